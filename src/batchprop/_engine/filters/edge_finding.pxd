@@ -1,0 +1,3 @@
+from batchprop._engine.structures.view cimport View
+
+cdef bint find_edges(View* view) noexcept nogil

@@ -1,0 +1,178 @@
+"""Edge-finding: an activity that fits neither before nor among a set comes after all of it.
+
+overload:    r(Ω) + u(Ω) + s(Ω) > d(Ω)                  so there is no schedule
+not among:   r(Ω) + u(Ω ∪ {i}) + s(Φ) > d(Ω)
+not before:  r_i + p_i + s(f_i, Φ) + u(Ω) > d(Ω)        with both, i ends after d(Ω)
+
+For each deadline, Ω grows by falling release. A task that the scan has passed starts no earlier than Ω, so for it
+the first condition implies the second. Those tasks wait in a list for each family, and only the largest of a family
+is tested at each step. O(k n²).
+"""
+
+from batchprop._engine.structures.basics cimport (
+    LONG_AGO,
+    NOT_BEFORE_NOT_AFTER,
+    NOT_FIRST_NOT_LAST,
+    PRECEDENCE_GRAPH,
+    Time,
+    interrupted,
+)
+from batchprop._engine.structures.load cimport Load, add_if, clear, empty_load, setup_ceiling, setup_time
+from batchprop._engine.structures.tour cimport ANY_FAMILY
+from batchprop._engine.structures.view cimport (
+    FamilyScratch,
+    Stretch,
+    Task,
+    by_deadline,
+    covered_by,
+    raise_release,
+    sort_by_release,
+    take_snapshot,
+)
+
+cdef enum:
+    END_OF_LIST = -1
+
+
+cdef bint find_edges(View* view) noexcept nogil:
+    cdef Stretch* stretch = view.stretch
+    cdef Time* ends_after = stretch.times
+    cdef Time limit = LONG_AGO
+    cdef Py_ssize_t rank, i, top = stretch.count
+    take_snapshot(view)
+    sort_by_release(view.mirror)
+    for i in range(stretch.count):
+        ends_after[i] = LONG_AGO
+    for rank in range(stretch.count - 1, -1, -1):
+        if by_deadline(view, rank).deadline == limit:
+            continue
+        limit = by_deadline(view, rank).deadline
+        while view.tasks[top - 1].release > limit + (0 if covered_by(view, PRECEDENCE_GRAPH) else overhang(view)):
+            top -= 1
+        if interrupted(stretch.pulse, examine(view, limit, top)):
+            return False
+        if stretch.failed:
+            return True
+    for i in range(stretch.count):
+        if ends_after[i] != LONG_AGO and interrupted(stretch.pulse, start_after(view, i, ends_after[i])):
+            return False
+    return True
+
+
+cdef inline Time overhang(const View* view) noexcept nogil:
+    """How long after its deadline a set can still hold up another task."""
+    return view.setups.longest_gap
+
+
+cdef inline Py_ssize_t examine(View* view, Time limit, Py_ssize_t top) noexcept nogil:
+    """Find the tasks that must end after `limit`. Returns the number of steps."""
+    cdef Stretch* stretch = view.stretch
+    # A task that ends after the limit anyway is a detectable successor. One released before Ω is moved up to it by
+    # not-before, which on a unary machine is not-first.
+    cdef bint swept = covered_by(view, PRECEDENCE_GRAPH)
+    cdef bint lifted = covered_by(view, NOT_BEFORE_NOT_AFTER | (0 if stretch.batching else NOT_FIRST_NOT_LAST))
+    cdef Time widest = stretch.longest_duration + view.setups.longest_gap, spare
+    cdef Load load = empty_load(view, ANY_FAMILY)
+    cdef Py_ssize_t i = top, waiting = 0, steps = 4, j
+    cdef const Task* task
+    cdef bint filled = False, member
+    stretch.serial += 1
+    while i and view.envelope[i - 1] + load.work + setup_ceiling(&load) + widest > limit:
+        i -= 1
+        task = &view.tasks[i]
+        member = task.deadline <= limit
+        filled |= member
+        add_if(&load, task, member)
+        if not member and stretch.times[i] == LONG_AGO and not (swept and task.release + task.duration > limit):
+            waiting = enlist(view, i, waiting)
+        spare = limit - task.release - load.work
+        if spare - setup_time(&load) >= widest or not filled:
+            continue
+        if spare < setup_time(&load):
+            stretch.failed = True
+            break
+        for j in range(waiting):
+            task = stretch.by_family[stretch.listed[j]].largest
+            if task != NULL and added_time(view, &load, task) > spare:
+                detect_family(view, load, task.family, spare, limit)
+        steps += waiting
+        if not lifted:
+            steps += detect_earlier(view, load, i, spare, limit)
+    clear(&load, view, i, top)
+    return steps + top - i
+
+
+cdef inline Time added_time(const View* view, const Load* load, const Task* task) noexcept nogil:
+    """u(Ω ∪ {task}) - u(Ω), plus the setups of both."""
+    cdef Time setups = view.setups.path[load.families | task.bit] if load.tour == NULL else load.tour.cost
+    return setups + (task.duration & -<Time>(task.size > load.room[task.family]))
+
+
+cdef inline Py_ssize_t enlist(View* view, Py_ssize_t i, Py_ssize_t waiting) noexcept nogil:
+    """Let tasks[i] wait with its family. Returns the number of families that wait."""
+    cdef Stretch* stretch = view.stretch
+    cdef FamilyScratch* family = &stretch.by_family[view.tasks[i].family]
+    if family.serial != stretch.serial:
+        family.serial, family.first, family.largest = stretch.serial, END_OF_LIST, NULL
+        stretch.listed[waiting] = view.tasks[i].family
+        waiting += 1
+    link(view, family, i)
+    return waiting
+
+
+cdef inline void link(View* view, FamilyScratch* family, Py_ssize_t i) noexcept nogil:
+    cdef const Task* task = &view.tasks[i]
+    view.stretch.links[i] = family.first
+    family.first = i
+    # Within a family either the sizes or the durations are all equal.
+    if family.largest == NULL or task.size + task.duration > family.largest.size + family.largest.duration:
+        family.largest = task
+
+
+cdef void detect_family(View* view, Load load, Py_ssize_t number, Time spare, Time limit) noexcept nogil:
+    cdef FamilyScratch* family = &view.stretch.by_family[number]
+    cdef Py_ssize_t i = family.first, following
+    family.first, family.largest = END_OF_LIST, NULL
+    while i != END_OF_LIST:
+        following = view.stretch.links[i]
+        if added_time(view, &load, &view.tasks[i]) > spare:
+            view.stretch.times[i] = limit
+        else:
+            link(view, family, i)
+        i = following
+
+
+cdef Py_ssize_t detect_earlier(View* view, Load load, Py_ssize_t top, Time spare, Time limit) noexcept nogil:
+    """Test both conditions for the tasks that are released before Ω. Returns the number of steps."""
+    cdef Time widest = view.stretch.longest_duration + max(view.setups.longest_path, setup_time(&load))
+    cdef Time setups = setup_time(&load)
+    cdef const Task* task
+    cdef Py_ssize_t i = top
+    while i and view.tasks[i - 1].release + widest + load.work > limit:
+        i -= 1
+        task = &view.tasks[i]
+        if load.tour == NULL:
+            setups = view.setups.path_from[load.families * view.setups.stride + task.family]
+        if task.release + task.duration + setups + load.work > limit and added_time(view, &load, task) > spare:
+            view.stretch.times[i] = max(view.stretch.times[i], limit)
+            view.stretch.failed |= task.deadline <= limit
+    return top - i
+
+
+cdef Py_ssize_t start_after(View* view, Py_ssize_t position, Time limit) noexcept nogil:
+    """Start a task after all that are due by `limit`. Returns the number of steps."""
+    cdef const Task* task = &view.tasks[position]
+    cdef Load load = empty_load(view, task.family)
+    cdef Time start = task.release
+    cdef Py_ssize_t top = position, i
+    while view.least_latest_start[top] <= limit:
+        top += 1
+    i = top
+    while i and view.envelope[i - 1] + load.work + setup_ceiling(&load) > start:
+        i -= 1
+        if view.tasks[i].deadline <= limit:
+            add_if(&load, &view.tasks[i], True)
+            start = max(start, view.tasks[i].release + load.work + setup_time(&load))
+    clear(&load, view, i, top)
+    raise_release(view, task.item, start)
+    return 2 * top - position - i

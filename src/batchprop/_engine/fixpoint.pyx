@@ -1,0 +1,175 @@
+"""Who runs when: takes the dirty stretches one by one and runs the filters on each until nothing changes.
+
+A short stretch runs to its own fixpoint, going back to the cheapest filter after any change. A long one gets one
+round of every filter and is then cut up again, since later rounds usually have work in a few places only.
+"""
+
+from batchprop._engine.filters.composition cimport compose_runs
+from batchprop._engine.filters.edge_finding cimport find_edges
+from batchprop._engine.filters.not_last cimport not_after, not_last
+from batchprop._engine.filters.plain_edge_finding cimport find_edges_plain
+from batchprop._engine.filters.plain_not_last cimport not_last_plain
+from batchprop._engine.filters.plain_sweep cimport sweep_plain
+from batchprop._engine.filters.precedence_sweep cimport sweep_added_predecessors, sweep_predecessors
+from batchprop._engine.index cimport Span, mark_dirty, next_span, reindex
+from batchprop._engine.state cimport Activity, Counters, Record, leads
+from batchprop._engine.structures.basics cimport (
+    CUT_STRETCHES,
+    EDGE_FINDING,
+    FAILED,
+    INTERRUPTED,
+    NOT_BEFORE_NOT_AFTER,
+    NOT_FIRST_NOT_LAST,
+    PLAIN_KERNELS,
+    PRECEDENCE_GRAPH,
+    SEQUENCE_COMPOSITION,
+    UNCHANGED,
+)
+from batchprop._engine.structures.view cimport Stretch, Task, View, covered_by, family_bit, reset_orders
+from batchprop._engine.trail cimport edit
+
+ctypedef bint (*Kernel)(View* view) noexcept nogil
+
+cdef struct Rule:
+    int filter
+    int counters  # the number of the filter's bit
+    Kernel general
+    Kernel plain
+
+cdef enum:
+    RULE_COUNT = 5
+    SHORT = 48  # activities
+
+# Cheapest first. Pass 2i is rule i forwards, pass 2i + 1 the same backwards.
+cdef Rule[RULE_COUNT] RULES = [
+    Rule(PRECEDENCE_GRAPH, 4, sweep_predecessors, sweep_plain_and_added),
+    Rule(NOT_FIRST_NOT_LAST, 1, not_last, not_last_plain),
+    Rule(NOT_BEFORE_NOT_AFTER, 2, not_after, not_last_plain),
+    Rule(EDGE_FINDING, 0, find_edges, find_edges_plain),
+    Rule(SEQUENCE_COMPOSITION, 3, compose_runs, compose_runs),
+]
+
+
+cdef bint sweep_plain_and_added(View* view) noexcept nogil:
+    return sweep_plain(view) and sweep_added_predecessors(view)
+
+
+cdef unsigned passes_for(const State* state, int filters) noexcept nogil:
+    cdef const View* view = &state.forward
+    cdef unsigned passes = 0
+    cdef int i
+    if not state.stretch.batching and covered_by(view, NOT_FIRST_NOT_LAST):
+        filters &= ~NOT_BEFORE_NOT_AFTER  # without batches they are one rule
+    if covered_by(view, EDGE_FINDING) and (
+        view.setups.longest_gap == 0 or (not state.repeats_family and covered_by(view, PRECEDENCE_GRAPH))
+    ):
+        filters &= ~SEQUENCE_COMPOSITION  # it could only find an overload, or order a pair
+    for i in range(RULE_COUNT):
+        if filters & RULES[i].filter:
+            passes |= (1 if RULES[i].filter == SEQUENCE_COMPOSITION else 3) << 2 * i
+    return passes
+
+
+cdef Outcome settle_dirty(State* state, int filters) noexcept nogil:
+    """Returns UNCHANGED when nothing is dirty any more; `state.narrowed` tells whether a window has changed."""
+    # The case for cutting rests on the overload check.
+    cdef bint cutting = state.stretch.shortcuts & CUT_STRETCHES and (filters & EDGE_FINDING or state.partial)
+    cdef Span span, loaded = Span(0, 0, False)
+    cdef unsigned passes, due = 0
+    cdef Outcome outcome
+    state.stretch.filters = filters
+    passes = passes_for(state, filters)
+    while next_span(state, cutting, &span):
+        if due == 0 and loaded.first <= span.first and span.end <= loaded.end:
+            continue
+        if span.first != loaded.first or span.end != loaded.end:
+            load(state, span)
+            due = passes if state.stretch.count > 1 else 0
+        loaded = span
+        outcome = run_passes(state, passes, &due)
+        if outcome != UNCHANGED:
+            return outcome
+        store(state, span, due == 0 and span.closed)
+    return UNCHANGED
+
+
+cdef inline Outcome run_passes(State* state, unsigned passes, unsigned* due) noexcept nogil:
+    cdef Stretch* stretch = &state.stretch
+    cdef bint plain = stretch.plain and stretch.shortcuts & PLAIN_KERNELS, finished
+    cdef const Rule* rule
+    cdef Counters* counters
+    cdef int number = 0
+    while due[0] >> number:
+        if due[0] >> number & 1:
+            due[0] &= ~(1u << number)
+            rule = &RULES[number >> 1]
+            stretch.changes = 0
+            finished = (rule.plain if plain else rule.general)(&state.backward if number & 1 else &state.forward)
+            counters = &state.counters[rule.counters]
+            counters.calls += 1
+            counters.changes += stretch.changes
+            counters.failures += stretch.failed
+            if stretch.failed:
+                return FAILED
+            if not finished:
+                return INTERRUPTED
+            if stretch.changes:
+                due[0] = passes
+        number += 1
+        if stretch.count <= SHORT and number & 1 == 0:
+            number = next_due(due[0])
+    return UNCHANGED
+
+
+cdef inline int next_due(unsigned due) noexcept nogil:
+    cdef int number = 0
+    while due and not due >> number & 1:
+        number += 1
+    return number
+
+
+cdef inline void load(State* state, Span span) noexcept nogil:
+    cdef Stretch* stretch = &state.stretch
+    cdef const Activity* activity
+    cdef Py_ssize_t position, i, count = 0
+    for position in range(span.first, span.end):
+        i = state.index.order[position].item
+        if leads(state, i):
+            activity = &state.activities[i]
+            state.forward.release[count] = activity.now.release
+            state.backward.release[count] = -activity.now.deadline
+            stretch.items[count] = Task(
+                0, 0, activity.duration, activity.size, activity.family, count, i,
+                family_bit(&state.forward, activity.family), activity.added,
+            )
+            count += 1
+    stretch.count = count
+    stretch.failed = False
+    reset_orders(&state.forward)
+    reset_orders(&state.backward)
+    state.visited_from = min(state.visited_from, state.index.floor[span.first])
+    state.visited_to = max(state.visited_to, state.index.reach[span.end - 1])
+    state.pulse.steps += 16 * count
+
+
+cdef inline void store(State* state, Span span, bint finished) noexcept nogil:
+    """Copy the windows back. Unless the stretch is finished, those that changed are dirty."""
+    cdef int* changed = state.stretch.listed
+    cdef Record* record
+    cdef Py_ssize_t item, i, count = 0
+    for item in range(state.stretch.count):
+        i = state.stretch.items[item].activity
+        record = &state.activities[i].now
+        changed[count] = item
+        count += (record.release != state.forward.release[item]) | (record.deadline != -state.backward.release[item])
+    for i in range(count):
+        item = changed[i]
+        record = edit(state, state.stretch.items[item].activity)
+        record.release = state.forward.release[item]
+        record.deadline = -state.backward.release[item]
+    state.narrowed |= count > 0
+    if not finished or span.end - span.first > SHORT:
+        reindex(state, span.first, span.end)
+    if not finished:
+        for i in range(count):
+            mark_dirty(state, state.stretch.items[changed[i]].activity)

@@ -1,0 +1,102 @@
+"""Finds the stretch of activities that a change can affect.
+
+A stretch ends at a cut or at a buffer. At a *cut*, all on the left are due before any on the right is released, with
+time for setups to spare. A *buffer* is a span of time that holds all the work that overlaps it, with time for any
+setup path and one more batch to spare. A set that crosses either is looser than its part on one side, provided that
+no set is overloaded. So every rule that a changed activity takes part in is outdone by one inside its stretch.
+"""
+
+from libc.stdint cimport int64_t
+from libc.string cimport memchr, memset
+
+from batchprop._engine.state cimport leads
+from batchprop._engine.structures.basics cimport LONG_AGO, Time
+from batchprop._engine.structures.order cimport Keyed, repair
+from batchprop._engine.structures.view cimport FamilyScratch
+
+
+cdef void reindex(State* state, Py_ssize_t first, Py_ssize_t end) noexcept nogil:
+    """Sort a range of positions, none of them dirty, and make its bounds tight."""
+    cdef Keyed* order = state.index.order
+    cdef Time* floors = state.index.floor
+    cdef Activity* activity
+    cdef Time reach = state.index.reach[first - 1] if first else LONG_AGO
+    cdef Time floor = floors[end] if end < state.count else -LONG_AGO
+    cdef Py_ssize_t i
+    for i in range(first, end):
+        order[i].key = state.activities[order[i].item].now.release
+    repair(order + first, end - first, state.stretch.spare_order)
+    for i in range(first, end):
+        activity = &state.activities[order[i].item]
+        activity.position = i
+        floors[i] = -LONG_AGO
+        if activity.now.presence != ABSENT:
+            reach = max(reach, activity.now.deadline)
+            floors[i] = order[i].key
+        state.index.reach[i] = reach
+    for i in range(end - 1, first - 1, -1):
+        floor = floors[i] = min(floor, floors[i])
+    state.pulse.steps += 4 * (end - first)
+
+
+cdef bint next_span(State* state, bint cutting, Span* span) noexcept nogil:
+    """Find the stretch around the first dirty position and mark it clean. Returns False if none is dirty."""
+    cdef Index* index = &state.index
+    cdef char* found = NULL
+    if index.first_dirty <= index.last_dirty:
+        found = <char*>memchr(index.dirty + index.first_dirty, True, index.last_dirty + 1 - index.first_dirty)
+    if found == NULL:
+        index.first_dirty, index.last_dirty = state.count, -1
+        return False
+    span[0] = span_around(state, found - index.dirty) if cutting else Span(0, state.count, True)
+    memset(index.dirty + span.first, False, span.end - span.first)
+    index.first_dirty = span.end
+    return True
+
+
+cdef inline Span span_around(State* state, Py_ssize_t dirty) noexcept nogil:
+    cdef const Time* floor = state.index.floor
+    cdef const Time* reach = state.index.reach
+    cdef Time cut = 2 * state.forward.setups.longest_gap
+    cdef Time margin = state.forward.setups.longest_path + state.stretch.longest_duration
+    cdef Time buffer = margin
+    cdef Span span = Span(dirty, dirty + 1, True)
+    state.stretch.serial += 1
+    while span.first and reach[span.first - 1] + cut > floor[span.first]:
+        if reach[span.first - 1] + buffer <= floor[dirty]:
+            span.closed = False
+            break
+        span.first -= 1
+        buffer += work_of(state, span.first)
+    buffer = margin
+    state.stretch.serial += 1
+    while span.end < state.count and reach[span.end - 1] + cut > floor[span.end]:
+        if reach[dirty] + buffer <= floor[span.end]:
+            span.closed = False
+            break
+        if state.index.dirty[span.end]:
+            dirty, buffer = span.end, margin
+            state.stretch.serial += 1
+        else:
+            buffer += work_of(state, span.end)
+        span.end += 1
+    return span
+
+
+cdef inline Time work_of(State* state, Py_ssize_t position) noexcept nogil:
+    """What an activity adds to the buffer that has the current serial."""
+    cdef Py_ssize_t i = state.index.order[position].item
+    cdef const Activity* activity = &state.activities[i]
+    cdef FamilyScratch* family = &state.stretch.by_family[activity.family]
+    cdef Time work = 0
+    cdef int64_t opens
+    if not leads(state, i):
+        return 0
+    if family.serial != state.stretch.serial:
+        family.serial, family.room = state.stretch.serial, 0
+        if not state.forward.setups.tabled:
+            work = state.forward.setups.enter[activity.family] + state.forward.setups.leave[activity.family]
+    family.room -= activity.size
+    opens = family.room >> 63
+    family.room += state.stretch.capacity & opens
+    return work + (activity.duration & opens)

@@ -1,0 +1,69 @@
+"""The open jobs of a search, linked by release and by deadline so that a step looks only at those near it."""
+
+from batchprop._engine.state cimport Activity, Relation, binds, leads
+from batchprop._engine.structures.basics cimport take
+from batchprop._engine.structures.order cimport repair
+from batchprop._engine.structures.view cimport family_bit
+
+
+cdef void allocate_jobs(Jobs* jobs, const State* state, Pool* pool) noexcept nogil:
+    jobs.jobs = <Job*>take(pool, state.count + 1, sizeof(Job))
+    jobs.arcs = <Arc*>take(pool, state.level.relations, sizeof(Arc))
+    jobs.number_of = <int*>take(pool, state.count, sizeof(int))
+    jobs.order = <Keyed*>take(pool, state.count, sizeof(Keyed))
+
+
+cdef void list_jobs(Jobs* jobs, const State* state, const Time* deadlines) noexcept nogil:
+    """Take the current windows, cut by `deadlines` (by activity) if that is not NULL."""
+    cdef const Activity* activity
+    cdef const Relation* relation
+    cdef Job* job
+    cdef Py_ssize_t position, i, j
+    jobs.count = 0
+    jobs.done = Key(1, 1)
+    for position in range(state.count):
+        i = state.index.order[position].item
+        if leads(state, i):
+            activity = &state.activities[i]
+            job = &jobs.jobs[jobs.count]
+            job.task = Task(
+                activity.now.release, activity.now.deadline, activity.duration, activity.size, activity.family, 0, i,
+                family_bit(&state.forward, activity.family), 0,
+            )
+            job.waiting, job.first_arc = 0, -1
+            jobs.number_of[i] = jobs.count
+            jobs.count += 1
+    for i in range(state.count if deadlines != NULL else 0):
+        if leads(state, state.activities[i].leader):
+            job = &jobs.jobs[jobs.number_of[state.activities[i].leader]]
+            job.task.deadline = min(job.task.deadline, deadlines[i])
+    for i in range(state.level.relations):
+        relation = &state.relations[i]
+        if binds(state, relation) and not relation.same_batch:
+            job = &jobs.jobs[jobs.number_of[state.activities[relation.first].leader]]
+            j = jobs.number_of[state.activities[relation.second].leader]
+            jobs.arcs[i] = Arc(j, job.first_arc)
+            job.first_arc = i
+            jobs.jobs[j].waiting += 1
+    for j in range(jobs.count):
+        jobs.order[j] = Keyed(jobs.jobs[j].task.release, j)
+    link(jobs, state, BY_RELEASE)
+    # Among equal deadlines the larger job is the more urgent: the sorts are stable.
+    for i in range(jobs.count):
+        jobs.order[i].key = -jobs.jobs[jobs.order[i].item].task.size
+    repair(jobs.order, jobs.count, state.stretch.spare_order)
+    for i in range(jobs.count):
+        jobs.order[i].key = jobs.jobs[jobs.order[i].item].task.deadline
+    link(jobs, state, BY_DEADLINE)
+    for i in range(jobs.count):
+        jobs.jobs[jobs.order[i].item].task.item = i
+
+
+cdef void link(Jobs* jobs, const State* state, int order) noexcept nogil:
+    cdef Py_ssize_t i, j, previous = jobs.count
+    repair(jobs.order, jobs.count, state.stretch.spare_order)
+    for i in range(jobs.count + 1):
+        j = jobs.order[i].item if i < jobs.count else i
+        jobs.jobs[previous].following[order] = j
+        jobs.jobs[j].preceding[order] = previous
+        previous = j

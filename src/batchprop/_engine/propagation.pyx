@@ -1,0 +1,145 @@
+"""One call of `propagate`: the caller's changes, the relations, the filters, the optional activities, the verdict.
+
+The call is all or nothing. After a failure or an interruption the windows are those from before it.
+"""
+
+from libc.string cimport memset
+
+from batchprop._engine.decisions cimport set_present
+from batchprop._engine.fixpoint cimport settle_dirty
+from batchprop._engine.index cimport mark_dirty, reindex
+from batchprop._engine.judge cimport judge_fixed_starts
+from batchprop._engine.relations cimport enforce_pairs
+from batchprop._engine.state cimport ABSENT, PRESENT, UNDECIDED, UNSETTLED, Activity, Record
+from batchprop._engine.structures.basics cimport ALL_FILTERS, FAILED, LONG_AGO, NO_MEMORY, TIGHTENED, UNCHANGED, Time
+from batchprop._engine.trail cimport commit, edit, pop, push
+
+
+cdef Outcome propagate(State* state, int filters) noexcept nogil:
+    cdef bint everything = state.level.settled == UNSETTLED or filters & ~state.level.settled
+    cdef bint fresh = state.pending_count > 0
+    cdef Outcome outcome
+    state.changes_from = state.changes_to = state.level.records
+    if state.level.failed or state.level.contradictory:
+        return FAILED
+    if not (everything or fresh):
+        return UNCHANGED
+    if not push(state):
+        return NO_MEMORY
+    state.narrowed = False
+    state.visited_from, state.visited_to = -LONG_AGO, LONG_AGO
+    outcome = settle(state, filters, everything)
+    if outcome == UNCHANGED and state.optional_count:
+        outcome = probe_undecided(state, filters, everything)
+    if outcome == UNCHANGED:
+        outcome = judge(state, filters)
+    if outcome != UNCHANGED:
+        pop(state)
+        state.level.failed = outcome == FAILED
+        return outcome
+    state.level.settled = filters if fresh or state.narrowed else filters | max(state.level.settled, 0)
+    state.changes_to = state.level.records
+    commit(state)
+    return TIGHTENED if state.narrowed else UNCHANGED
+
+
+cdef inline Outcome judge(State* state, int filters) noexcept nogil:
+    if state.relaxed and filters == ALL_FILTERS and not state.partial:
+        return judge_fixed_starts(state)
+    return UNCHANGED
+
+
+cdef Outcome settle(State* state, int filters, bint everything) noexcept nogil:
+    """Bring the present activities to their fixpoint."""
+    cdef Outcome outcome = take_up_changes(state, everything)
+    cdef bint filtered = False
+    while outcome > FAILED:
+        outcome = enforce_pairs(state)
+        if outcome <= FAILED or (outcome == UNCHANGED and filtered):
+            break
+        outcome = settle_dirty(state, filters)
+        filtered = True
+    if state.index.first_dirty <= state.index.last_dirty:
+        memset(state.index.dirty + state.index.first_dirty, False, state.index.last_dirty + 1 - state.index.first_dirty)
+        state.index.first_dirty, state.index.last_dirty = state.count, -1
+    return outcome
+
+
+cdef inline Outcome take_up_changes(State* state, bint everything) noexcept nogil:
+    cdef Activity* activity
+    cdef bint fits = True
+    cdef Py_ssize_t i
+    if state.index.stale:
+        reindex(state, 0, state.count)
+        state.index.stale = False
+    while state.pending_count:
+        state.pending_count -= 1
+        i = state.pending[state.pending_count]
+        activity = &state.activities[i]
+        activity.listed = False
+        if activity.now.pending:
+            edit(state, i).pending = False
+            fits &= fits_alone(state, i)
+            mark_dirty(state, i)
+    if everything:
+        for i in range(state.count):
+            fits &= fits_alone(state, i)
+        memset(state.index.dirty, True, state.count)
+        state.index.first_dirty, state.index.last_dirty = 0, state.count - 1
+    return UNCHANGED if fits else FAILED
+
+
+cdef inline bint fits_alone(State* state, Py_ssize_t i) noexcept nogil:
+    cdef const Activity* activity = &state.activities[i]
+    if activity.now.presence != PRESENT:
+        return True
+    if activity.now.release < state.earliest_start[activity.family]:
+        edit(state, i).release = state.earliest_start[activity.family]
+        state.narrowed = True
+    return activity.now.release + activity.duration <= activity.now.deadline
+
+
+cdef Outcome probe_undecided(State* state, int filters, bint everything) noexcept nogil:
+    """Narrow each undecided activity near a change as if it were present, by trying just that."""
+    cdef Time margin = 2 * state.forward.setups.longest_gap
+    cdef Time visited_from = state.visited_from - margin, visited_to = state.visited_to + margin
+    cdef const Record* record
+    cdef Py_ssize_t number, i
+    cdef Outcome outcome
+    everything |= state.level.relations > 0  # they reach across any distance
+    for number in range(state.optional_count):
+        i = state.optional[number]
+        record = &state.activities[i].now
+        if record.presence == UNDECIDED and (
+            everything or record.release > record.deadline
+            or (record.deadline >= visited_from and record.release <= visited_to)
+        ):
+            outcome = probe(state, i, filters)
+            if outcome < FAILED:
+                return outcome
+    return UNCHANGED
+
+
+cdef Outcome probe(State* state, Py_ssize_t i, int filters) noexcept nogil:
+    cdef Record* record = &state.activities[i].now
+    cdef bint narrowed = state.narrowed
+    cdef Record found
+    cdef Outcome outcome
+    if not push(state):
+        return NO_MEMORY
+    outcome = set_present(state, i)
+    if outcome == UNCHANGED:
+        outcome = FAILED if state.level.contradictory else settle(state, filters, False)
+    if outcome == UNCHANGED:
+        outcome = judge(state, filters)
+    found = record[0]
+    pop(state)
+    state.narrowed = narrowed
+    if outcome == FAILED:
+        edit(state, i).presence = ABSENT
+        state.narrowed = True
+    elif outcome == UNCHANGED and (found.release != record.release or found.deadline != record.deadline):
+        edit(state, i)
+        record.release, record.deadline = found.release, found.deadline
+        state.narrowed = True
+    return outcome

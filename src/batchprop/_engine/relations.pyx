@@ -1,0 +1,222 @@
+"""Added precedences and shared batches.
+
+The list of relations is what the caller said. The closure and the batch rings are what follows from those that bind.
+Detectable precedences are never stored: at the fixpoint they chain with the others by themselves.
+"""
+
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy
+
+from batchprop._engine.index cimport mark_dirty
+from batchprop._engine.state cimport ABSENT, Activity, Record, binds
+from batchprop._engine.structures.basics cimport (
+    FAILED,
+    INTERRUPTED,
+    MAX_TIME,
+    NO_MEMORY,
+    TIGHTENED,
+    TOO_LARGE,
+    UNCHANGED,
+    Time,
+    grow,
+    interrupted,
+    take,
+)
+from batchprop._engine.structures.closure cimport ordered, row_of, set_bit
+from batchprop._engine.structures.setup_table cimport gap
+from batchprop._engine.structures.view cimport HAS_PREDECESSORS, HAS_SUCCESSORS
+from batchprop._engine.trail cimport commit, edit, edit_pending, pop, push, reserve_words, write_word
+
+
+cdef Outcome add_relation(State* state, Relation relation) noexcept nogil:
+    if not relation.same_batch and state.closure.rows == NULL:
+        if state.count > MAX_RELATED:
+            return TOO_LARGE
+        state.closure.words = (state.count + 63) // 64
+        state.closure.rows = <uint64_t*>take(&state.pool, (state.count + 1) * state.closure.words, sizeof(uint64_t))
+        if state.closure.rows == NULL:
+            return NO_MEMORY
+        state.spare_row = row_of(&state.closure, state.count)
+    if not grow(&state.relations, &state.relation_capacity, state.level.relations + 1, sizeof(Relation)):
+        return NO_MEMORY
+    if not push(state):
+        return NO_MEMORY
+    state.relations[state.level.relations] = relation
+    state.level.relations += 1
+    edit_pending(state, relation.first)
+    edit_pending(state, relation.second)
+    if binds(state, &relation) and not bind(state, &relation):
+        pop(state)
+        return NO_MEMORY
+    commit(state)
+    return UNCHANGED
+
+
+cdef bint bind(State* state, const Relation* relation) noexcept nogil:
+    """Draw the consequences of a relation, inside a level. Returns False if there is no memory."""
+    cdef Py_ssize_t first = state.activities[relation.first].leader, second = state.activities[relation.second].leader
+    edit_pending(state, first)
+    edit_pending(state, second)
+    return merge(state, first, second) if relation.same_batch else order(state, first, second)
+
+
+cdef bint order(State* state, Py_ssize_t first, Py_ssize_t second) noexcept nogil:
+    """Repair the closure: all up to `first` now precede all from `second` on. O(n²/64)."""
+    cdef Activity* activities = state.activities
+    cdef Py_ssize_t i
+    if first == second or ordered(&state.closure, second, first):
+        state.level.contradictory = True
+        return True
+    if ordered(&state.closure, first, second):
+        return True
+    if not reserve_words(state, 2):
+        return False
+    write_word(state, &activities[first].added, activities[first].added | HAS_SUCCESSORS)
+    write_word(state, &activities[second].added, activities[second].added | HAS_PREDECESSORS)
+    memcpy(state.spare_row, row_of(&state.closure, second), state.closure.words * sizeof(uint64_t))
+    add_batch_to_spare_row(state, second)
+    for i in range(state.count):
+        if ordered(&state.closure, i, first) and not ordered(&state.closure, i, second) and not absorb(state, i):
+            return False
+    return absorb_in_batch(state, first)
+
+
+cdef bint merge(State* state, Py_ssize_t first, Py_ssize_t second) noexcept nogil:
+    cdef Activity* activities = state.activities
+    cdef Py_ssize_t i, following
+    if first == second:
+        return True
+    if not can_share(state, first, second) or added_before(state, first, second) or added_before(state, second, first):
+        state.level.contradictory = True
+        return True
+    if activities[first].size < activities[second].size:
+        first, second = second, first
+    i = second
+    while activities[i].leader == second:
+        if not reserve_words(state, 5):
+            return False
+        write_word(state, &activities[i].leader, first)
+        i = activities[i].next_in_batch
+    following = activities[first].next_in_batch
+    write_word(state, &activities[first].next_in_batch, activities[second].next_in_batch)
+    write_word(state, &activities[second].next_in_batch, following)
+    write_word(state, &activities[first].size, activities[first].size + activities[second].size)
+    write_word(state, &activities[first].added, activities[first].added | activities[second].added)
+    if not activities[first].added:
+        return True
+    for i in range(state.closure.words):
+        state.spare_row[i] = row_of(&state.closure, first)[i] | row_of(&state.closure, second)[i]
+    if not absorb_in_batch(state, first):
+        return False
+    add_batch_to_spare_row(state, first)
+    for i in range(state.count):
+        if (ordered(&state.closure, i, first) or ordered(&state.closure, i, second)) and not absorb(state, i):
+            return False
+    return True
+
+
+cdef inline void add_batch_to_spare_row(State* state, Py_ssize_t leader) noexcept nogil:
+    cdef Py_ssize_t i = leader
+    while True:
+        set_bit(state.spare_row, i)
+        i = state.activities[i].next_in_batch
+        if i == leader:
+            return
+
+
+cdef inline bint absorb_in_batch(State* state, Py_ssize_t leader) noexcept nogil:
+    cdef Py_ssize_t i = leader
+    while absorb(state, i):
+        i = state.activities[i].next_in_batch
+        if i == leader:
+            return True
+    return False
+
+
+cdef inline bint absorb(State* state, Py_ssize_t i) noexcept nogil:
+    """Add the spare row to row i."""
+    cdef uint64_t* row = row_of(&state.closure, i)
+    cdef Py_ssize_t word
+    if not reserve_words(state, state.closure.words):
+        return False
+    for word in range(state.closure.words):
+        write_word(state, <int64_t*>&row[word], row[word] | state.spare_row[word])
+    return True
+
+
+cdef inline bint added_before(const State* state, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
+    return state.closure.rows != NULL and ordered(&state.closure, i, j)
+
+
+cdef inline bint can_share(const State* state, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
+    cdef const Activity* first = &state.activities[i]
+    cdef const Activity* second = &state.activities[j]
+    return first.family == second.family and first.size + second.size <= state.stretch.capacity
+
+
+cdef Outcome enforce_pairs(State* state) noexcept nogil:
+    """Make each relation hold between its own two windows. This runs whatever the filters are."""
+    cdef const Relation* relation
+    cdef const Activity* first
+    cdef const Activity* second
+    cdef Py_ssize_t i, count = state.level.relations
+    cdef Outcome outcome = UNCHANGED
+    cdef bint moved = count > 0, backward = False
+    cdef Time between
+    while moved:
+        moved = False
+        for i in range(count):
+            relation = &state.relations[count - 1 - i if backward else i]
+            if not binds(state, relation):
+                continue
+            first, second = &state.activities[relation.first], &state.activities[relation.second]
+            if relation.same_batch:
+                moved |= narrow(state, relation.first, second.now.release, second.now.deadline)
+                moved |= narrow(state, relation.second, first.now.release, first.now.deadline)
+            else:
+                between = gap(&state.forward.setups, first.family, second.family)
+                moved |= narrow(state, relation.second, first.now.release + first.duration + between, MAX_TIME + 1)
+                moved |= narrow(state, relation.first, -MAX_TIME, second.now.deadline - second.duration - between)
+            if state.level.failed:
+                return FAILED
+        if interrupted(&state.pulse, 2 * count):
+            return INTERRUPTED
+        if moved:
+            outcome = TIGHTENED
+        backward = not backward  # releases flow one way along a chain and deadlines the other
+    return outcome
+
+
+cdef inline bint narrow(State* state, Py_ssize_t i, Time release, Time deadline) noexcept nogil:
+    cdef Record* record = &state.activities[i].now
+    if deadline > MAX_TIME:  # it stems from a missing deadline
+        deadline = record.deadline
+    if release <= record.release and deadline >= record.deadline:
+        return False
+    edit(state, i)
+    record.release = max(record.release, release)
+    record.deadline = min(record.deadline, deadline)
+    state.level.failed |= record.release + state.activities[i].duration > record.deadline
+    state.narrowed = True
+    mark_dirty(state, i)
+    return True
+
+
+cdef bint precedes(const State* state, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
+    """Whether i is before j by the closure or by the windows. See also `awaits_presence`."""
+    cdef const Activity* first = &state.activities[i]
+    cdef const Activity* second = &state.activities[j]
+    cdef Time second_end = second.now.release + second.duration
+    if first.leader == second.leader or ABSENT in (first.now.presence, second.now.presence):
+        return False
+    if added_before(state, i, j):
+        return True
+    if can_share(state, first.leader, second.leader):
+        return second_end > first.now.deadline
+    return second_end + gap(&state.forward.setups, second.family, first.family) > first.now.deadline - first.duration
+
+
+cdef bint awaits_presence(const State* state, const Relation* relation) noexcept nogil:
+    """Whether this is a precedence that is not in the closure yet, but will be if both activities turn out present."""
+    cdef int presences = state.activities[relation.first].now.presence | state.activities[relation.second].now.presence
+    return not (relation.same_batch or binds(state, relation) or presences & ABSENT)

@@ -1,0 +1,325 @@
+"""Builds a sequence from the left, batch by batch, with the setups as given.
+
+Every batch starts as early as it can. If the open jobs can be finished at all, they can with a next batch that
+nothing dominates, so the others are passed over. A frame stores only the batch it is trying and works out the next
+one from that, which keeps the memory linear.
+"""
+
+from libc.stdlib cimport free
+
+from batchprop._engine.jobs cimport BY_DEADLINE, BY_RELEASE, Job, allocate_jobs, list_jobs, put_back, take_out
+from batchprop._engine.state cimport Record
+from batchprop._engine.structures.basics cimport (
+    FAILED,
+    INTERRUPTED,
+    LONG_AGO,
+    TIGHTENED,
+    UNBOUNDED,
+    drain,
+    interrupted,
+    take,
+)
+from batchprop._engine.structures.batch_choice cimport Choice, next_choice
+from batchprop._engine.structures.load cimport Load, add_if, empty_load, setup_time
+from batchprop._engine.structures.memo cimport Key, known_dead, remember_dead, scramble, toggled
+from batchprop._engine.structures.order cimport Keyed, repair
+from batchprop._engine.structures.setup_table cimport gap
+from batchprop._engine.structures.view cimport FamilyScratch, Task
+
+cdef enum:
+    NONE = -1
+
+
+cdef bint allocate_sequencer(Sequencer* sequencer, State* state) noexcept nogil:
+    """Set up a zeroed sequencer. Returns False if there is no memory; `free_sequencer` is due either way."""
+    cdef Pool* pool = &sequencer.pool
+    cdef Py_ssize_t family
+    sequencer.state = state
+    allocate_jobs(&sequencer.jobs, state, pool)
+    sequencer.frames = <Frame*>take(pool, state.count + 1, sizeof(Frame))
+    sequencer.placed = <int*>take(pool, state.count, sizeof(int))
+    sequencer.openings = <Opening*>take(pool, state.count, sizeof(Opening))
+    sequencer.candidates = <Candidate*>take(pool, state.count, sizeof(Candidate))
+    sequencer.bridges = <Time*>take(pool, state.stretch.families, sizeof(Time))
+    if state.relaxed and not pool.exhausted:
+        for family in range(state.stretch.families):
+            sequencer.bridges[family] = NONE
+    return not pool.exhausted
+
+
+cdef void free_sequencer(Sequencer* sequencer) noexcept nogil:
+    drain(&sequencer.pool)
+    free(sequencer.memo.entries)
+
+
+cdef void begin(Sequencer* sequencer, const Time* deadlines, Time limit) noexcept nogil:
+    """Start from the empty sequence, on the current windows. Dead ends from earlier searches still count."""
+    list_jobs(&sequencer.jobs, sequencer.state, deadlines)
+    sequencer.count = sequencer.jobs.count
+    sequencer.limit = limit
+    sequencer.depth = sequencer.placed_count = 0
+    enter(sequencer, LONG_AGO, NONE)
+
+
+cdef Outcome advance(Sequencer* sequencer) noexcept nogil:
+    """Place the next batch that the current node has to try and go to its node. FAILED if none is left."""
+    cdef Frame* frame = &sequencer.frames[sequencer.depth]
+    cdef Choice choice = Choice(sequencer.candidates, 0, sequencer.state.stretch.capacity, False)
+    cdef bint resume = frame.opening.job != NONE
+    cdef Outcome outcome
+    list_openings(sequencer, frame)
+    if resume:
+        list_candidates(sequencer, frame, &choice)
+        mark_last_batch(sequencer, frame, &choice)
+    while True:
+        if not resume:
+            if not next_opening(sequencer, frame):
+                return FAILED
+            if is_dominated(sequencer, &frame.opening):
+                continue
+            list_candidates(sequencer, frame, &choice)
+        outcome = next_choice(&choice, resume, &sequencer.state.pulse)
+        if outcome == INTERRUPTED or interrupted(&sequencer.state.pulse, 16):
+            return INTERRUPTED
+        resume = outcome == TIGHTENED
+        if resume and place(sequencer, frame, &choice):
+            return TIGHTENED
+
+
+cdef bint retreat(Sequencer* sequencer) noexcept nogil:
+    """Note the current node as a dead end and go back to its parent. Returns False at the root."""
+    cdef const Frame* frame = &sequencer.frames[sequencer.depth]
+    if sequencer.depth == 0:
+        return False
+    remember_dead(&sequencer.memo, key_of(sequencer, frame.family), frame.time, sequencer.limit)
+    sequencer.depth -= 1
+    unplace(sequencer)
+    return True
+
+
+cdef inline Key key_of(const Sequencer* sequencer, Py_ssize_t family) noexcept nogil:
+    return toggled(sequencer.jobs.done, 2 * family + 1 if sequencer.state.forward.setups.stride else 1)
+
+
+cdef inline void enter(Sequencer* sequencer, Time time, Py_ssize_t family) noexcept nogil:
+    sequencer.frames[sequencer.depth] = Frame(
+        time, family, sequencer.placed_count, Opening(NONE, 0, 0, 0, 0), sequencer.state.pulse.steps, False
+    )
+
+
+cdef inline Time setup(const Sequencer* sequencer, Py_ssize_t earlier, Py_ssize_t later) noexcept nogil:
+    return sequencer.state.given_setups[earlier * sequencer.state.forward.setups.stride + later]
+
+
+cdef inline Time ready_for(const Sequencer* sequencer, const Frame* frame, Py_ssize_t family) noexcept nogil:
+    if frame.family == NONE:
+        return sequencer.state.first_start[family]
+    return frame.time + setup(sequencer, frame.family, family)
+
+
+cdef bint can_leave(Sequencer* sequencer, const Task* task) noexcept nogil:
+    """Whether a batch of this task alone can be taken out of any sequence: no setup grows by more than it frees."""
+    cdef Py_ssize_t k = sequencer.state.forward.setups.stride, f, g
+    cdef Time bridge = sequencer.bridges[task.family], way_in
+    if bridge == NONE:
+        bridge = 0
+        for f in range(k):
+            way_in = setup(sequencer, f, task.family)
+            for g in range(k):
+                bridge = max(bridge, setup(sequencer, f, g) - way_in - setup(sequencer, task.family, g))
+        sequencer.bridges[task.family] = bridge
+        sequencer.state.pulse.steps += k * k // 4
+    return bridge <= task.duration
+
+
+cdef inline void list_openings(Sequencer* sequencer, const Frame* frame) noexcept nogil:
+    """One for each job that may go next, or on a batch machine for each family and start."""
+    cdef const Job* jobs = sequencer.jobs.jobs
+    cdef State* state = sequencer.state
+    cdef Py_ssize_t head = sequencer.count, j = jobs[head].following[BY_DEADLINE], count = 0
+    cdef Time latest = UNBOUNDED, start
+    cdef const Task* task
+    cdef FamilyScratch* family
+    cdef Opening opening
+    while j != head and jobs[j].task.deadline - state.stretch.longest_duration < latest:
+        latest = min(latest, jobs[j].task.deadline - jobs[j].task.duration)
+        j = jobs[j].following[BY_DEADLINE]
+        state.pulse.steps += 1
+    state.stretch.serial += 1
+    j = jobs[head].following[BY_RELEASE]
+    while j != head and jobs[j].task.release <= latest:
+        task = &jobs[j].task
+        start = max(task.release, ready_for(sequencer, frame, task.family))
+        if jobs[j].waiting == 0 and start <= latest:
+            opening = Opening(j, start, 0, task.deadline - task.duration - start, task.size)
+            family = &state.stretch.by_family[task.family]
+            if state.stretch.batching and family.serial == state.stretch.serial:
+                absorb(&opening, &sequencer.openings[family.first])
+            if not (state.stretch.batching and family.serial == state.stretch.serial) or (
+                sequencer.openings[family.first].start != start
+            ):
+                family.serial, family.first = state.stretch.serial, count
+                count += 1
+            sequencer.openings[family.first] = opening
+        j = jobs[j].following[BY_RELEASE]
+        state.pulse.steps += 3
+    sequencer.opening_count = count
+    for j in range(count):
+        score(sequencer, frame, &sequencer.openings[j])
+
+
+cdef inline void absorb(Opening* opening, const Opening* earlier) noexcept nogil:
+    opening.urgency = min(opening.urgency, earlier.urgency - (opening.start - earlier.start))
+    opening.filled += earlier.filled
+
+
+cdef inline void score(const Sequencer* sequencer, const Frame* frame, Opening* opening) noexcept nogil:
+    cdef const Preference* weights = &sequencer.preference
+    cdef const Task* task = &sequencer.jobs.jobs[opening.job].task
+    cdef Time origin = sequencer.openings[0].start
+    cdef double delay = opening.start - origin
+    cdef double setups = 0 if frame.family == NONE else setup(sequencer, frame.family, task.family)
+    cdef double filled = min(opening.filled / sequencer.state.stretch.capacity, 1.0)
+    cdef double noise = scramble(weights.seed ^ sequencer.jobs.done.low ^ opening.job) >> 40
+    opening.score = (
+        opening.urgency + delay * (1 + weights.start) + weights.setup * setups
+        + weights.filled * (1 - filled) * task.duration + weights.noise * noise / (1 << 24)
+    )
+
+
+cdef inline bint comes_before(const Opening* first, const Opening* second) noexcept nogil:
+    return first.score < second.score or (first.score == second.score and first.job < second.job)
+
+
+cdef inline bint next_opening(Sequencer* sequencer, Frame* frame) noexcept nogil:
+    cdef const Opening* best = NULL
+    cdef const Opening* opening
+    cdef Py_ssize_t i
+    for i in range(sequencer.opening_count):
+        opening = &sequencer.openings[i]
+        if (frame.opening.job == NONE or comes_before(&frame.opening, opening)) and (
+            best == NULL or comes_before(opening, best)
+        ):
+            best = opening
+    sequencer.state.pulse.steps += 2 * sequencer.opening_count
+    if best != NULL:
+        frame.opening = best[0]
+    return best != NULL
+
+
+cdef inline bint is_dominated(Sequencer* sequencer, const Opening* opening) noexcept nogil:
+    """Whether another batch fits in the idle time before this one, or a more urgent twin could take its place."""
+    cdef const Job* job = &sequencer.jobs.jobs[opening.job]
+    cdef bint movable = job.first_arc < 0 and not sequencer.state.stretch.batching
+    cdef const Opening* rival
+    cdef const Task* other
+    cdef Py_ssize_t i
+    for i in range(sequencer.opening_count):
+        rival = &sequencer.openings[i]
+        other = &sequencer.jobs.jobs[rival.job].task
+        if (
+            rival.start < opening.start
+            and rival.start + other.duration + setup(sequencer, other.family, job.task.family) <= opening.start
+            and can_leave(sequencer, other)
+        ):
+            return True
+        if (
+            movable and other.family == job.task.family and other.duration == job.task.duration
+            and rival.start <= opening.start and other.item < job.task.item
+        ):
+            return True
+    return False
+
+
+cdef inline void list_candidates(Sequencer* sequencer, const Frame* frame, Choice* choice) noexcept nogil:
+    cdef const Job* jobs = sequencer.jobs.jobs
+    cdef const Task* opener = &jobs[frame.opening.job].task
+    cdef State* state = sequencer.state
+    cdef Keyed* order = sequencer.jobs.order
+    cdef Time start = frame.opening.start, end = start + opener.duration
+    cdef bint waits = start > ready_for(sequencer, frame, opener.family)
+    cdef Py_ssize_t i, j = jobs[sequencer.count].following[BY_RELEASE], count = 0
+    cdef const Record* window
+    if state.stretch.batching:
+        while j != sequencer.count and jobs[j].task.release <= start:
+            order[count] = Keyed(jobs[j].task.item, j)
+            count += jobs[j].task.family == opener.family and jobs[j].waiting == 0
+            j = jobs[j].following[BY_RELEASE]
+            state.pulse.steps += 2
+        repair(order, count, state.stretch.spare_order)
+    else:
+        order[0].item, count = frame.opening.job, 1
+    for i in range(count):
+        j = order[i].item
+        window = &state.activities[jobs[j].task.activity].now  # the engine may have narrowed it at a node above
+        choice.candidates[i] = Candidate(
+            job=j,
+            size=jobs[j].task.size,
+            size_behind=0,
+            may_join=window.release <= start and end <= window.deadline,
+            may_wait=end + opener.duration <= window.deadline,
+            movable=jobs[j].first_arc < 0,
+            sets_start=not waits or jobs[j].task.release == start,
+            chosen=False,
+        )
+    choice.count = count
+    choice.fill_up = count > 1 and can_leave(sequencer, opener)
+
+
+cdef inline void mark_last_batch(const Sequencer* sequencer, const Frame* frame, Choice* choice) noexcept nogil:
+    """The batch that was tried last still lies on the stack, in the order of the candidates."""
+    cdef Py_ssize_t i, top = frame.placed_count, end = (frame + 1).placed_count
+    for i in range(choice.count):
+        if top < end and sequencer.placed[top] == choice.candidates[i].job:
+            choice.candidates[i].chosen = True
+            top += 1
+
+
+cdef inline bint place(Sequencer* sequencer, const Frame* frame, const Choice* choice) noexcept nogil:
+    """Go to the node after the chosen batch, unless that is plainly a dead end."""
+    cdef const Task* opener = &sequencer.jobs.jobs[frame.opening.job].task
+    cdef Time end = frame.opening.start + opener.duration
+    cdef Py_ssize_t i
+    for i in range(choice.count):
+        if choice.candidates[i].chosen:
+            take_out(&sequencer.jobs, choice.candidates[i].job)
+            sequencer.placed[sequencer.placed_count] = choice.candidates[i].job
+            sequencer.placed_count += 1
+    if known_dead(&sequencer.memo, key_of(sequencer, opener.family), end, sequencer.limit) or (
+        is_overloaded(sequencer, end, opener.family)
+    ):
+        unplace(sequencer)
+        return False
+    sequencer.depth += 1
+    enter(sequencer, end, opener.family)
+    return True
+
+
+cdef inline void unplace(Sequencer* sequencer) noexcept nogil:
+    while sequencer.placed_count > sequencer.frames[sequencer.depth].placed_count:
+        sequencer.placed_count -= 1
+        put_back(&sequencer.jobs, sequencer.placed[sequencer.placed_count])
+
+
+cdef inline bint is_overloaded(Sequencer* sequencer, Time time, Py_ssize_t family) noexcept nogil:
+    """Whether the most urgent open jobs cannot all be done in time from here."""
+    cdef const Job* jobs = sequencer.jobs.jobs
+    cdef State* state = sequencer.state
+    cdef Load load = empty_load(&state.backward, family)
+    cdef Py_ssize_t _, j = sequencer.count, seen = 0
+    cdef const Task* task
+    cdef bint overloaded = False
+    while not overloaded and seen < sequencer.lookahead and jobs[j].following[BY_DEADLINE] != sequencer.count:
+        j = jobs[j].following[BY_DEADLINE]
+        task = &jobs[j].task
+        seen += 1
+        add_if(&load, task, True)
+        overloaded = time + load.work + setup_time(&load) > task.deadline or (
+            time + gap(&state.forward.setups, family, task.family) + task.duration
+            > state.activities[task.activity].now.deadline
+        )
+    for _ in range(seen if state.stretch.batching else 0):
+        load.room[jobs[j].task.family] = 0
+        j = jobs[j].preceding[BY_DEADLINE]
+    state.pulse.steps += 2 * seen
+    return overloaded

@@ -1,0 +1,139 @@
+"""Everything that one resource knows. The modules beside this one each work on a part of it."""
+
+from libc.stdint cimport int64_t, uint64_t
+
+from batchprop._engine.structures.basics cimport FILTER_COUNT, Pool, Pulse, Time
+from batchprop._engine.structures.closure cimport Closure
+from batchprop._engine.structures.order cimport Keyed
+from batchprop._engine.structures.view cimport Stretch, View
+
+cdef enum:
+    UNDECIDED = 0
+    PRESENT = 1
+    ABSENT = 2
+
+# The part of an activity that a search changes. "Given" is what the caller said, before any propagation.
+cdef struct Record:
+    Time release
+    Time deadline
+    Time given_release
+    Time given_deadline
+    char presence
+    char given_presence  # PRESENT | ABSENT if the caller said both
+    char pending  # the caller changed it after the last propagation
+
+# Activities that share a batch form a ring. The filters see only its leader, which carries the size of all.
+cdef struct Activity:
+    Record now
+    Time duration
+    int64_t saved_in  # the epoch in which the record last went on the trail
+    int64_t size
+    int64_t leader
+    int64_t next_in_batch
+    int64_t added  # HAS_PREDECESSORS and HAS_SUCCESSORS
+    int family
+    int position  # in the index
+    bint listed  # in State.pending
+
+cdef struct Relation:
+    int first
+    int second
+    bint same_batch
+
+cdef struct SavedRecord:
+    Record record
+    Py_ssize_t activity
+
+cdef struct SavedWord:
+    int64_t* address
+    int64_t value
+
+# What `push` copies whole.
+cdef struct Level:
+    Py_ssize_t records
+    Py_ssize_t words
+    Py_ssize_t relations
+    int settled  # the filters that are at their fixpoint but for pending activities, or UNSETTLED
+    bint failed
+    bint contradictory  # the relations or presences admit no schedule, whatever the windows
+
+cdef enum:
+    UNSETTLED = -1
+
+cdef struct Trail:
+    SavedRecord* records
+    SavedWord* words
+    Level* levels
+    Py_ssize_t record_capacity
+    Py_ssize_t word_capacity
+    Py_ssize_t level_capacity
+    Py_ssize_t depth
+    int64_t epoch
+
+# The activities roughly by release. The bounds hold for all that are not absent, but may be loose.
+cdef struct Index:
+    Keyed* order
+    Time* floor  # [i]: no release in order[i:] is earlier
+    Time* reach  # [i]: no deadline in order[:i + 1] is later
+    char* dirty  # by position: changed, and not yet looked at by every filter
+    Py_ssize_t first_dirty
+    Py_ssize_t last_dirty
+    bint stale  # the bounds do not hold
+
+cdef struct Counters:
+    int64_t calls
+    int64_t changes
+    int64_t failures
+
+cdef struct State:
+    Py_ssize_t count
+    Activity* activities
+    Level level
+    Trail trail
+    Index index
+    int* pending
+    Py_ssize_t pending_count
+    int* optional
+    Py_ssize_t optional_count
+
+    Relation* relations
+    Py_ssize_t relation_capacity
+    Closure closure
+    uint64_t* spare_row
+
+    const Time* given_setups  # strided like the gaps
+    Time* first_start  # by family: the initial setup, or LONG_AGO
+    Time* earliest_start  # by family: the same for a batch anywhere in the sequence
+    bint relaxed  # the filters see weaker setups than the given ones
+    bint repeats_family  # some family has two activities
+    bint partial  # a search has taken activities out, so fixed starts are not to be judged
+    Py_ssize_t unfixed  # where the last look for an open start ended
+
+    Stretch stretch
+    View forward
+    View backward
+    bint narrowed  # during a propagation: a window has changed
+    Time visited_from  # and the span of time that the filters have looked at
+    Time visited_to
+    Py_ssize_t changes_from  # after one: its part of the trail
+    Py_ssize_t changes_to
+    Counters counters[FILTER_COUNT]
+    Pulse pulse
+    Pool pool
+
+
+cdef inline bint leads(const State* state, Py_ssize_t i) noexcept nogil:
+    """Whether the filters see this activity."""
+    return state.activities[i].now.presence == PRESENT and state.activities[i].leader == i
+
+
+cdef inline bint binds(const State* state, const Relation* relation) noexcept nogil:
+    """A relation holds only between activities that are both present."""
+    return state.activities[relation.first].now.presence & state.activities[relation.second].now.presence & PRESENT
+
+
+cdef inline void list_pending(State* state, Py_ssize_t i) noexcept nogil:
+    if not state.activities[i].listed:
+        state.activities[i].listed = True
+        state.pending[state.pending_count] = i
+        state.pending_count += 1

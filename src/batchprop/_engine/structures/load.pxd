@@ -1,0 +1,71 @@
+"""The processing time u(Ω) and the setups s(Ω) of a set that grows by one task at a time.
+
+A unary machine is a batch machine with capacity 1, so one piece of code serves both. Whether a task belongs to the
+set is hard to predict, so `add_if` has no branch on it.
+"""
+
+from libc.stdint cimport int64_t
+from libc.string cimport memset
+
+from batchprop._engine.structures.basics cimport Time
+from batchprop._engine.structures.setup_table cimport Setups
+from batchprop._engine.structures.tour cimport ANY_FAMILY, Tour, start_tour, visit
+from batchprop._engine.structures.view cimport Task, View
+
+cdef struct Load:
+    Time work
+    unsigned families
+    int64_t capacity
+    int64_t* room  # by family: what its last batch has left
+    Tour* tour  # NULL if there are tables
+    const Time* paths
+    Py_ssize_t stride
+    Time ceiling
+
+
+cdef inline Load empty_load(View* view, Py_ssize_t last) noexcept nogil:
+    """An empty set whose path ends at the family `last`, or at ANY_FAMILY. Only one may be in use at a time."""
+    cdef const Setups* setups = &view.setups
+    cdef Load load = Load(0, 0, view.stretch.capacity, view.stretch.room, NULL, setups.path, 1, setups.longest_path)
+    if not setups.tabled:
+        load.tour = &view.stretch.tour
+        start_tour(load.tour, setups, last)
+        return load
+    if last != ANY_FAMILY:
+        load.paths = setups.path_to + last
+        load.stride = setups.stride
+    load.ceiling = load.paths[((1 << setups.stride) - 1) * load.stride]
+    return load
+
+
+cdef inline void add_work_if(Load* load, const Task* task, bint member) noexcept nogil:
+    cdef int64_t room = load.room[task.family] - (task.size & -<int64_t>member)
+    cdef int64_t opens = room >> 63
+    load.room[task.family] = room + (load.capacity & opens)
+    load.work += task.duration & opens
+    load.families |= task.bit & -member
+
+
+cdef inline void add_if(Load* load, const Task* task, bint member) noexcept nogil:
+    add_work_if(load, task, member)
+    if load.tour != NULL and member:
+        visit(load.tour, task.family)
+
+
+cdef inline Time setup_time(const Load* load) noexcept nogil:
+    return load.paths[load.families * load.stride] if load.tour == NULL else load.tour.cost
+
+
+cdef inline Time setup_ceiling(const Load* load) noexcept nogil:
+    """The most that `setup_time` can grow to. Without tables it is a guess, which costs pruning at worst."""
+    return load.ceiling if load.tour == NULL else load.tour.cost + load.ceiling
+
+
+cdef inline void clear(Load* load, const View* view, Py_ssize_t bottom, Py_ssize_t top) noexcept nogil:
+    """Finish with a load whose tasks all came from view.tasks[bottom:top]."""
+    cdef Py_ssize_t i
+    if view.stretch.families <= 8:
+        memset(load.room, 0, 8 * sizeof(int64_t))
+    elif view.stretch.batching:
+        for i in range(bottom, top):
+            load.room[view.tasks[i].family] = 0

@@ -1,0 +1,117 @@
+"""Each fast path ends where the plain path does, at sizes that reach it."""
+
+import copy
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from batchprop import Filter, Resource, Status
+from tests.support.instances import draw, seeds, windows, within
+
+CUT_STRETCHES, STOP_EARLY, DELEGATE, PLAIN_KERNELS, FLAT_LOOPS = (1 << bit for bit in range(5))
+EVERY_SHORTCUT = 31
+
+
+def large(rng, count, **kind):
+    case = draw(rng, count, jitter=False, slack=rng.choice([2, 6, 12, 30]), **kind)
+    for i in rng.sample(range(count), int(count * rng.choice([0, 0, 0.03, 0.3]))):
+        case.release[i] -= rng.randint(0, 3 * count)
+        case.deadline[i] = min(case.deadline[i] + rng.randint(0, 3 * count), 2**63 - 1)
+    return case
+
+
+def outcome(resource, shortcuts, filters=Filter.ALL):
+    resource._use_shortcuts(shortcuts)
+    return windows(resource) if resource.propagate(filters) else None
+
+
+def holds_witness(case, resource):
+    fixed = case.fixed_at(case.witness[0])
+    return within((fixed.release, fixed.deadline), windows(resource))
+
+
+@pytest.mark.parametrize("kind", [{}, {"plain": True}, {"real": True}, {"relations": True}], ids=str)
+def test_shortcuts_change_nothing(kind):
+    for rng in seeds(40):
+        case = large(rng, rng.choice([10, 45, 70, 250]), **kind)
+        if rng.random() < 0.3:
+            case.release[0] += rng.randint(0, 15)
+        expected = outcome(case.build(), 0)
+        for shortcuts in (EVERY_SHORTCUT, CUT_STRETCHES, STOP_EARLY, DELEGATE, PLAIN_KERNELS):
+            assert outcome(case.build(), shortcuts) == expected, (shortcuts, case)
+
+
+@pytest.mark.parametrize("plain", [False, True])
+@pytest.mark.parametrize("shortcuts", [EVERY_SHORTCUT, EVERY_SHORTCUT & ~FLAT_LOOPS], ids=["flat", "trees"])
+def test_any_choice_of_filters_leaves_nothing_for_the_plain_path(shortcuts, plain):
+    for rng in seeds(124):
+        case, filters = large(rng, rng.choice([8, 30, 120]), plain=plain), Filter(rng.randint(1, 31))
+        resource = case.build()
+        fast = outcome(resource, shortcuts, filters)
+        assert holds_witness(case, resource)
+        assert outcome(resource, 0, filters) == fast, (filters, case)
+
+
+def test_a_full_machine_with_wide_windows_falls_back_on_trees():
+    for rng in seeds(3):
+        duration = [rng.randint(1, 9) for _ in range(600)]
+        ends = np.cumsum(duration)
+        release = [int(end) - p if rng.random() < 0.1 else rng.randint(0, 1) for end, p in zip(ends, duration, strict=True)]
+        deadline = [int(end) + 3 if rng.random() < 0.9 else int(ends[-1]) + 3 for end in ends]
+        lathe = Resource.unary(duration=duration, release=release, deadline=deadline)
+        expected = outcome(copy.copy(lathe), 0)
+        assert expected is not None
+        assert outcome(lathe, EVERY_SHORTCUT) == expected
+
+
+@pytest.mark.parametrize("families", [14, 40])
+def test_many_families_keep_the_schedule(families):
+    for rng in seeds(25):
+        case = large(rng, 150, families=families, real=rng.random() < 0.3)
+        resource = case.build()
+        assert resource.propagate()
+        assert holds_witness(case, resource)
+
+
+@pytest.mark.parametrize("kind", [{}, {"plain": True}, {"real": True}], ids=str)
+def test_a_random_walk_agrees_with_starting_afresh(kind):
+    failures = successes = 0
+    for rng in seeds(12):
+        case = large(rng, rng.choice([12, 60, 200]), **kind)
+        start, batch = case.witness
+        by_time = sorted(range(len(case)), key=batch.__getitem__)
+        original, resource, stack = copy.deepcopy(case), case.build(), []
+        for _ in range(150):
+            place = rng.randrange(len(case))
+            i, j = by_time[place], by_time[min(place + rng.choice([1, 1, 2, 40]), len(case) - 1)]
+            move = rng.choices(["push", "pop", "tighten", "relate", "reset", "propagate"], [4, 4, 8, 1, 0.3, 6])[0]
+            if move == "push":
+                stack.append((copy.deepcopy(case), windows(resource), resource.precedence_matrix()))
+                resource.push()
+            elif move == "pop" and stack:
+                case, saved, known = stack.pop()
+                resource.pop()
+                assert windows(resource) == saved
+                assert (resource.precedence_matrix() == known).all()
+            elif move == "tighten":
+                risk = rng.randint(0, 8) if stack else 0
+                release, deadline = start[i] - rng.randint(0, 4) + risk, start[i] + case.duration[i] + rng.randint(0, 20)
+                resource.tighten(i, release, deadline)
+                case.release[i], case.deadline[i] = max(case.release[i], release), min(case.deadline[i], deadline)
+            elif move == "relate" and batch[i] == batch[j]:
+                resource.add_same_batch(i, j)
+                case.same_batch.append((i, j))
+            elif move == "relate":
+                pair = (j, i) if stack and rng.random() < 0.3 else (i, j)
+                resource.add_precedence(*pair)
+                case.precedences.append(pair)
+            elif move == "reset":
+                case = replace(case, release=list(original.release), deadline=list(original.deadline))
+                resource.set_windows(case.release, case.deadline)
+            elif move == "propagate":
+                before, status, expected = windows(resource), resource.propagate(), outcome(case.build(), 0)
+                assert (windows(resource) if status else None) == expected
+                assert (status is Status.TIGHTENED) == (windows(resource) != before)
+                failures, successes = failures + (not status), successes + bool(status)
+    assert min(failures, successes) > 20

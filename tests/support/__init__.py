@@ -1,0 +1,1 @@
+"""What the tests share: instances, the exhaustive oracle and the slow reference."""
