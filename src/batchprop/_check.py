@@ -10,7 +10,6 @@ from batchprop._inputs import MAX_TIME, MAX_WORK, Integers
 from batchprop._instant import Instant, Unit
 from batchprop._model import Model
 from batchprop._snapshot import ABSENT, PRESENT, Records
-from batchprop._units import in_units
 from batchprop._vocabulary import NEVER
 
 
@@ -25,6 +24,7 @@ class _Judge:
     def __init__(self, model: Model, records: Records, relations: Integers, starts: Integers) -> None:
         self.model = model
         self.records = records
+        self.time = model.time_text
         self.start: list[int] = starts.tolist()
         self.duration: list[int] = model.duration.tolist()
         self.family: list[int] = model.family.tolist()
@@ -33,9 +33,6 @@ class _Judge:
         binding = [(i, j, same) for i, j, same in relations.tolist() if self.runs[i] and self.runs[j]]
         self.precedences = [(i, j) for i, j, same in binding if not same]
         self.shared = [(i, j) for i, j, same in binding if same]
-
-    def time(self, ticks: int) -> str:
-        return in_units(ticks, self.model.decimals)
 
     def name(self, *activities: int) -> str:
         names = [self.model.name(i) for i in activities[:6]]
@@ -63,7 +60,8 @@ class _Judge:
             if i == j or self.start[i] + self.duration[i] > self.start[j]:
                 yield f"{self.name(i)} must come before {self.name(j)}"
         for i, j in self.shared:
-            if i != j and (self.model.capacity == 1 or (self.start[i], self.family[i]) != (self.start[j], self.family[j])):
+            apart = self.model.capacity == 1 or self.start[i] != self.start[j] or self.family[i] != self.family[j]
+            if i != j and apart:
                 yield f"{self.name(i, j)} must share a batch"
 
     def steps(self) -> Iterator[list[int]]:
@@ -136,7 +134,8 @@ class _Judge:
         elif len({self.family[i] for i in step}) > 1:
             yield f"{together}, but are of different families"
         elif load > self.model.capacity:
-            yield f"{together}, but their size of {load} exceeds the capacity of {self.model.capacity}"
+            size, capacity = self.model.size_text(load), self.model.size_text(self.model.capacity)
+            yield f"{together}, but their size of {size} exceeds the capacity of {capacity}"
 
     def closers(
         self, step: list[int], openers: list[int], following: list[int], relations: list[tuple[int, int, bool]]

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from batchprop import _inputs
 from batchprop._inputs import MAX_ACTIVITIES, MAX_WORK, Integers
-from batchprop._units import MAX_DECIMALS
-from batchprop._vocabulary import InputError
+from batchprop._units import MAX_DECIMALS, in_units
+from batchprop._vocabulary import NEVER, InputError
 from batchprop.setups import SetupTimes
 
 
@@ -27,6 +27,7 @@ class Model:
     names: tuple[str, ...] | None
     family_names: tuple[str, ...] | None
     decimals: int
+    size_decimals: int
 
     @classmethod
     def checked(
@@ -43,6 +44,7 @@ class Model:
         names: Any,
         family_names: Any,
         decimals: Any,
+        size_decimals: Any = 0,
         unary: bool,
     ) -> Self:
         capacity = _inputs.integer(capacity, "capacity", 1)
@@ -81,6 +83,7 @@ class Model:
             names=None if names is None else _inputs.labels(names, "names", count, "activity"),
             family_names=family_names,
             decimals=_inputs.integer(decimals, "decimals", 0, MAX_DECIMALS),
+            size_decimals=_inputs.integer(size_decimals, "size_decimals", 0, MAX_DECIMALS),
         )
         if model.work() > MAX_WORK:
             raise InputError(
@@ -106,6 +109,12 @@ class Model:
 
     def family_name(self, family: int) -> str:
         return str(family) if self.family_names is None else self.family_names[family]
+
+    def time_text(self, ticks: int) -> str:
+        return "none" if ticks == NEVER else in_units(ticks, self.decimals)
+
+    def size_text(self, ticks: int) -> str:
+        return in_units(ticks, self.size_decimals)
 
     def restricted(self, activities: Integers) -> Self:
         """The same machine with only these activities, none of them optional and none named."""

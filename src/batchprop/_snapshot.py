@@ -21,7 +21,7 @@ VERSION = 1
 UNDECIDED, PRESENT, ABSENT = 0, 1, 2  # a given presence can be PRESENT | ABSENT
 
 _VECTORS = ("processing", "duration", "size", "family", "initial_setup", "optional")
-_SCALARS = ("capacity", "setup", "names", "family_names", "decimals")
+_SCALARS = ("capacity", "setup", "names", "family_names", "decimals", "size_decimals")
 
 
 class Records(NamedTuple):

@@ -39,8 +39,8 @@ class Resource(Engine):
         For each family, the earliest start of the very first batch if it is of that family.
     optional
         For each activity, whether it may be left out. See `set_present` and `set_absent`.
-    names, family_names, decimals
-        Only for messages, files and pictures, which show a time t as t / 10**decimals.
+    names, family_names, decimals, size_decimals
+        Only for messages, files and pictures. They show a time t as t / 10**decimals, and a size likewise.
 
     Raises
     ------
@@ -66,6 +66,7 @@ class Resource(Engine):
         names: Sequence[str] | None = None,
         family_names: Sequence[str] | None = None,
         decimals: int = 0,
+        size_decimals: int = 0,
     ) -> None:
         model = Model.checked(
             unary=False,
@@ -79,6 +80,7 @@ class Resource(Engine):
             names=names,
             family_names=family_names,
             decimals=decimals,
+            size_decimals=size_decimals,
         )
         self._adopt(model, release, deadline)
 

@@ -1,0 +1,1 @@
+"""Benchmarks: `suite` for asv, and `compare` for side-by-side runs with other solvers."""

@@ -1,0 +1,188 @@
+"""Answers one question for `solve`: is there a schedule whose objective is at most a limit?
+
+The sequencer branches, and the engine prunes. A propagation costs as much as hundreds of the sequencer's steps, and
+most nodes are settled in fewer. So a node is propagated only once the search below it has cost `patience` times what a
+propagation does. Its other children then get the narrowed windows, or are dropped if it fails.
+"""
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport int64_t, uint64_t
+
+from batchprop._engine.core cimport Engine
+from batchprop._engine.decisions cimport tighten
+from batchprop._engine.jobs cimport BY_RELEASE, Job
+from batchprop._engine.propagation cimport propagate
+from batchprop._engine.sequencer cimport (
+    Frame,
+    Preference,
+    Sequencer,
+    advance,
+    allocate_sequencer,
+    begin,
+    free_sequencer,
+    retreat,
+)
+from batchprop._engine.state cimport ABSENT, State
+from batchprop._engine.structures.basics cimport (
+    FAILED,
+    LONG_AGO,
+    MAX_TIME,
+    NO_MEMORY,
+    TIGHTENED,
+    UNBOUNDED,
+    UNCHANGED,
+    Outcome,
+    Time,
+)
+from batchprop._engine.structures.setup_table cimport gap
+from batchprop._engine.trail cimport edit, pop, push
+
+cdef enum:
+    LOOKAHEAD = 64  # jobs
+
+
+cdef bint ask_to_stop(void* context) noexcept nogil:
+    with gil:
+        try:
+            PyErr_CheckSignals()
+            (<Search>context).watch()
+        except BaseException as error:
+            (<Search>context).engine.interruption = error
+            return True
+    return False
+
+
+cdef class Search:
+    """Takes over an engine that nobody else holds. `watch` is called now and then, and may raise to stop a call."""
+
+    cdef Engine engine
+    cdef State* state
+    cdef Sequencer sequencer
+    cdef object watch
+    cdef int filters
+    cdef double patience
+    cdef double propagation_cost  # a running mean, in steps
+    cdef readonly int64_t nodes
+
+    def __cinit__(self, Engine engine not None, int filters, double patience, watch):
+        engine.check_idle()
+        self.engine, self.state, self.watch = engine, &engine.state, watch
+        self.filters, self.patience = filters, patience
+        self.propagation_cost = 100 * engine.state.count
+        if not allocate_sequencer(&self.sequencer, self.state):
+            raise MemoryError("no memory for the search")
+        self.sequencer.lookahead = LOOKAHEAD
+        self.state.partial = True
+
+    def __dealloc__(self):
+        free_sequencer(&self.sequencer)
+
+    @property
+    def steps(self):
+        """The work done so far, in a unit that does not depend on the machine."""
+        return self.state.pulse.steps
+
+    def attempt(self, const Time[::1] deadlines not None, Time limit, int64_t budget, weights, uint64_t seed):
+        """Look for a schedule within `deadlines`, which must rise with `limit` from call to call.
+
+        Returns True if one is found, False if there is none, and None if `budget` steps were not enough.
+        """
+        cdef Py_ssize_t depth = self.state.trail.depth
+        cdef Outcome outcome
+        if deadlines.shape[0] != self.state.count or self.state.count == 0:
+            raise ValueError("there must be a deadline for each activity")
+        self.sequencer.preference = Preference(weights[0], weights[1], weights[2], weights[3], seed)
+        self.state.pulse.should_stop, self.state.pulse.context = ask_to_stop, <void*>self
+        with nogil:
+            outcome = self.propagate_root(&deadlines[0])
+            if outcome > FAILED:
+                outcome = UNCHANGED
+                if budget:
+                    begin(&self.sequencer, &deadlines[0], limit)
+                    outcome = self.explore(self.state.pulse.steps + budget)
+            while self.state.trail.depth > depth:
+                pop(self.state)
+        self.state.pulse.should_stop, self.state.pulse.context = NULL, <void*>self.engine
+        self.engine.raise_for(outcome)
+        return None if outcome == UNCHANGED else outcome == TIGHTENED
+
+    def batches(self):
+        """The schedule that the last attempt found: the start and the leading activities of each batch."""
+        cdef const Frame* frames = self.sequencer.frames
+        cdef Py_ssize_t depth, i
+        return [
+            (
+                frames[depth].opening.start,
+                [
+                    self.sequencer.jobs.jobs[self.sequencer.placed[i]].task.activity
+                    for i in range(frames[depth].placed_count, frames[depth + 1].placed_count)
+                ],
+            )
+            for depth in range(self.sequencer.depth)
+        ]
+
+    def leaders(self):
+        """For each activity, the one that stands for its batch."""
+        cdef Py_ssize_t i
+        return [self.state.activities[i].leader for i in range(self.state.count)]
+
+    cdef Outcome propagate_root(self, const Time* deadlines) noexcept nogil:
+        cdef Py_ssize_t i
+        if not push(self.state):
+            return NO_MEMORY
+        for i in range(self.state.count):
+            if deadlines[i] <= MAX_TIME:  # later ones are for the sequencer alone
+                tighten(self.state, i, LONG_AGO, deadlines[i])
+        return propagate(self.state, self.filters)
+
+    cdef Outcome explore(self, int64_t last_step) noexcept nogil:
+        """TIGHTENED for a schedule, FAILED for none, UNCHANGED for no answer."""
+        cdef Sequencer* sequencer = &self.sequencer
+        cdef Frame* frame
+        cdef Outcome outcome
+        while sequencer.placed_count < sequencer.count:
+            if self.state.pulse.steps > last_step:
+                return UNCHANGED
+            frame = &sequencer.frames[sequencer.depth]
+            outcome = UNCHANGED
+            if sequencer.depth and not frame.propagated and (
+                self.state.pulse.steps - frame.entered >= self.patience * self.propagation_cost
+            ):
+                outcome = self.propagate_node(frame)
+            if outcome > FAILED:
+                outcome = advance(sequencer)
+            if outcome < FAILED:
+                return outcome
+            if outcome == FAILED:
+                if frame.propagated:
+                    pop(self.state)
+                if not retreat(sequencer):
+                    return FAILED
+            else:
+                self.nodes += 1
+        return TIGHTENED
+
+    cdef Outcome propagate_node(self, Frame* frame) noexcept nogil:
+        """Take the placed jobs out of the engine, start the open ones after them, and propagate."""
+        cdef State* state = self.state
+        cdef const Job* jobs = self.sequencer.jobs.jobs
+        cdef int64_t steps = state.pulse.steps
+        cdef Py_ssize_t i, j, head = self.sequencer.count
+        cdef Time ready
+        cdef Outcome outcome
+        if not push(state):
+            return NO_MEMORY
+        frame.propagated = True
+        for i in range(frame.placed_count - 1, -1, -1):
+            j = jobs[self.sequencer.placed[i]].task.activity
+            if state.activities[j].now.presence == ABSENT:
+                break
+            edit(state, j).presence = ABSENT
+        j = jobs[head].following[BY_RELEASE]
+        while j != head and jobs[j].task.release < frame.time + state.forward.setups.longest_gap:
+            ready = frame.time + gap(&state.forward.setups, frame.family, jobs[j].task.family)
+            tighten(state, jobs[j].task.activity, ready, UNBOUNDED)
+            j = jobs[j].following[BY_RELEASE]
+        outcome = propagate(state, self.filters)
+        self.propagation_cost += (state.pulse.steps - steps - self.propagation_cost) / 16
+        return outcome

@@ -1,0 +1,151 @@
+"""Reads the JSON format."""
+
+import re
+
+from batchprop._inputs import show
+from batchprop._units import MAX_DECIMALS
+from batchprop.formats._json_tree import Node, parse
+from batchprop.formats._numbers import Number
+from batchprop.formats._plant import SOLE_FAMILY, Plant, suggestion
+from batchprop.formats._text import Source
+from batchprop.resource import Resource
+
+VERSION = 1
+
+_KEYS = (
+    "version",
+    "decimals",
+    "size_decimals",
+    "capacity",
+    "families",
+    "setup",
+    "initial_setup",
+    "activities",
+    "precedences",
+    "same_batch",
+)
+_ACTIVITY_KEYS = ("name", "family", "duration", "size", "release", "deadline", "optional", "absent")
+
+
+def recognises(source: Source) -> bool:
+    return source.name.lower().endswith(".json") or re.match(r'\s*\{\s*["}]', source.text) is not None
+
+
+def read(source: Source) -> Resource:
+    root = parse(source)
+    version = root.members().get("version")
+    if version and version.numeral() != str(VERSION):
+        version.fail(f"this release reads format version {VERSION} only; upgrade batchprop")
+    top = root.fields(_KEYS)
+    if "activities" not in top:
+        root.fail("the key 'activities' is missing")
+    plant = Plant(source.name)
+    for key, scale in (("decimals", plant.times), ("size_decimals", plant.sizes)):
+        if key in top:
+            if top[key].numeral() not in map(str, range(MAX_DECIMALS + 1)):
+                top[key].expected(f"a whole number from 0 to {MAX_DECIMALS}")
+            scale.decimals = int(top[key].numeral())
+    if "capacity" in top:
+        plant.set_capacity(top["capacity"].numeral(), top["capacity"])
+    if "families" in top:
+        _read_families(plant, top["families"])
+    first_uses = _read_activities(plant, top["activities"], declared="families" in top)
+    if "setup" in top:
+        _read_setup(plant, top["setup"], first_uses)
+    if "initial_setup" in top:
+        plant.initial_setup = _times_by_family(plant, top["initial_setup"], "the initial setup")
+    for pair in top["precedences"].entries() if "precedences" in top else ():
+        names = _activity_names(plant, pair)
+        if len(names) != 2:
+            pair.fail("a precedence is a list of two names, the earlier activity first")
+        plant.precedences.append((names[0], names[1]))
+    for group in top["same_batch"].entries() if "same_batch" in top else ():
+        names = _activity_names(plant, group)
+        plant.same_batch.extend((names[0], name) for name in names[1:])
+    return plant.build()
+
+
+def _read_families(plant: Plant, node: Node) -> None:
+    if node.is_object():
+        for name, time in node.members().items():
+            given = time.value is not None
+            plant.families[name] = plant.times.read(time.numeral(), time, "the processing time") if given else None
+        return
+    for entry in node.entries():
+        if entry.name() in plant.families:
+            entry.fail(f"duplicate family {show(entry.name())}")
+        plant.families[entry.name()] = None
+
+
+def _read_activities(plant: Plant, node: Node, *, declared: bool) -> dict[str, Node]:
+    """Returns the families that the activities bring in, each with the place of its first use."""
+    first_uses: dict[str, Node] = {}
+    for entry in node.entries():
+        fields = entry.fields(_ACTIVITY_KEYS)
+        name = fields["name"].name() if "name" in fields else str(entry.rank)
+        activity = plant.new_activity(name, fields.get("name", entry))
+        if "family" in fields:
+            activity.family = fields["family"].name()
+        elif declared and len(plant.families) == 1:
+            activity.family = next(iter(plant.families))
+        elif set(plant.families) - {SOLE_FAMILY}:
+            entry.fail("the key 'family' is missing")
+        if declared:
+            _check_family(plant, activity.family, fields.get("family", entry))
+        elif activity.family not in plant.families:
+            plant.families[activity.family] = None
+            first_uses[activity.family] = fields.get("family", entry)
+        processing = plant.families[activity.family]
+        if "duration" in fields:
+            plant.set_duration(activity, fields["duration"].numeral(), fields["duration"])
+        elif processing is None:
+            unary = "; a file without 'capacity' is a unary machine" if plant.capacity is None else ""
+            entry.fail(f"the key 'duration' is missing, and 'families' gives no processing time{unary}")
+        elif plant.capacity is None:
+            entry.fail("the key 'duration' is missing; a file without 'capacity' is a unary machine")
+        if plant.capacity is not None:
+            plant.set_size(activity, fields["size"].numeral() if "size" in fields else "1", fields.get("size", entry))
+        elif "size" in fields and fields["size"].numeral() != "1":
+            fields["size"].fail("a size needs a 'capacity'; a file without one is a unary machine")
+        if "release" in fields:
+            activity.release = plant.times.read(fields["release"].numeral(), fields["release"], "the release", signed=True)
+        if (deadline := fields.get("deadline")) and deadline.numeral() != "Infinity":
+            activity.deadline = plant.times.read(deadline.numeral(), deadline, "the deadline", signed=True)
+        activity.optional = "optional" in fields and fields["optional"].flag()
+        activity.absent = "absent" in fields and fields["absent"].flag()
+    return first_uses
+
+
+def _read_setup(plant: Plant, node: Node, first_uses: dict[str, Node]) -> None:
+    rows = node.members()
+    plant.check_family_count(max(len(rows), len(plant.families)) if rows else 0, node)
+    if first_uses and rows:
+        # Without 'families', a misspelt name would pass for a family with no setups.
+        columns = {name for row in rows.values() for name in row.members()}
+        for name, use in first_uses.items():
+            if name not in rows and name not in columns:
+                use.fail(f"family {show(name)} is missing from 'setup'{suggestion(name, rows.keys() | columns)}")
+        plant.families.update({name: None for name in rows if name in columns and name not in plant.families})
+    for name, row in rows.items():
+        _check_family(plant, name, row)
+        plant.setup[name] = _times_by_family(plant, row, "the setup")
+
+
+def _times_by_family(plant: Plant, node: Node, what: str) -> dict[str, Number]:
+    times = {}
+    for name, time in node.members().items():
+        _check_family(plant, name, time)
+        times[name] = plant.times.read(time.numeral(), time, what)
+    return times
+
+
+def _check_family(plant: Plant, name: str, place: Node) -> None:
+    if name not in plant.families:
+        place.fail(f"unknown family {show(name)}{suggestion(name, plant.families)}")
+
+
+def _activity_names(plant: Plant, node: Node) -> list[str]:
+    for entry in node.entries():
+        if entry.name() not in plant.activities:
+            entry.fail(f"unknown activity {show(entry.name())}{suggestion(entry.name(), plant.activities)}")
+    return [entry.name() for entry in node.entries()]

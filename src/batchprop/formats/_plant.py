@@ -1,0 +1,134 @@
+"""What every reader fills in: a machine by names and decimal numbers, with the checks that all formats share."""
+
+import difflib
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from batchprop._inputs import MAX_FAMILIES, show
+from batchprop._units import in_units
+from batchprop._vocabulary import InputError
+from batchprop.formats._numbers import ONE, ZERO, Number, Scale
+from batchprop.resource import Resource
+
+MAX_FILE_ACTIVITIES = 500_000
+SOLE_FAMILY = "all"  # where a file names none
+
+
+@dataclass(slots=True)
+class Activity:
+    name: str
+    family: str = SOLE_FAMILY
+    duration: Number = ZERO
+    size: Number = ONE
+    release: Number = ZERO
+    deadline: Number | None = None
+    optional: bool = False
+    absent: bool = False
+
+
+@dataclass
+class Plant:
+    file: str
+    capacity: Number | None = None
+    families: dict[str, Number | None] = field(default_factory=dict)  # with the processing time, once known
+    setup: dict[str, dict[str, Number]] = field(default_factory=dict)
+    initial_setup: dict[str, Number] | None = None
+    activities: dict[str, Activity] = field(default_factory=dict)
+    precedences: list[tuple[str, str]] = field(default_factory=list)
+    same_batch: list[tuple[str, str]] = field(default_factory=list)
+    times: Scale = field(default_factory=Scale)
+    sizes: Scale = field(default_factory=Scale)
+
+    def new_activity(self, name: str, place: object) -> Activity:
+        if not name.strip():
+            raise InputError(f"{place}: the activity has no name")
+        if name in self.activities:
+            raise InputError(f"{place}: duplicate name {show(name)}; each activity needs its own")
+        if len(self.activities) == MAX_FILE_ACTIVITIES:
+            raise InputError(f"{place}: more than the limit of {MAX_FILE_ACTIVITIES} activities")
+        return self.activities.setdefault(name, Activity(name))
+
+    def set_capacity(self, text: str, place: object) -> None:
+        self.capacity = self.sizes.read(text, place, "the capacity")
+        if self.capacity == ZERO:
+            raise InputError(f"{place}: the capacity is 0, but must be positive")
+
+    def set_size(self, activity: Activity, text: str, place: object) -> None:
+        assert self.capacity is not None
+        activity.size = self.sizes.read(text, place, "the size")
+        if activity.size == ZERO:
+            raise InputError(f"{place}: the size is 0, but must be positive")
+        if self.sizes.ticks(activity.size) > self.sizes.ticks(self.capacity):
+            raise InputError(f"{place}: the size is {text}, more than the capacity of {in_units(*self.capacity)}")
+
+    def set_duration(self, activity: Activity, text: str, place: object) -> None:
+        """Call this once the activity has its family."""
+        activity.duration = self.times.read(text, place, "the duration")
+        if self.capacity is None:
+            return
+        processing = self.families[activity.family] = self.families[activity.family] or activity.duration
+        if processing != activity.duration:
+            raise InputError(
+                f"{place}: the duration is {text}, but family {show(activity.family)} takes {in_units(*processing)}; "
+                "a batch machine has one duration for each family"
+            )
+
+    def check_family_count(self, count: int, place: object) -> None:
+        if count > MAX_FAMILIES:
+            raise InputError(f"{place}: more than the limit of {MAX_FAMILIES} families with setups")
+
+    def build(self) -> Resource:
+        self.times.check_range()
+        self.sizes.check_range()
+        try:
+            resource = self._bare_resource()
+            number = {name: i for i, name in enumerate(self.activities)}
+            for first, second in self.same_batch:
+                resource.add_same_batch(number[first], number[second])
+            for first, second in self.precedences:
+                resource.add_precedence(number[first], number[second])
+        except InputError as error:
+            raise InputError(f"{self.file}: {error}") from None
+        for i, activity in enumerate(self.activities.values()):
+            if activity.absent:
+                resource.set_absent(i)
+        return resource
+
+    def _bare_resource(self) -> Resource:
+        ticks, activities = self.times.ticks, self.activities.values()
+        number = {name: f for f, name in enumerate(self.families)}
+        common: dict[str, Any] = {
+            "release": [ticks(activity.release) for activity in activities],
+            "deadline": [activity.deadline and ticks(activity.deadline) for activity in activities],
+            "family": [number[activity.family] for activity in activities],
+            "optional": np.array([activity.optional for activity in activities], bool),
+            "names": list(self.activities),
+            "family_names": list(self.families),
+            "decimals": self.times.decimals,
+        }
+        if self.setup:
+            self.check_family_count(len(number), "setup")
+            common["setup"] = np.zeros((len(number), len(number)), np.int64)
+            for earlier, row in self.setup.items():
+                common["setup"][number[earlier], [number[later] for later in row]] = list(map(ticks, row.values()))
+        if self.initial_setup is not None:
+            common["initial_setup"] = [ticks(self.initial_setup.get(name, ZERO)) for name in self.families]
+        if self.capacity is None:
+            return Resource.unary(duration=[ticks(activity.duration) for activity in activities], **common)
+        return Resource(
+            capacity=self.sizes.ticks(self.capacity),
+            processing=[ticks(processing or ZERO) for processing in self.families.values()],
+            size=[self.sizes.ticks(activity.size) for activity in activities],
+            size_decimals=self.sizes.decimals,
+            **common,
+        )
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    """The end of a message about an unknown word."""
+    close = difflib.get_close_matches(word[:60], [name for name in islice(known, 2000) if len(name) < 60], 1)
+    return f"; did you mean {show(close[0])}?" if close else ""

@@ -1,0 +1,147 @@
+import math
+import time
+
+import numpy as np
+import pytest
+
+from batchprop import NEVER, Filter, InputError, Resource, SolveStatus, _optimiser, solve
+from tests.support import oracle
+from tests.support.instances import crowded, draw, seeds, windows
+
+
+def best_by_exhaustion(case, objective):
+    due = [0] * len(case)
+    if objective == "lateness":
+        case = case.only(range(len(case)))
+        due, case.deadline = case.deadline, [NEVER] * len(case)
+    counted = [i for i in range(len(case)) if due[i] != NEVER]
+    values = (max(s.earliest[i] + case.duration[i] - due[i] for i in counted) for s in oracle.sequences(case))
+    return min(values, default=None)
+
+
+def assert_optimal(case, objective, filters=Filter.ALL):
+    resource = case.build()
+    before, solution = windows(resource), solve(resource, objective=objective, filters=filters)
+    assert windows(resource) == before
+    assert solution.objective == solution.bound == best_by_exhaustion(case, objective), (objective, case)
+    if solution.objective is None:
+        assert solution.status is SolveStatus.INFEASIBLE
+        return False
+    assert solution.status is SolveStatus.OPTIMAL
+    ends = solution.starts + resource.duration
+    if objective == "lateness":
+        assert solution.objective == max(int(e) - d for e, d in zip(ends, case.deadline, strict=True) if d != NEVER)
+        resource.set_windows(case.release, [None] * len(case))
+    else:
+        assert solution.objective == ends.max()
+    assert resource.check(solution.starts) == []
+    assert sorted(i for batch in solution.batches for i in batch) == list(range(len(case)))
+    batch_starts = [set(solution.starts[batch]) for batch in solution.batches]
+    assert [{min(starts)} for starts in batch_starts] == sorted(batch_starts, key=min)
+    return True
+
+
+@pytest.mark.parametrize("patience", [0, _optimiser.PATIENCE], ids=["eager", "lazy"])
+@pytest.mark.parametrize("real", [False, True])
+def test_makespan_agrees_with_exhaustive_search(real, patience, monkeypatch):
+    monkeypatch.setattr(_optimiser, "PATIENCE", patience)
+    solved = []
+    for rng in seeds(700):
+        case = draw(rng, rng.randint(1, 7), real=real, relations=rng.random() < 0.6, families=rng.randint(1, 3))
+        filters = rng.choice([Filter.ALL, Filter(0), Filter(rng.randrange(32))])
+        solved.append(assert_optimal(crowded(rng, case) if rng.random() < 0.4 else case, "makespan", filters))
+    assert 0.4 < np.mean(solved) < 0.95
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_lateness_agrees_with_exhaustive_search(real):
+    for rng in seeds(300):
+        case = draw(rng, rng.randint(1, 6), real=real, relations=rng.random() < 0.6)
+        case.deadline[0] = case.release[0] + rng.randint(-3, 10)
+        assert_optimal(case, "lateness", rng.choice([Filter.ALL, Filter(0)]))
+
+
+def test_dominance_rules_hold_where_an_activity_bridges_a_long_setup():
+    """No filters, so the dominance rules alone prune; short activities and steep setups make bridges matter."""
+    for rng in seeds(700):
+        case = draw(rng, 6, real=True, relations=True, families=3, slack=30, jitter=False)
+        case.setup = [[rng.choice([0, 1, 25]) for _ in range(3)] for _ in range(3)]
+        case.duration = [(case.family[i] + (i % 2 if case.unary else 0)) % 3 for i in range(6)]
+        case.release = [rng.choice([0, 0, 3, 12]) for _ in range(6)]
+        case.deadline = [r + rng.choice([6, 30, 80]) for r in case.release]
+        assert_optimal(case, "makespan", Filter(0))
+
+
+@pytest.mark.parametrize("objective", ["makespan", "lateness"])
+@pytest.mark.parametrize("shift", [-(2**61) + 2**59, 2**61 - 2**60])
+def test_at_the_ends_of_the_range(shift, objective):
+    for rng in seeds(25):
+        case = draw(rng, 4, real=True, relations=True).stretched(2**52, shift)
+        case.release[0], case.deadline[1] = rng.choice([-(2**61), 2**61]), rng.choice([-(2**61), 2**61])
+        assert_optimal(case, objective)
+
+
+def test_larger_instances_agree_across_filters_and_patience(monkeypatch):
+    for rng in seeds(60):
+        case = draw(rng, 22, real=rng.random() < 0.5, relations=True, jitter=False, slack=20)
+        monkeypatch.setattr(_optimiser, "PATIENCE", 0)
+        eager = solve(case.build())
+        monkeypatch.setattr(_optimiser, "PATIENCE", math.inf)
+        plain = solve(case.build(), filters=Filter(0))
+        assert eager.objective == plain.objective <= max(np.add(case.witness[0], case.duration))
+        assert case.build().check(eager.starts) == []
+
+
+def test_undecided_activities_are_left_out():
+    lathe = Resource.unary(duration=[3, 4, 5], release=[0, 0, 0], deadline=[20] * 3, optional=[False, True, True])
+    lathe.set_present(2)
+    solution = solve(lathe)
+    assert (solution.objective, solution.starts[1]) == (8, NEVER)
+    assert lathe.check(solution.starts) == []
+    lathe.set_absent(0)
+    assert solve(lathe).status is SolveStatus.INFEASIBLE
+
+
+def test_due_dates_are_the_deadlines_as_given():
+    lathe = Resource.unary(duration=[5, 5], release=[0, 0], deadline=[12, 6])
+    assert lathe.propagate()
+    assert solve(lathe, objective="lateness").objective == -1
+
+
+def test_nothing_to_schedule():
+    solution = solve(Resource.unary(duration=[], release=[], deadline=[]))
+    assert (solution.status, solution.batches, solution.starts.tolist()) == (SolveStatus.OPTIMAL, [], [])
+
+
+def hard_lathe():
+    rng, count = np.random.default_rng(0), 70
+    setup = rng.integers(10, 1000, (count, count))
+    return Resource.unary(
+        duration=[1] * count, release=[0] * count, deadline=[None] * count, family=range(count), setup=setup
+    )
+
+
+def test_the_time_limit_keeps_the_best_so_far(monkeypatch):
+    ticks = iter(range(10**6))
+    monkeypatch.setattr(time, "monotonic", lambda: next(ticks))
+    lathe = hard_lathe()
+    assert solve(lathe, time_limit=0).status is SolveStatus.UNKNOWN
+    solution = solve(lathe, time_limit=40)
+    assert solution.status is SolveStatus.FEASIBLE
+    assert solution.bound < solution.objective
+    assert lathe.check(solution.starts) == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"objective": "speed"}, "objective is 'speed'"),
+        ({"time_limit": -1}, "time_limit is -1"),
+        ({"time_limit": math.nan}, "time_limit is nan"),
+        ({"filters": 3}, "filters is 3"),
+        ({"objective": "lateness"}, "at least one activity with a deadline"),
+    ],
+)
+def test_bad_arguments(arguments, message):
+    with pytest.raises(InputError, match=message):
+        solve(Resource.unary(duration=[1], release=[0], deadline=[None]), **arguments)
