@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from batchprop._engine import assembly
 from batchprop._inputs import MAX_TIME, MAX_WORK, Integers
 from batchprop._model import Model
 from batchprop._vocabulary import NEVER, InputError
@@ -36,7 +37,12 @@ class Records(NamedTuple):
 
 
 def records(resource: Resource) -> Records:
-    return Records(*resource._records().T)
+    return Records(*assembly.records(resource).T)
+
+
+def relations(resource: Resource) -> list[tuple[int, int, bool]]:
+    """Each added relation: the two activities, and whether they share a batch."""
+    return [(i, j, bool(same_batch)) for i, j, same_batch in assembly.relations(resource).tolist()]
 
 
 def add_relations(resource: Resource, relations: Integers) -> None:
@@ -45,7 +51,7 @@ def add_relations(resource: Resource, relations: Integers) -> None:
 
 
 def save(resource: Resource) -> dict[str, Any]:
-    table, relations, trail, marks = resource._records(), resource._relations(), resource._trail(), resource._levels()
+    table, relations, trail, marks = assembly.history(resource)
     levels = []
     for depth in reversed(range(len(marks))):
         first_record, first_relation = marks[depth - 1, :2] if depth else (0, 0)
@@ -66,7 +72,7 @@ def save(resource: Resource) -> dict[str, Any]:
         **{name: _pack(getattr(resource._model, name)) for name in _VECTORS},
         **{name: getattr(resource._model, name) for name in _SCALARS},
         "levels": levels[::-1],
-        "stats": resource._counters,
+        "stats": assembly.counters(resource),
         "attributes": {name: value for name, value in vars(resource).items() if name != "_model"},
     }
 
@@ -86,9 +92,9 @@ def restore(resource: Resource, state: dict[str, Any]) -> None:
             raise InputError("this pickle of a Resource is damaged: a time is out of range")
         if depth:
             resource.push()
-        resource._overwrite(rows, level["failed"])
+        assembly.overwrite(resource, rows, level["failed"])
         add_relations(resource, _unpack(level["relations"], 3))
-    resource._counters = state["stats"]
+    assembly.set_counters(resource, state["stats"])
     vars(resource).update(state["attributes"])
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from batchprop import _check, _conflict, _inputs, _snapshot
+from batchprop._engine import assembly
 from batchprop._engine.core import Engine
 from batchprop._engine.structures.setup_table import SetupTable
 from batchprop._inputs import Integers
@@ -125,7 +126,8 @@ class Resource(Engine):
             table = SetupTable(len(covered))
         else:
             table, covered = model.setup._table_for(model.family)
-        self._build(
+        assembly.build(
+            self,
             table,
             model.capacity,
             model.duration,
@@ -143,7 +145,7 @@ class Resource(Engine):
         part = Resource.__new__(Resource)._adopt(self._model.restricted(activities), release, deadline)
         number = np.full(len(self), -1)
         number[activities] = np.arange(len(activities))
-        relations = self._relations()
+        relations = assembly.relations(self)
         relations[:, :2] = number[relations[:, :2]]
         _snapshot.add_relations(part, relations[(relations >= 0).all(axis=1)])
         return part
@@ -186,7 +188,7 @@ class Resource(Engine):
     @property
     def stats(self) -> dict[Filter, FilterStats]:
         """The calls, changes and failures of each filter so far. `pop` does not undo them."""
-        return {rule: FilterStats(*counters) for rule, counters in zip(Filter, self._counters, strict=True)}
+        return {rule: FilterStats(*counters) for rule, counters in zip(Filter, assembly.counters(self), strict=True)}
 
     def check(self, starts: _Times) -> list[str]:
         """Say in words why these starts are no schedule. The list is empty if they are one.
@@ -194,7 +196,7 @@ class Resource(Engine):
         The starts are judged by the windows and setups as given, not by anything that propagation derived. A start
         of None or `NEVER` leaves an activity out, and the start of an absent activity is ignored.
         """
-        return _check.violations(self._model, _snapshot.records(self), self._relations(), starts)
+        return _check.violations(self._model, _snapshot.records(self), assembly.relations(self), starts)
 
     def conflict(self) -> list[int] | None:
         """Activities that `propagate` refutes by themselves, none of which can be left out.

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from batchprop import Filter, Resource, Status
+from batchprop._engine import assembly
 from tests.support.instances import draw, seeds, windows, within
 
 CUT_STRETCHES, STOP_EARLY, DELEGATE, PLAIN_KERNELS, FLAT_LOOPS = (1 << bit for bit in range(5))
@@ -22,7 +23,7 @@ def large(rng, count, **kind):
 
 
 def outcome(resource, shortcuts, filters=Filter.ALL):
-    resource._use_shortcuts(shortcuts)
+    assembly.use_shortcuts(resource, shortcuts)
     return windows(resource) if resource.propagate(filters) else None
 
 

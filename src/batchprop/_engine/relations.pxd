@@ -8,4 +8,4 @@ cdef Outcome add_relation(State* state, Relation relation) noexcept nogil
 cdef bint bind(State* state, const Relation* relation) noexcept nogil
 cdef Outcome enforce_pairs(State* state) noexcept nogil
 cdef bint precedes(const State* state, Py_ssize_t i, Py_ssize_t j) noexcept nogil
-cdef bint awaits_presence(const State* state, const Relation* relation) noexcept nogil
+cdef void list_successors(const State* state, Py_ssize_t i, char* row) noexcept nogil

@@ -8,7 +8,7 @@ from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
 from batchprop._engine.index cimport mark_dirty
-from batchprop._engine.state cimport ABSENT, Activity, Record, binds
+from batchprop._engine.state cimport ABSENT, UNDECIDED, Activity, Record, binds
 from batchprop._engine.structures.basics cimport (
     FAILED,
     INTERRUPTED,
@@ -203,11 +203,30 @@ cdef inline bint narrow(State* state, Py_ssize_t i, Time release, Time deadline)
 
 
 cdef bint precedes(const State* state, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
-    """Whether i is before j by the closure or by the windows. See also `awaits_presence`."""
+    cdef Py_ssize_t number
+    if follows_from_closure_or_windows(state, i, j):
+        return True
+    if state.activities[i].now.presence == UNDECIDED or state.activities[j].now.presence == UNDECIDED:
+        for number in range(state.level.relations):
+            if waits_for_presence(state, &state.relations[number], i) and state.relations[number].second == j:
+                return True
+    return False
+
+
+cdef void list_successors(const State* state, Py_ssize_t i, char* row) noexcept nogil:
+    """Fill row[j] with `precedes(i, j)`."""
+    cdef Py_ssize_t j
+    for j in range(state.count):
+        row[j] = follows_from_closure_or_windows(state, i, j)
+    for j in range(state.level.relations if state.optional_count else 0):
+        row[state.relations[j].second] |= waits_for_presence(state, &state.relations[j], i)
+
+
+cdef inline bint follows_from_closure_or_windows(const State* state, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
     cdef const Activity* first = &state.activities[i]
     cdef const Activity* second = &state.activities[j]
     cdef Time second_end = second.now.release + second.duration
-    if first.leader == second.leader or ABSENT in (first.now.presence, second.now.presence):
+    if first.leader == second.leader or (first.now.presence | second.now.presence) & ABSENT:
         return False
     if added_before(state, i, j):
         return True
@@ -216,7 +235,7 @@ cdef bint precedes(const State* state, Py_ssize_t i, Py_ssize_t j) noexcept nogi
     return second_end + gap(&state.forward.setups, second.family, first.family) > first.now.deadline - first.duration
 
 
-cdef bint awaits_presence(const State* state, const Relation* relation) noexcept nogil:
-    """Whether this is a precedence that is not in the closure yet, but will be if both activities turn out present."""
-    cdef int presences = state.activities[relation.first].now.presence | state.activities[relation.second].now.presence
-    return not (relation.same_batch or binds(state, relation) or presences & ABSENT)
+cdef inline bint waits_for_presence(const State* state, const Relation* relation, Py_ssize_t first) noexcept nogil:
+    """Whether this is a precedence from `first` that joins the closure if both activities turn out present."""
+    cdef int presences = state.activities[first].now.presence | state.activities[relation.second].now.presence
+    return relation.first == first and not (relation.same_batch or binds(state, relation) or presences & ABSENT)

@@ -41,7 +41,7 @@ cdef enum:
     LOOKAHEAD = 64  # jobs
 
 
-cdef bint ask_to_stop(void* context) noexcept nogil:
+cdef int ask_to_stop(void* context) noexcept nogil:
     with gil:
         try:
             PyErr_CheckSignals()
@@ -53,7 +53,7 @@ cdef bint ask_to_stop(void* context) noexcept nogil:
 
 
 cdef class Search:
-    """Takes over an engine that nobody else holds. `watch` is called now and then, and may raise to stop a call."""
+    """Takes an engine for good. `watch` is called now and then, and may raise to stop a call."""
 
     cdef Engine engine
     cdef State* state
@@ -65,10 +65,9 @@ cdef class Search:
     cdef readonly int64_t nodes
 
     def __cinit__(self, Engine engine not None, int filters, double patience, watch):
-        engine.check_idle()
-        self.engine, self.state, self.watch = engine, &engine.state, watch
+        self.engine, self.state, self.watch = engine, engine.acquire(), watch
         self.filters, self.patience = filters, patience
-        self.propagation_cost = 100 * engine.state.count
+        self.propagation_cost = 100 * self.state.count
         if not allocate_sequencer(&self.sequencer, self.state):
             raise MemoryError("no memory for the search")
         self.sequencer.lookahead = LOOKAHEAD
@@ -102,7 +101,6 @@ cdef class Search:
                     outcome = self.explore(self.state.pulse.steps + budget)
             while self.state.trail.depth > depth:
                 pop(self.state)
-        self.state.pulse.should_stop, self.state.pulse.context = NULL, <void*>self.engine
         self.engine.raise_for(outcome)
         return None if outcome == UNCHANGED else outcome == TIGHTENED
 

@@ -16,7 +16,7 @@ def encode(resource: Resource) -> bytes:
     if len(resource) > MAX_FILE_ACTIVITIES:
         raise InputError(f"a file holds at most {MAX_FILE_ACTIVITIES} activities; pickle a larger resource")
     document = {"version": VERSION, **_machine(resource), "activities": _activities(resource)}
-    names, relations = resource.names, resource._relations().tolist()
+    names, relations = resource.names, _snapshot.relations(resource)
     for key, shared in (("precedences", False), ("same_batch", True)):
         if pairs := [[names[i], names[j]] for i, j, same_batch in relations if same_batch == shared]:
             document[key] = pairs

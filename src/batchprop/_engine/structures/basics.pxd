@@ -45,7 +45,7 @@ cdef enum:
 cdef struct Pulse:
     int64_t steps  # inner-loop steps so far: a clock that is the same on every machine
     int64_t next_poll
-    bint (*should_stop)(void* context) noexcept nogil
+    int (*should_stop)(void* context) noexcept nogil
     void* context
 
 
@@ -55,7 +55,7 @@ cdef inline bint interrupted(Pulse* pulse, int64_t steps) noexcept nogil:
     if pulse.steps < pulse.next_poll:
         return False
     pulse.next_poll = pulse.steps + STEPS_PER_POLL
-    return pulse.should_stop != NULL and pulse.should_stop(pulse.context)
+    return pulse.should_stop != NULL and pulse.should_stop(pulse.context) != 0
 
 
 cdef enum:

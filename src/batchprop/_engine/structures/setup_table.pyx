@@ -205,6 +205,13 @@ cdef class SetupTable:
             starts.append(start)
         return starts
 
+    def gaps_after(self, Py_ssize_t earlier):
+        """A row of the closure."""
+        cdef Py_ssize_t later
+        if not 0 <= earlier < self.families:
+            raise IndexError("no such family")
+        return [gap(&self.forward, earlier, later) for later in range(self.families)]
+
     def path_cost(self, unsigned families, Py_ssize_t last):
         """The cheapest path through a set of families that goes on to `last`."""
         if not (self.forward.tabled and 0 <= last < self.forward.stride and families >> self.forward.stride == 0):

@@ -1,0 +1,163 @@
+"""The ``batchprop`` command."""
+
+import argparse
+import io
+import os
+import sys
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from importlib import metadata, util
+from pathlib import Path
+from typing import Any, NoReturn
+
+from batchprop import _report
+from batchprop._optimiser import Optimiser
+from batchprop._vocabulary import Filter, InputError
+from batchprop.formats import read
+from batchprop.formats._text import replace_file
+from batchprop.resource import Resource
+from batchprop.solver import SolveStatus, _Run
+
+_OK, _INFEASIBLE, _BAD_INPUT, _NO_ANSWER = 0, 1, 2, 3
+_INTERRUPTED, _BROKEN_PIPE = 130, 141  # as shells report the signals
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(_BAD_INPUT, f"batchprop: {_report.printable(message)} (see {self.prog} --help)\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="batchprop",
+        description="Narrow the time windows of one machine with batches and setups, or schedule it.",
+        epilog="exit status: 0 consistent or solved, 1 infeasible, 2 bad input, 3 no answer in time",
+    )
+    parser.add_argument("--version", action="version", version=f"batchprop {metadata.version('batchprop')}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    propagate = commands.add_parser("propagate", help="narrow the windows and list the precedences")
+    solve = commands.add_parser("solve", help="find a best schedule")
+    for command, run in ((propagate, _propagate), (solve, _solve)):
+        command.set_defaults(run=run)
+        command.add_argument("file", metavar="FILE", help="a JSON file, a CSV table of jobs, or a TSPTW file")
+        command.add_argument("--setup", metavar="FILE", help="with a CSV table: the from-to matrix of setup times")
+        command.add_argument("--capacity", metavar="C", help="with a CSV table: the capacity (default: no batches)")
+        command.add_argument("--encoding", metavar="NAME", help="if the files are neither Unicode nor Windows-1252")
+        command.add_argument("--json", action="store_true", help="print one JSON object")
+        command.add_argument("--plot", metavar="OUT.png", type=Path, help="also draw a picture (PNG, SVG or PDF)")
+    solve.add_argument("--objective", choices=["makespan", "lateness"], default="makespan", help="default: makespan")
+    solve.add_argument("--time-limit", metavar="S", type=float, help="stop after S seconds with the best so far")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        _check_picture(options.plot)
+        resource = read(options.file, setup=options.setup, capacity=options.capacity, encoding=options.encoding)
+        status: int = options.run(resource, options)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    except KeyboardInterrupt:
+        _complain("interrupted")
+        return _INTERRUPTED
+    except (InputError, OSError, MemoryError) as error:
+        about_file = isinstance(error, OSError) and error.filename is not None
+        _complain(f"{error.filename}: {error.strerror}" if about_file else str(error) or "out of memory")  # type: ignore[union-attr]
+        return _BAD_INPUT
+    return status
+
+
+def _complain(message: str) -> None:
+    print(f"batchprop: {_report.printable(message)}", file=sys.stderr)
+
+
+def _propagate(resource: Resource, options: argparse.Namespace) -> int:
+    status = resource.propagate()
+    conflict = None if status else resource.conflict()
+    report = _report.propagation_json if options.json else _report.propagation_text
+    sys.stdout.write(report(resource, status, conflict))
+    _draw(options.plot, lambda plot, ax: plot.plot_windows(resource, conflict=conflict, ax=ax))
+    return _OK if status else _INFEASIBLE
+
+
+def _solve(resource: Resource, options: argparse.Namespace) -> int:
+    progress = _Progress(resource) if sys.stderr.isatty() else None
+    run = _Run(resource, options.objective, options.time_limit, Filter.ALL, progress)
+    try:
+        run.search()
+    except KeyboardInterrupt:
+        pass  # like the time limit: the best so far is the answer
+    finally:
+        if progress is not None:
+            progress.erase()
+    solution = run.solution()
+    infeasible = solution.status is SolveStatus.INFEASIBLE
+    conflict = resource.conflict() if infeasible and options.objective == "makespan" else None
+    report = _report.solution_json if options.json else _report.solution_text
+    sys.stdout.write(report(resource, solution, options.objective, conflict))
+    if solution.starts is None:
+        _draw(options.plot, lambda plot, ax: plot.plot_windows(resource, conflict=conflict, ax=ax))
+        return _INFEASIBLE if infeasible else _NO_ANSWER
+    _draw(options.plot, lambda plot, ax: plot.plot_schedule(resource, solution, ax=ax))
+    return _OK
+
+
+class _Progress:
+    """One line on the terminal, redrawn a few times a second."""
+
+    def __init__(self, resource: Resource) -> None:
+        self.time_text = resource._model.time_text
+        self.started = self.drawn = time.monotonic()
+        self.width = 0
+
+    def __call__(self, optimiser: Optimiser) -> None:
+        now = time.monotonic()
+        if now - self.drawn >= 0.2:
+            best = "none" if optimiser.best is None else self.time_text(optimiser.best.objective)
+            line = f"best {best}  bound {self.time_text(optimiser.bound)}  nodes {optimiser.nodes:,}"
+            line += f"  time {now - self.started:.1f} s"
+            self.drawn, self.width = now, max(self.width, len(line))
+            print(f"\r{line:{self.width}}", end="", file=sys.stderr, flush=True)
+
+    def erase(self) -> None:
+        if self.width:
+            print(f"\r{'':{self.width + 2}}\r", end="", file=sys.stderr, flush=True)
+
+
+def _check_picture(path: Path | None) -> None:
+    """Before the work, which may be long."""
+    if path is None:
+        return
+    if path.suffix.lower() not in _PICTURES:
+        raise InputError(f"--plot {path}: the name must end in one of {', '.join(_PICTURES)}")
+    if not path.parent.is_dir():
+        raise InputError(f"--plot {path}: there is no folder {path.parent}")
+    if util.find_spec("matplotlib") is None:
+        raise InputError("--plot needs matplotlib; install it, or batchprop with its 'plot' extra")
+
+
+def _draw(path: Path | None, paint: Callable[[Any, Any], object]) -> None:
+    if path is None:
+        return
+    from matplotlib.figure import Figure
+
+    from batchprop import plot
+
+    figure, picture = Figure(layout="constrained"), io.BytesIO()
+    ax = figure.subplots()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        paint(plot, ax)
+        plot._fit_figure(figure, ax)
+        figure.savefig(picture, format=path.suffix[1:].lower(), dpi=110)
+    replace_file(path, picture.getvalue())
+    if any("missing from" in str(warning.message) for warning in caught):
+        _complain("the picture's font lacks some characters of the names; set font.family in matplotlibrc")

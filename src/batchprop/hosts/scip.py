@@ -1,0 +1,201 @@
+"""A resource as a constraint handler in SCIP, through PySCIPOpt.
+
+It propagates the bounds of every node and checks solutions exactly. Where the relaxation lets two activities clash, it
+branches on their order. Each child gets that order as a linear constraint, and the engine gets it as a relation.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from pyscipopt import SCIP_RESULT, Conshdlr, Variable
+
+from batchprop import _snapshot
+from batchprop._inputs import MAX_TIME
+from batchprop._vocabulary import NEVER
+from batchprop.hosts._guest import Guest, Relation
+from batchprop.resource import Resource
+
+__all__ = ["post"]
+
+_LIMIT = 10**9  # beyond it, a double's rounding error nears SCIP's tolerance for integers
+_PRIORITY = -4_000_000  # after integrality and SCIP's own constraints
+_serial = itertools.count()
+
+
+def post(model: Any, starts: Sequence[Any], resource: Resource, presences: Sequence[Any] | None = None) -> None:
+    """Constrain `starts` to be a schedule of `resource`. `batchprop.hosts` describes the arguments.
+
+    The starts must be of type integer. Their bounds may be infinite.
+    """
+    own = {variable.ptr() for variable in model.getVars()}
+
+    def is_integer(variable: Any) -> bool:
+        return isinstance(variable, Variable) and variable.ptr() in own and variable.vtype() in ("INTEGER", "BINARY")
+
+    def is_boolean(variable: Any) -> bool:
+        return is_integer(variable) and variable.getLbOriginal() >= 0 and variable.getUbOriginal() <= 1
+
+    guest = Guest(resource, starts, presences, host="SCIP", limit=_LIMIT, is_integer=is_integer, is_boolean=is_boolean)
+    handler, name = _Handler(guest), f"batchprop{next(_serial)}"
+    model.includeConshdlr(
+        handler, name, "a machine with batches and setups", enfopriority=_PRIORITY, chckpriority=_PRIORITY, propfreq=1
+    )
+    for variable in handler.variables:
+        # The handler reads and moves their bounds, which presolving could otherwise hand to other variables.
+        model.markDoNotAggrVar(variable)
+        model.markDoNotMultaggrVar(variable)
+    model.addPyCons(model.createCons(handler, name, separate=False))
+    for i, j, same_batch in _snapshot.relations(resource):
+        if i != j and guest.resource.is_present(i) and guest.resource.is_present(j):
+            model.addCons(handler.as_linear((i, j, same_batch), guest.starts))
+
+
+class _Handler(Conshdlr):  # type: ignore[misc]
+    def __init__(self, guest: Guest) -> None:
+        self.guest = guest
+        self.variables = [*guest.starts, *guest.presences.values()]
+        self.gaps, self.row = guest.least_gaps()
+        self.orders: dict[int, tuple[Relation, ...]] = {}  # by node: what the branchings down to it decided
+
+    def transformed(self) -> tuple[list[Any], dict[int, Any]]:
+        transform = self.model.getTransformedVar
+        return list(map(transform, self.guest.starts)), {i: transform(v) for i, v in self.guest.presences.items()}
+
+    def delay(self, i: int, j: int) -> int:
+        """The least time from the start of i to that of j, if j comes later."""
+        return int(self.guest.duration[i] + self.gaps[self.row[i], self.row[j]])
+
+    def as_linear(self, relation: Relation, starts: list[Any]) -> Any:
+        i, j, same_batch = relation
+        return starts[j] - starts[i] == 0 if same_batch else starts[j] - starts[i] >= self.delay(i, j)
+
+    def orders_here(self) -> tuple[Relation, ...]:
+        node = self.model.getCurrentNode() if self.orders else None
+        while node is not None and node.getNumber() not in self.orders:
+            node = node.getParent()
+        return () if node is None else self.orders[node.getNumber()]
+
+    def consinitsol(self, constraints: Any) -> None:
+        self.orders.clear()  # a restart numbers the nodes afresh
+
+    def consexitsol(self, constraints: Any, restart: bool) -> None:
+        self.orders.clear()
+
+    def conslock(self, constraint: Any, locktype: int, nlockspos: int, nlocksneg: int) -> None:
+        for variable in self.variables:
+            locked = variable if constraint is None or constraint.isOriginal() else self.model.getTransformedVar(variable)
+            self.model.addVarLocksType(locked, locktype, nlockspos + nlocksneg, nlockspos + nlocksneg)
+
+    def consprop(self, constraints: Any, *details: Any) -> dict[str, int]:
+        return {"result": self.propagate()}
+
+    def propagate(self) -> int:
+        starts, presences = self.transformed()
+        earliest = [_whole(math.ceil, start.getLbLocal() - self.model.feastol()) for start in starts]
+        latest = [_whole(math.floor, start.getUbLocal() + self.model.feastol()) for start in starts]
+        decided = {i: presence.getLbLocal() > 0.5 for i, presence in presences.items() if _is_fixed(presence)}
+        narrowed = self.guest.narrow(earliest, latest, decided, self.orders_here())
+        if narrowed is None:
+            return int(SCIP_RESULT.CUTOFF)
+        bounds = [(starts[i], low, high) for i, low, high in narrowed.starts]
+        bounds += [(presences[i], 0, 0) for i in narrowed.absent] + [(presences[i], 1, 1) for i in narrowed.present]
+        result = SCIP_RESULT.DIDNOTFIND
+        for variable, low, high in bounds:
+            for tighten, value in ((self.model.tightenVarLb, low), (self.model.tightenVarUb, high)):
+                infeasible, tightened = (False, False) if value == NEVER else tighten(variable, value, force=True)
+                if infeasible:
+                    return int(SCIP_RESULT.CUTOFF)
+                result = SCIP_RESULT.REDUCEDDOM if tightened else result
+        return int(result)
+
+    def values(self, solution: Any) -> tuple[list[float], dict[int, bool]]:
+        times = [self.model.getSolVal(solution, start) for start in self.guest.starts]
+        return times, {i: self.model.getSolVal(solution, v) > 0.5 for i, v in self.guest.presences.items()}
+
+    def is_schedule(self, times: list[float], decided: dict[int, bool]) -> bool:
+        starts = [_whole(round, time) for time in times]
+        if any(abs(times[i] - starts[i]) > 0.01 for i in self.running(decided)):
+            return False
+        narrowed = self.guest.narrow(starts, starts, decided)
+        return narrowed is not None and not narrowed.starts
+
+    def running(self, decided: dict[int, bool]) -> list[int]:
+        return [i for i in range(len(self.guest.starts)) if decided.get(i, self.guest.resource.is_present(i))]
+
+    def conscheck(self, constraints: Any, solution: Any, *details: Any) -> dict[str, int]:
+        return {"result": SCIP_RESULT.FEASIBLE if self.is_schedule(*self.values(solution)) else SCIP_RESULT.INFEASIBLE}
+
+    def consenfolp(self, constraints: Any, *details: Any) -> dict[str, int]:
+        return {"result": self.enforce(None)}
+
+    def consenfops(self, constraints: Any, *details: Any) -> dict[str, int]:
+        return {"result": self.enforce(None)}
+
+    def consenforelax(self, solution: Any, *details: Any) -> dict[str, int]:
+        return {"result": self.enforce(solution)}
+
+    def enforce(self, solution: Any) -> int:
+        times, decided = self.values(solution)
+        if self.is_schedule(times, decided):
+            return int(SCIP_RESULT.FEASIBLE)
+        if (result := self.propagate()) != SCIP_RESULT.DIDNOTFIND:
+            return result
+        starts, presences = self.transformed()
+        time = [_whole(round, value) for value in times]
+        running = sorted(self.running(decided), key=time.__getitem__)
+        pair = self.clash(running, time)
+        # Presences first: those of the clash if there is one, else those that run, else any.
+        for i in pair or (*running, *presences):
+            if i in presences and not _is_fixed(presences[i]):
+                return self.branch_on_value(presences[i], 0)
+        if pair:
+            return self.branch_on_order(*pair, starts)
+        for i in running:
+            if not _is_fixed(starts[i]):
+                return self.branch_on_value(starts[i], time[i] if abs(time[i]) < MAX_TIME else 0)
+        return int(SCIP_RESULT.INFEASIBLE)  # all is fixed and no worse than the solution: SCIP drops the node
+
+    def clash(self, running: list[int], time: list[int]) -> tuple[int, int] | None:
+        """The first pair, in no order yet, that is too close or in a batch that is too full."""
+        ordered = {frozenset(relation[:2]) for relation in self.orders_here()}
+        model, longest_gap, load = self.guest.resource._model, int(self.gaps.max()), dict.fromkeys(time, 0)
+        for i in running:
+            load[time[i]] += int(model.size[i])
+        for place, i in enumerate(running):
+            for j in itertools.islice(running, place + 1, None):
+                if time[j] >= time[i] + int(self.guest.duration[i]) + longest_gap:
+                    break
+                apart = time[j] >= time[i] + self.delay(i, j) or time[i] >= time[j] + self.delay(j, i)
+                together = time[i] == time[j] and self.guest.can_share(i, j) and load[time[i]] <= model.capacity
+                if not (apart or together or frozenset((i, j)) in ordered):
+                    return i, j
+        return None
+
+    def new_child(self, priority: float) -> Any:
+        return self.model.createChild(priority, self.model.getLocalEstimate())
+
+    def branch_on_order(self, i: int, j: int, starts: list[Any]) -> int:
+        above = self.orders_here()
+        choices = [(j, i, False), (i, j, False), *[(i, j, True)] * self.guest.can_share(i, j)]
+        for priority, relation in enumerate(choices):
+            child = self.new_child(priority)
+            self.model.addConsNode(child, self.as_linear(relation, starts))
+            self.orders[child.getNumber()] = (*above, relation)
+        return int(SCIP_RESULT.BRANCHED)
+
+    def branch_on_value(self, variable: Any, value: int) -> int:
+        split = max(min(value, variable.getUbLocal() - 1), variable.getLbLocal())
+        self.model.chgVarUbNode(self.new_child(1), variable, split)
+        self.model.chgVarLbNode(self.new_child(0), variable, split + 1)
+        return int(SCIP_RESULT.BRANCHED)
+
+
+def _whole(rounding: Any, value: float) -> int:
+    """SCIP's infinity, 1e20, becomes the end of the range."""
+    return int(rounding(max(-MAX_TIME, min(value, MAX_TIME))))
+
+
+def _is_fixed(variable: Any) -> bool:
+    return bool(variable.getUbLocal() - variable.getLbLocal() < 0.5)

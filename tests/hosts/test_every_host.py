@@ -1,0 +1,111 @@
+from itertools import product
+
+import pytest
+
+from batchprop import InputError, Resource, solve
+from tests.hosts.drivers import Choco, CpSat, Scip
+from tests.support import oracle
+from tests.support.instances import draw, seeds, windows
+
+pytestmark = pytest.mark.parametrize("Host", [Choco, Scip, CpSat])
+
+
+def small_case(rng, count, slack, jitter=True):
+    case = draw(rng, count, real=rng.random() < 0.7, relations=rng.random() < 0.5, slack=slack, jitter=jitter)
+    if not case.unary and 0 in case.duration:
+        return small_case(rng, count, slack, jitter)
+    return case
+
+
+def domains(case, width):
+    return [(r - 1, r + width) for r in case.release]
+
+
+def admitted(case, bounds, present):
+    """The oracle's schedules within the bounds, with every value for the start of an absent activity."""
+    part = case.only(present)
+    part.deadline = [min(case.deadline[i], bounds[i][1] + case.duration[i]) for i in present]
+    for starts in oracle.schedules(part):
+        start_of = dict(zip(present, starts, strict=True))
+        yield from product(*([start_of[i]] if i in start_of else range(a, b + 1) for i, (a, b) in enumerate(bounds)))
+
+
+def test_the_host_admits_exactly_the_schedules(Host):
+    total = 0
+    for rng in seeds(90):
+        case, host = small_case(rng, rng.randint(1, 4), 2), Host()
+        bounds = domains(case, 4)
+        starts = [host.integer(*bound) for bound in bounds]
+        host.post(starts, case.build())
+        expected = set(admitted(case, bounds, range(len(case))))
+        assert host.solutions(starts) == expected, case
+        total += len(expected)
+    assert total > 500
+
+
+def test_the_same_with_optional_activities(Host):
+    total = 0
+    for rng in seeds(70):
+        case, host = small_case(rng, rng.randint(2, 4), 1), Host()
+        case.optional = [rng.random() < 0.5 for _ in case.family]
+        bounds = domains(case, 1)
+        starts = [host.integer(*bound) for bound in bounds]
+        presences = [host.boolean() for _ in starts]
+        host.post(starts, case.build(), presences=presences)
+        expected = {
+            (*times, *flags)
+            for flags in product(*([0, 1] if optional else [1] for optional in case.optional))
+            for times in admitted(case, bounds, [i for i, flag in enumerate(flags) if flag])
+        }
+        assert host.solutions(starts + presences) == expected, case
+        total += len(expected)
+    assert total > 500
+
+
+@pytest.mark.parametrize("shift", [0, 999_000_000])
+def test_the_host_finds_the_best_makespan_with_its_default_settings(Host, shift):
+    for rng in seeds(40):
+        case, host = small_case(rng, rng.randint(2, 6), 6), Host()
+        case = case.stretched(1, shift) if shift else case
+        starts = [host.integer(shift - 60, shift + 160) for _ in case.family]
+        makespan = host.integer(shift - 60, shift + 200)
+        for start, duration in zip(starts, case.duration, strict=True):
+            host.at_least(makespan, start, duration)
+        host.post(starts, case.build())
+        assert host.minimum(makespan) == solve(case.build()).objective, case
+
+
+def test_one_variable_for_two_activities(Host):
+    host = Host()
+    start, other = host.integer(0, 6), host.integer(0, 6)
+    oven = Resource(capacity=2, processing=[3], family=[0] * 3, release=[0, 1, 0], deadline=[7, 9, 7])
+    host.post([start, start, other], oven)
+    assert host.solutions([start, other]) == {(1, 4), (3, 0), (4, 0), (4, 1)}
+
+
+def test_constant_presences_and_a_resource_that_stays_as_it_was(Host):
+    host = Host()
+    lathe = Resource.unary(duration=[2, 2, 2], release=[0] * 3, deadline=[2, 4, 2], optional=[False, True, True])
+    starts = [host.integer(0, 2), host.integer(0, 2), host.integer(0, 0)]
+    host.post(starts, lathe, [None, True, False])
+    assert host.solutions(starts) == {(0, 2, 0)}
+    assert windows(lathe) == ([0] * 3, [2, 4, 2])
+    assert not lathe.is_present(1)
+
+
+def test_refusals(Host):
+    host = Host()
+    start = host.integer(0, 5)
+    one = {"duration": [1], "release": [0], "deadline": [5]}
+    for arguments, message in [
+        (([start, start], Resource.unary(**one)), "starts has 2 entries"),
+        (([3], Resource.unary(**one)), r"starts\[0\] is 3, not an integer variable"),
+        (([start], Resource.unary(**one), [start]), r"presences\[0\] .* not a Boolean"),
+        (([start], Resource.unary(**one, optional=[True])), "needs an entry in presences"),
+        (([start], Resource.unary(**one | {"deadline": [2**61]})), r"deadline\[0\] is \d+, outside the range"),
+        (([start], Resource(capacity=2, processing=[0], family=[0], release=[0], deadline=[5])), "must take time"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            host.post(*arguments)
+    host.post([start], Resource.unary(**one))
+    assert len(host.solutions([start])) == 5
