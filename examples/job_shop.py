@@ -47,14 +47,15 @@ class Search:
         return False
 
     def tightest_clash(self):
-        """Of the pairs that overlap at their earliest starts, the one with the least room; the roomier order first."""
+        """Of the pairs that overlap at their earliest starts, the one that prunes most; the roomier order first."""
         least, choice = np.inf, None
         for machine in self.shop.machines:
             release, duration, family = machine.release, machine.duration, machine.family
             ready = (release + duration)[:, None] + self.shop.setup[np.ix_(family, family)]  # [i, j]: j's start after i
             slack = machine.deadline - duration - ready
             clash = (ready > release) & (ready > release).T & ~np.eye(len(release), dtype=bool)
-            room = np.where(clash & (slack >= slack.T), slack, np.inf)
+            left = (slack + 1) / (machine.deadline - duration - release + 1)  # the share of j's starts that survive
+            room = np.where(clash & (slack >= slack.T), left * left.T, np.inf)
             i, j = np.unravel_index(room.argmin(), room.shape)
             if room[i, j] < least:
                 least, choice = room[i, j], (machine, i, j)

@@ -33,7 +33,8 @@ class Shop:
     @classmethod
     def read(cls, path, **options):
         """Read the standard format, or that of Brucker and Thiele, whose first line also counts the families."""
-        lines = [line.split() for line in Path(path).read_text(encoding="utf-8-sig").splitlines()]
+        text = Path(path).read_bytes().replace(b"\0", b"").decode("ascii", "ignore")  # digits, in any encoding
+        lines = [line.split() for line in text.splitlines()]
         header, *rows = ([int(word) for word in line] for line in lines if line and not line[0].startswith("#"))
         if len(header) == 2:
             machine, duration = np.array(rows).reshape(header[0], header[1], 2).transpose(2, 0, 1)

@@ -1,9 +1,11 @@
 """The public instances, which are not part of the project. docs/performance.md says where they come from."""
 
 import csv
+import importlib
 import json
 import os
 import re
+import sys
 from pathlib import Path
 
 from batchprop import Resource, read
@@ -11,18 +13,36 @@ from batchprop import Resource, read
 FOLDER = Path(os.environ.get("BATCHPROP_DATA", Path(__file__).resolve().parents[3] / "shared" / "data"))
 
 
+class MissingData(Exception):
+    pass
+
+
+def folder(collection):
+    if not (FOLDER / collection).is_dir():
+        raise MissingData(f"it needs the folder {collection} in {FOLDER}; set BATCHPROP_DATA to look elsewhere")
+    return FOLDER / collection
+
+
+def example(name):
+    """A module of examples/."""
+    sys.path.append(str(Path(__file__).resolve().parents[2] / "examples"))
+    return importlib.import_module(name)
+
+
 def published(collection):
-    with open(FOLDER / collection / "values.csv", newline="") as file:
+    with open(folder(collection) / "values.csv", newline="") as file:
         return list(csv.DictReader(file))
 
 
 def tsptw():
     """Each instance's name, resource and published optimum."""
-    return [(row["file"], read(FOLDER / "tsptw" / row["file"]), int(row["optimal_makespan"])) for row in published("tsptw")]
+    return [
+        (row["file"], read(FOLDER / "tsptw" / row["file"]), int(row["optimal_makespan"])) for row in published("tsptw")
+    ]
 
 
 def ovens():
-    return [(path.name[:2], first_oven(path)) for path in sorted((FOLDER / "ovens").glob("*.dzn"))]
+    return [(path.name[:2], first_oven(path)) for path in sorted(folder("ovens").glob("*.dzn"))]
 
 
 def first_oven(path):

@@ -110,3 +110,19 @@ def take_steps(resource, steps):
         resource.tighten(i, release)
         resource.propagate()
         resource.pop()
+
+
+def width(resource):
+    """The slack of all windows together."""
+    return int((resource.deadline - resource.release - resource.duration).sum())
+
+
+def random_precedences(count, pairs):
+    """Pairs that form no cycle."""
+    ends = np.sort(np.random.default_rng(0).integers(0, count, (pairs, 2)))
+    return ends[ends[:, 0] != ends[:, 1]].tolist()
+
+
+def add_all(resource, pairs):
+    for pair in pairs:
+        resource.add_precedence(*pair)

@@ -34,7 +34,7 @@ def find(resource: Resource) -> list[int] | None:
         refuted = _refuter(resource, release, deadline)
         if refuted(in_time_order):
             return sorted(_shrink(in_time_order, refuted))
-    return present.tolist()  # type: ignore[no-any-return]
+    return sorted(in_time_order)
 
 
 def _refuter(resource: Resource, release: Integers, deadline: Integers) -> Refuter:

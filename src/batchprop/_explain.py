@@ -32,7 +32,9 @@ def explain(resource: Resource, conflict: list[int]) -> Iterator[str]:
     parts = f"{time(processing)} of processing"
     if model.processing is not None:
         parts += f" in {batches} {'batch' if batches == 1 else 'batches'}"
-    yield f"{needs} {time(processing + setups)}: {parts} and {time(setups)} of setups." if setups else f"{needs} {parts}."
+    yield (
+        f"{needs} {time(processing + setups)}: {parts} and {time(setups)} of setups." if setups else f"{needs} {parts}."
+    )
     members = set(conflict)
     rules = [(i, j, same) for i, j, same in _snapshot.relations(resource) if i in members and j in members]
     if processing + setups <= last - first:

@@ -35,9 +35,9 @@ def integer(value: Any, name: str, low: int = -MAX_TIME, high: int = MAX_TIME, *
         return NEVER
     if isinstance(value, np.generic) and value.dtype.kind in "iuf":
         value = value.item()
-    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real | Decimal):
+    if not _is_number(value):
         raise InputError(f"{name} is {show(value)}, not a number")
-    if value != value:
+    if value.is_nan() if isinstance(value, Decimal) else value != value:
         raise InputError(f"{name} is NaN, not a number")
     if open_ended and value in (math.inf, NEVER):
         return NEVER
@@ -45,10 +45,14 @@ def integer(value: Any, name: str, low: int = -MAX_TIME, high: int = MAX_TIME, *
         raise InputError(f"{name} is {show(value)}, but must be at least {_bound(low)}")
     if value > high:
         raise InputError(f"{name} is {show(value)}, but must be at most {_bound(high)}")
-    whole = math.floor(value)
+    whole: int = math.floor(value)
     if whole != value:
         raise InputError(f"{name} is {show(value)}, not a whole number; use a finer unit")
     return whole
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool | np.timedelta64)
 
 
 def _bound(limit: int) -> str:
@@ -57,8 +61,10 @@ def _bound(limit: int) -> str:
 
 def length(values: Any, name: str, count: int | None = None, each: str = "activity") -> int:
     """The length of a list or array, which must be `count` if that is given."""
-    if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Sized) or (
-        getattr(values, "ndim", 1) == 0 or not isinstance(values, Iterable)
+    if (
+        isinstance(values, str | bytes | Mapping | Set)
+        or not isinstance(values, Sized)
+        or (getattr(values, "ndim", 1) == 0 or not isinstance(values, Iterable))
     ):
         raise InputError(f"{name} is {show(values)}, not a list or an array")
     if count is not None and len(values) != count:

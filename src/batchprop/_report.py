@@ -103,7 +103,9 @@ def propagation_text(resource: Resource, status: Status, conflict: list[int] | N
     if successors is None:
         precedences = [f"Precedences are listed for up to {MAX_LISTED} activities."]
     elif any(successors):
-        pairs = [[names[i], "before", ", ".join(names[j] for j in later)] for i, later in enumerate(successors) if later]
+        pairs = [
+            [names[i], "before", ", ".join(names[j] for j in later)] for i, later in enumerate(successors) if later
+        ]
         precedences = ["Precedences, without those that others imply:", *(f"  {line}" for line in _table("<<<", pairs))]
     else:
         precedences = ["No precedences found."]

@@ -178,5 +178,7 @@ def _fit_figure(figure: Figure, ax: Axes) -> None:
     """Make the figure large enough for the names on it."""
     legend = ax.get_legend()
     rows = min(abs(ax.get_ylim()[0]), _MAX_LABELS) if ax.yaxis_inverted() else 0
-    height = max(3.4, 1.2 + (0.28 if rows <= 30 else 0.135) * rows, 1 + 0.22 * len(legend.get_texts() if legend else ()))
+    height = max(
+        3.4, 1.2 + (0.28 if rows <= 30 else 0.135) * rows, 1 + 0.22 * len(legend.get_texts() if legend else ())
+    )
     figure.set_size_inches(min(max(10, 0.16 * len(ax.texts)), 28), height)

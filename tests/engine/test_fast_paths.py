@@ -58,7 +58,9 @@ def test_a_full_machine_with_wide_windows_falls_back_on_trees():
     for rng in seeds(3):
         duration = [rng.randint(1, 9) for _ in range(600)]
         ends = np.cumsum(duration)
-        release = [int(end) - p if rng.random() < 0.1 else rng.randint(0, 1) for end, p in zip(ends, duration, strict=True)]
+        release = [
+            int(end) - p if rng.random() < 0.1 else rng.randint(0, 1) for end, p in zip(ends, duration, strict=True)
+        ]
         deadline = [int(end) + 3 if rng.random() < 0.9 else int(ends[-1]) + 3 for end in ends]
         lathe = Resource.unary(duration=duration, release=release, deadline=deadline)
         expected = outcome(copy.copy(lathe), 0)
@@ -97,7 +99,10 @@ def test_a_random_walk_agrees_with_starting_afresh(kind):
                 assert (resource.precedence_matrix() == known).all()
             elif move == "tighten":
                 risk = rng.randint(0, 8) if stack else 0
-                release, deadline = start[i] - rng.randint(0, 4) + risk, start[i] + case.duration[i] + rng.randint(0, 20)
+                release, deadline = (
+                    start[i] - rng.randint(0, 4) + risk,
+                    start[i] + case.duration[i] + rng.randint(0, 20),
+                )
                 resource.tighten(i, release, deadline)
                 case.release[i], case.deadline[i] = max(case.release[i], release), min(case.deadline[i], deadline)
             elif move == "relate" and batch[i] == batch[j]:

@@ -41,7 +41,7 @@ cdef struct Sequencer:
     Time limit  # on the objective; it is in the deadlines, and labels the dead ends
     Memo memo
     Preference preference
-    Py_ssize_t lookahead  # the most jobs to test after each batch
+    Py_ssize_t lookahead  # how many jobs to test after each batch, besides those that a setup alone could make late
 
     Opening* openings
     Py_ssize_t opening_count

@@ -309,9 +309,12 @@ cdef inline bint is_overloaded(Sequencer* sequencer, Time time, Py_ssize_t famil
     cdef Py_ssize_t _, j = sequencer.count, seen = 0
     cdef const Task* task
     cdef bint overloaded = False
-    while not overloaded and seen < sequencer.lookahead and jobs[j].following[BY_DEADLINE] != sequencer.count:
+    cdef Time clear_from = time + state.forward.setups.longest_gap + state.stretch.longest_duration
+    while not overloaded and jobs[j].following[BY_DEADLINE] != sequencer.count:
+        task = &jobs[jobs[j].following[BY_DEADLINE]].task
+        if seen >= sequencer.lookahead and task.deadline >= clear_from:
+            break
         j = jobs[j].following[BY_DEADLINE]
-        task = &jobs[j].task
         seen += 1
         add_if(&load, task, True)
         overloaded = time + load.work + setup_time(&load) > task.deadline or (

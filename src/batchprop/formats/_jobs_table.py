@@ -2,12 +2,12 @@
 
 import difflib
 import re
-import unicodedata
+from itertools import islice
 
 from batchprop._inputs import show
 from batchprop._vocabulary import InputError
 from batchprop.formats import _setup_table
-from batchprop.formats._plant import SOLE_FAMILY, Activity, Plant, suggestion
+from batchprop.formats._plant import MAX_FILE_ACTIVITIES, SOLE_FAMILY, Activity, Plant, suggestion
 from batchprop.formats._sheet import Cell, Row, Sheet, folded
 from batchprop.formats._text import Source
 from batchprop.resource import Resource
@@ -25,13 +25,16 @@ def read(source: Source, setup: Source | None, capacity: object) -> Resource:
         plant.set_capacity(re.sub(r"^(\d+),(\d\d?)$", r"\1.\2", str(capacity).strip()), source.name)
     sheet = Sheet(source, _rate, f"the columns {', '.join(_COLUMNS[:-1])}")
     columns = _find_columns(sheet, batching=capacity is not None, with_setups=setup is not None)
+    if source.text.count("\n") > MAX_FILE_ACTIVITIES:
+        for row in islice(sheet.rows(), MAX_FILE_ACTIVITIES, None):
+            plant.refuse_activity(sheet.cell(row, 0))
     sheet.find_decimal_mark([column for name, column in columns.items() if name in (*_TIMES, "size")])
     if setup is not None:
         _setup_table.read(plant, setup)
     families = _Families(plant, setup)
     for row in sheet.rows():
         cells = {name: sheet.filled_cell(row, column) for name, column in columns.items()}
-        activity = plant.new_activity(unicodedata.normalize("NFC", cells["name"].text), cells["name"])
+        activity = plant.new_activity(cells["name"].text, cells["name"])
         activity.family = families.of(cells.get("family"))
         _read_numbers(plant, sheet, activity, cells)
         if flag := cells.get("optional"):
@@ -100,7 +103,7 @@ class _Families:
         self.spelling: dict[str, str] = {}
 
     def of(self, cell: Cell | None) -> str:
-        name = SOLE_FAMILY if cell is None else unicodedata.normalize("NFC", cell.text)
+        name = SOLE_FAMILY if cell is None else cell.text
         if not name and (self.setup or self.plant.capacity):
             raise InputError(f"{cell}: the family is missing")
         if self.setup is not None:

@@ -1,12 +1,13 @@
 """Reads the JSON format."""
 
 import re
+from itertools import islice
 
 from batchprop._inputs import show
 from batchprop._units import MAX_DECIMALS
 from batchprop.formats._json_tree import Node, parse
 from batchprop.formats._numbers import Number
-from batchprop.formats._plant import SOLE_FAMILY, Plant, suggestion
+from batchprop.formats._plant import MAX_FILE_ACTIVITIES, SOLE_FAMILY, Plant, suggestion
 from batchprop.formats._text import Source
 from batchprop.resource import Resource
 
@@ -80,10 +81,13 @@ def _read_families(plant: Plant, node: Node) -> None:
 def _read_activities(plant: Plant, node: Node, *, declared: bool) -> dict[str, Node]:
     """Returns the families that the activities bring in, each with the place of its first use."""
     first_uses: dict[str, Node] = {}
+    for entry in islice(node.entries(), MAX_FILE_ACTIVITIES, None):
+        plant.refuse_activity(entry)
     for entry in node.entries():
         fields = entry.fields(_ACTIVITY_KEYS)
-        name = fields["name"].name() if "name" in fields else str(entry.rank)
-        activity = plant.new_activity(name, fields.get("name", entry))
+        if "name" not in fields:
+            entry.fail("the key 'name' is missing")
+        activity = plant.new_activity(fields["name"].name(), fields["name"])
         if "family" in fields:
             activity.family = fields["family"].name()
         elif declared and len(plant.families) == 1:
@@ -108,7 +112,9 @@ def _read_activities(plant: Plant, node: Node, *, declared: bool) -> dict[str, N
         elif "size" in fields and fields["size"].numeral() != "1":
             fields["size"].fail("a size needs a 'capacity'; a file without one is a unary machine")
         if "release" in fields:
-            activity.release = plant.times.read(fields["release"].numeral(), fields["release"], "the release", signed=True)
+            activity.release = plant.times.read(
+                fields["release"].numeral(), fields["release"], "the release", signed=True
+            )
         if (deadline := fields.get("deadline")) and deadline.numeral() != "Infinity":
             activity.deadline = plant.times.read(deadline.numeral(), deadline, "the deadline", signed=True)
         activity.optional = "optional" in fields and fields["optional"].flag()

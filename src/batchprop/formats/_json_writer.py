@@ -29,7 +29,9 @@ def encode(resource: Resource) -> bytes:
 def _machine(resource: Resource) -> dict[str, object]:
     model, families = resource._model, resource.family_names
     time = partial(_json_text.number, decimals=model.decimals)
-    machine: dict[str, object] = {key: getattr(model, key) for key in ("decimals", "size_decimals") if getattr(model, key)}
+    machine: dict[str, object] = {
+        key: getattr(model, key) for key in ("decimals", "size_decimals") if getattr(model, key)
+    }
     if model.processing is None:
         machine["families"] = list(families)
     else:

@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -48,9 +48,11 @@ class Plant:
             raise InputError(f"{place}: the activity has no name")
         if name in self.activities:
             raise InputError(f"{place}: duplicate name {show(name)}; each activity needs its own")
-        if len(self.activities) == MAX_FILE_ACTIVITIES:
-            raise InputError(f"{place}: more than the limit of {MAX_FILE_ACTIVITIES} activities")
         return self.activities.setdefault(name, Activity(name))
+
+    def refuse_activity(self, place: object) -> NoReturn:
+        """For the first one past the limit, which a reader looks for before it reads any."""
+        raise InputError(f"{place}: more than the limit of {MAX_FILE_ACTIVITIES} activities")
 
     def set_capacity(self, text: str, place: object) -> None:
         self.capacity = self.sizes.read(text, place, "the capacity")

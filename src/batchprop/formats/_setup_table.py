@@ -1,5 +1,6 @@
 """Reads a setup matrix from a table: a row for each earlier family, and a column for each later one."""
 
+import re
 from collections.abc import Iterable
 
 from batchprop._inputs import show
@@ -32,8 +33,9 @@ def _label_column(row: Row) -> int:
 
 def _rate(rows: list[Row]) -> int:
     """The header names the rows below it. The first row that does wins, since families may be named by numbers."""
-    labels = {folded(row.cells[_label_column(row)]) for row in rows[1:]}
-    return len(rows) if labels.intersection(map(folded, rows[0].cells[1:1000])) else 0
+    labels = {folded(row.cells[_label_column(row)][:100]) for row in rows[1:]}
+    corner, *headings = rows[0].cells[:1000]
+    return len(rows) if not re.fullmatch(r"[\d.,]+", corner) and labels & {folded(h[:100]) for h in headings} else 0
 
 
 def read(plant: Plant, source: Source) -> None:

@@ -43,14 +43,14 @@ class Cell(NamedTuple):
 
 def folded(text: str) -> str:
     """A heading without what people vary: case, spaces and the like."""
-    return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFC", text).casefold())
+    return re.sub(r"[\s_-]+", "", text.casefold())
 
 
 class Sheet:
     """`rate` says how much the first of some rows looks like the header. The best row and separator win."""
 
     def __init__(self, source: Source, rate: Callable[[list[Row]], int], wanted: str) -> None:
-        self.source = source
+        self.source = source._replace(text=unicodedata.normalize("NFC", source.text))
         if re.search(rf"(?m)^[^\n]{{{MAX_LINE_LENGTH}}}", source.text):
             raise InputError(f"{source.name}: a line is longer than the limit of {MAX_LINE_LENGTH} characters")
         best = 0

@@ -21,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Windows-1252 would garble these: a UTF-8 character, or a run of high bytes as other alphabets have.
+_NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\x80-\xff]{3}")
 _CONTAINERS = {
     b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
@@ -73,10 +75,12 @@ def _decode(data: bytes, name: str, encoding: str | None) -> str:
             offset = error.start
         except (LookupError, ValueError):
             raise InputError(f"{name}: there is no text encoding called {codec!r}") from None
-        if re.search(rb"[\xc2-\xdf][\x80-\xbf]", data[:offset]):
-            break  # it began as UTF-8, and a code page would garble that part
+        if _NOT_WESTERN.search(data):
+            break
     row, column = data.count(b"\n", 0, offset) + 1, offset - data.rfind(b"\n", 0, offset)
-    raise InputError(f"{name}, row {row}, column {column}: this is not {codec} text; save as UTF-8, or give the encoding")
+    raise InputError(
+        f"{name}, row {row}, column {column}: this is not {codec} text; save the file as UTF-8, or give its encoding"
+    )
 
 
 def replace_file(path: Path, data: bytes) -> None:

@@ -66,7 +66,9 @@ class _Encoding:
         ]
         # Starts cannot order activities of no duration, so their precedences need ranks.
         ranked = any(self.duration[i] == self.duration[j] == 0 for i, j, _ in self.relations)
-        self.rank = {i: model.new_int_var(0, len(resource), "") for i in self.possible if ranked and not self.duration[i]}
+        self.rank = {
+            i: model.new_int_var(0, len(resource), "") for i in self.possible if ranked and not self.duration[i]
+        }
 
     def post(self) -> None:
         for i, presence in self.guest.presences.items():
@@ -90,7 +92,9 @@ class _Encoding:
                 self.require(model.add(self.starts[i] <= self.deadline[i] - self.duration[i]), i)
             if self.duration[i]:
                 presence = self.undecided.get(i, True)
-                intervals.append(model.new_optional_fixed_size_interval_var(self.starts[i], self.duration[i], presence, ""))
+                intervals.append(
+                    model.new_optional_fixed_size_interval_var(self.starts[i], self.duration[i], presence, "")
+                )
                 sizes.append(int(self.machine.size[i]))
         if self.machine.capacity == 1:
             model.add_no_overlap(intervals)
@@ -138,7 +142,10 @@ class _Encoding:
         machine, families = self.machine, np.array(self.family, np.int64)[self.possible]
         _, example = np.unique(families, return_index=True)
         used, rows = families[example], self.row[self.possible][example]
-        if machine.setup is not None and (machine.setup.matrix[np.ix_(used, used)] != self.gaps[np.ix_(rows, rows)]).any():
+        if (
+            machine.setup is not None
+            and (machine.setup.matrix[np.ix_(used, used)] != self.gaps[np.ix_(rows, rows)]).any()
+        ):
             return True
         return machine.initial_setup is not None and any(
             self.release[i] < machine.initial_setup[self.family[i]] for i in self.possible

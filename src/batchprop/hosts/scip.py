@@ -85,7 +85,9 @@ class _Handler(Conshdlr):  # type: ignore[misc]
 
     def conslock(self, constraint: Any, locktype: int, nlockspos: int, nlocksneg: int) -> None:
         for variable in self.variables:
-            locked = variable if constraint is None or constraint.isOriginal() else self.model.getTransformedVar(variable)
+            locked = (
+                variable if constraint is None or constraint.isOriginal() else self.model.getTransformedVar(variable)
+            )
             self.model.addVarLocksType(locked, locktype, nlockspos + nlocksneg, nlockspos + nlocksneg)
 
     def consprop(self, constraints: Any, *details: Any) -> dict[str, int]:

@@ -103,12 +103,16 @@ cdef void take_snapshot(View* view) noexcept nogil:
     if not view.stretch.shortcuts & STOP_EARLY:
         for i in range(count):
             view.envelope[i] = UNBOUNDED + MAX_WORK
-    elif view.stretch.batching:
-        lower_envelope_by_batching(view)
+    elif view.stretch.batching or not view.setups.tabled:
+        schedule_envelope(view)
 
 
-cdef void lower_envelope_by_batching(View* view) noexcept nogil:
-    """Run the tasks greedily, without deadlines or setups. No bound on a subset exceeds the end of a schedule."""
+cdef void schedule_envelope(View* view) noexcept nogil:
+    """Run the tasks greedily, without deadlines. No bound on a subset exceeds the end of a schedule.
+
+    With tables the scans allow for setups themselves. Without, setups have no useful ceiling, so a family pays its
+    cheapest way in and out here, unless it has since the task's release.
+    """
     cdef Stretch* stretch = view.stretch
     cdef const Task* task
     cdef FamilyScratch* batch
@@ -120,9 +124,11 @@ cdef void lower_envelope_by_batching(View* view) noexcept nogil:
     for i in range(stretch.count):
         task = &view.tasks[i]
         batch = &stretch.by_family[task.family]
+        start = max(end, task.release)
+        if not view.setups.tabled and batch.opened < task.release:
+            start += view.setups.enter[task.family] + view.setups.leave[task.family]
         room = (batch.room & -<int64_t>(batch.opened >= task.release)) - task.size
         opens = room >> 63
-        start = max(end, task.release)
         batch.room = room + (stretch.capacity & opens)
         batch.opened = (start & opens) | (batch.opened & ~opens)
         end = start + (task.duration & opens)

@@ -1,0 +1,40 @@
+"""Run comparisons and rewrite their tables in docs/:  python -m benchmarks.compare [PAGE or TABLE ...]"""
+
+import argparse
+import importlib
+
+from benchmarks.compare.report import publish
+
+# page -> table -> the module that has a function of the table's name
+PAGES = {
+    "performance": {
+        "machine": "report",
+        "beside_gecode": "speed",
+        "shops": "speed",
+        "search_step": "scaling",
+        "large": "scaling",
+        "threads": "scaling",
+        "setup_tables": "structures",
+        "closure": "structures",
+        "exact_share": "pruning",
+        "many_families": "pruning",
+    },
+    "solver": {"batches": "solving", "tours": "solving", "ovens": "solving"},
+    "experiment": {"on_batches": "experiment", "on_job_shops": "experiment"},
+    "embedding": {"native_calls": "native", "in_hosts": "hosts"},
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", default=["performance"], help=f"pages: {', '.join(PAGES)}")
+    for name in parser.parse_args().names:
+        chosen = [(page, table) for page, tables in PAGES.items() for table in tables if name in (page, table)]
+        if not chosen:
+            parser.error(f"there is no page or table {name!r}")
+        for page, table in chosen:
+            publish(page, table, getattr(importlib.import_module(f"benchmarks.compare.{PAGES[page][table]}"), table))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,61 @@
+"""`solve` beside CP-SAT."""
+
+import time
+from itertools import product
+
+from batchprop import SolveStatus, solve
+from benchmarks.compare import cpsat_models, public_data
+from benchmarks.compare.cpsat_models import Result
+from benchmarks.compare.report import duration, geometric_mean, table
+from benchmarks.suite.instances import Machine
+
+
+def ours(resource, time_limit, **options):
+    before = time.perf_counter()
+    solution = solve(resource, time_limit=time_limit, **options)
+    return Result(time.perf_counter() - before, solution.status is SolveStatus.OPTIMAL, solution.objective)
+
+
+def summary(pairs):
+    """Of (CP-SAT's result, ours). Stops the run if two proofs disagree."""
+    assert all(a.objective == b.objective for a, b in pairs if a.proved and b.proved)
+    theirs, mine = (geometric_mean(result.seconds for result in side) for side in zip(*pairs, strict=True))
+    proved = [sum(result.proved for result in side) for side in zip(*pairs, strict=True)]
+    lost = sum(a.proved and a.seconds < b.seconds for a, b in pairs)
+    return [len(pairs), *proved, duration(theirs), duration(mine), f"{theirs / mine:.0f}x", lost]
+
+
+HEADER = ["instances", "CP-SAT proves", "we prove", "CP-SAT", "batchprop", "sooner by", "CP-SAT first"]
+
+
+def batches():
+    rows, limit = [], 5
+    for slack, counts in [*((slack, (50, 100, 200)) for slack in (20, 40, 60)), (120, (50, 100)), (400, (30, 60))]:
+        pairs = []
+        for count, seed in product(counts, range(3)):
+            source = Machine.batching(count, 100 + seed + slack, families=5 + (seed + count // 50) % 3)
+            resource = source.resource(source.windows(slack=slack))
+            pairs.append((cpsat_models.pairwise(resource, source.setup, limit), ours(resource, limit)))
+        rows.append([slack, f"{counts[0]}-{counts[-1]}", *summary(pairs)])
+    return table(["slack", "n", *HEADER], rows)
+
+
+def tours():
+    groups = {"Ascheuer": [], "Dumas et al.": []}
+    for name, resource, optimum in public_data.tsptw():
+        pair = cpsat_models.circuit(resource, 1), ours(resource, 1)
+        assert all(
+            result.objective == optimum if result.proved else (result.objective or optimum) >= optimum
+            for result in pair
+        )
+        groups["Ascheuer" if name.startswith("rbg") else "Dumas et al."].append(pair)
+    groups["all"] = [pair for pairs in groups.values() for pair in pairs]
+    return table(["set", *HEADER], [[name, *summary(pairs)] for name, pairs in groups.items()])
+
+
+def ovens():
+    groups = {"up to 15": [], "16-35": [], "more": []}
+    for _, resource in public_data.ovens():
+        pair = cpsat_models.lateness(resource, 5), ours(resource, 5, objective="lateness")
+        groups["up to 15" if len(resource) <= 15 else "16-35" if len(resource) <= 35 else "more"].append(pair)
+    return table(["jobs", *HEADER], [[name, *summary(pairs)] for name, pairs in groups.items()])

@@ -1,0 +1,1 @@
+# Nothing here is for Python: see plain_not_last.pxd.

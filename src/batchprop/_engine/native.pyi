@@ -1,0 +1,1 @@
+api: object  # the capsule that batchprop.h imports

@@ -1,0 +1,26 @@
+from itertools import pairwise, permutations
+
+import numpy as np
+
+from batchprop import Resource
+from batchprop._engine.structures.setup_table import SetupTable
+from tests.support.instances import closed, seeds
+
+
+def test_paths_are_the_cheapest_permutations():
+    for rng in seeds(20):
+        k = rng.randint(1, 6)
+        matrix = [[rng.randint(0, 30) for _ in range(k)] for _ in range(k)]
+        table, gap = SetupTable(k, np.array(matrix)), closed(matrix)
+        assert [table.gaps_after(f) for f in range(k)] == gap
+        for families, last in np.ndindex(2**k, k):
+            orders = permutations(f for f in range(k) if families >> f & 1 and f != last)
+            assert table.path_cost(families, last) == min(
+                sum(gap[f][g] for f, g in pairwise((*o, last))) for o in orders
+            )
+
+
+def test_a_thousand_families_count_their_setups():
+    setup = np.random.default_rng(0).integers(5, 9, (1000, 1000))
+    common = {"duration": [1] * 1000, "family": range(1000), "setup": setup, "release": [0] * 1000}
+    assert not Resource.unary(deadline=[1000 + 5 * 999 - 1] * 1000, **common).propagate()

@@ -1,0 +1,22 @@
+"""Drives a resource through capi.pxd."""
+
+from libc.stdint cimport int64_t
+
+from batchprop.capi cimport BATCHPROP_ALL, batchprop_api, batchprop_change, batchprop_import, batchprop_resource
+
+cdef const batchprop_api* api = batchprop_import()
+
+
+def step(resource, int64_t i, int64_t release, int64_t deadline, bint present):
+    """Decide on one activity and propagate. Returns the status and the changes."""
+    cdef batchprop_resource* handle = api.from_object(resource)
+    cdef const batchprop_change* changes = NULL
+    cdef int status
+    cdef int64_t count
+    with nogil:
+        api.tighten(handle, i, release, deadline)
+        if api.presence(handle, i) == 0:
+            (api.set_present if present else api.set_absent)(handle, i)
+        status = api.propagate(handle, BATCHPROP_ALL)
+        count = api.changes(handle, &changes)
+    return status, [changes[i] for i in range(count)]

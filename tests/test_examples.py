@@ -1,0 +1,48 @@
+import csv
+import subprocess
+import sys
+
+import pytest
+
+from tests.hosts.drivers import Choco, CpSat
+from tests.support.instances import ROOT, shared
+
+
+def last_numbers(script, *arguments):
+    output = subprocess.check_output([sys.executable, ROOT / "examples" / script, *arguments], text=True)
+    return [int(line.split()[-1]) for line in output.splitlines() if line[-1].isdigit()]
+
+
+def test_the_small_shop():
+    shop = ROOT / "examples/small_shop.txt"
+    assert last_numbers("job_shop_bound.py", shop) == last_numbers("job_shop.py", shop) == [31]
+
+
+def test_bounds_on_the_classic_job_shops():
+    rows = list(csv.DictReader(shared("data/jsplib/values.csv").read_text().splitlines()))
+    bounds = last_numbers("job_shop_bound.py", *(shared("data/jsplib") / row["instance"] for row in rows))
+    assert len(bounds) == 68
+    for row, bound in zip(rows, bounds, strict=True):
+        assert bound == int(row["propagation_bound"] or bound) <= int(row["optimum"]), row
+
+
+def test_branch_and_bound_proves_the_published_optima():
+    files = [
+        *(f"jsplib/{name}" for name in ("ft06", "la01", "la02", "la03", "la04", "la05")),
+        "setup-job-shop/t2-ps05.dat",
+    ]
+    assert last_numbers("job_shop.py", *(shared(f"data/{name}") for name in files)) == [
+        55,
+        666,
+        655,
+        597,
+        590,
+        593,
+        691,
+    ]
+
+
+@pytest.mark.parametrize("Host", [Choco, CpSat])
+def test_the_two_stage_shop(Host):
+    Host()
+    assert last_numbers("two_stage_shop.py", Host.__name__.lower())[-1] == 65

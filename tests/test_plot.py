@@ -1,0 +1,62 @@
+import io
+
+import pytest
+from matplotlib.figure import Figure
+
+from batchprop import InputError, Resource, solve
+from batchprop.plot import plot_schedule, plot_windows
+
+NAMES = [r"$\broken{$", "_hidden", "50% & more"]
+
+
+def lathe(shift=0, deadline=(25, 27, None)):
+    return Resource.unary(
+        duration=[11, 10, 5],
+        release=[shift, shift + 1, shift + 14],
+        deadline=[d and d + shift for d in deadline],
+        family=[0, 1, 2],
+        names=NAMES,
+        family_names=NAMES,
+    )
+
+
+def spans(collection):
+    return [(path.vertices[:, 0].min(), path.vertices[:, 0].max()) for path in collection.get_paths()]
+
+
+def texts(ax):
+    ax.figure.savefig(io.BytesIO(), format="png")
+    return [text.get_text() for text in (*ax.get_yticklabels(), *ax.texts, *ax.get_legend().get_texts())]
+
+
+@pytest.mark.parametrize("shift", [0, 2**60])
+def test_windows_before_and_after(shift):
+    machine = lathe(shift, (25, 27, 35))
+    machine.propagate()
+    ax = plot_windows(machine, ax=Figure().subplots())
+    assert spans(ax.collections[0]) == [(0, 25), (1, 27), (14, 35)]
+    assert spans(ax.collections[1]) == [(0, 25), (1, 27), (21, 35)]
+    assert texts(ax)[:6] == NAMES * 2
+
+
+def test_the_conflict_is_marked():
+    ax = plot_windows(lathe(deadline=(15, 15, None)), ax=Figure().subplots())
+    assert spans(ax.collections[3]) == [(0, 15), (1, 15)]
+    assert "conflict" in texts(ax)
+
+
+def test_batches_are_stacked_with_setups_between():
+    oven = Resource(
+        capacity=10, processing=[4, 6], setup=[[0, 3], [9, 0]], release=[0] * 3, deadline=[None] * 3,
+        family=[0, 0, 1], size=[4, 5, 10], names=NAMES,
+    )  # fmt: skip
+    ax = plot_schedule(oven, solve(oven), ax=Figure().subplots())
+    assert spans(ax.collections[0]) == [(4, 7)]
+    assert [path.vertices[:, 1].max() for path in ax.collections[1].get_paths()] == [4, 9, 10]
+    assert set(NAMES) < set(texts(ax))
+
+
+def test_there_must_be_a_schedule_to_draw():
+    machine = lathe(deadline=(15, 15, None))
+    with pytest.raises(InputError, match="no schedule"):
+        plot_schedule(machine, solve(machine), ax=Figure().subplots())
