@@ -10,8 +10,8 @@ from batchprop import Filter, Resource, Status
 from batchprop._engine import assembly
 from tests.support.instances import draw, seeds, windows, within
 
-CUT_STRETCHES, STOP_EARLY, DELEGATE, PLAIN_KERNELS, FLAT_LOOPS = (1 << bit for bit in range(5))
-EVERY_SHORTCUT = 31
+CUT_STRETCHES, STOP_EARLY, DELEGATE, PLAIN_KERNELS, FLAT_LOOPS, VECTOR_LOOPS = (1 << bit for bit in range(6))
+EVERY_SHORTCUT = 63
 
 
 def large(rng, count, **kind):
@@ -39,17 +39,17 @@ def test_shortcuts_change_nothing(kind):
         if rng.random() < 0.3:
             case.release[0] += rng.randint(0, 15)
         expected = outcome(case.build(), 0)
-        for shortcuts in (EVERY_SHORTCUT, CUT_STRETCHES, STOP_EARLY, DELEGATE, PLAIN_KERNELS):
+        for shortcuts in (EVERY_SHORTCUT, CUT_STRETCHES, STOP_EARLY, DELEGATE, PLAIN_KERNELS, PLAIN_KERNELS | FLAT_LOOPS):
             assert outcome(case.build(), shortcuts) == expected, (shortcuts, case)
 
 
 @pytest.mark.parametrize("plain", [False, True])
-@pytest.mark.parametrize("shortcuts", [EVERY_SHORTCUT, EVERY_SHORTCUT & ~FLAT_LOOPS], ids=["flat", "trees"])
-def test_any_choice_of_filters_leaves_nothing_for_the_plain_path(shortcuts, plain):
+@pytest.mark.parametrize("dropped", [0, VECTOR_LOOPS, VECTOR_LOOPS | FLAT_LOOPS], ids=["vectors", "flat", "trees"])
+def test_any_choice_of_filters_leaves_nothing_for_the_plain_path(dropped, plain):
     for rng in seeds(124):
         case, filters = large(rng, rng.choice([8, 30, 120]), plain=plain), Filter(rng.randint(1, 31))
         resource = case.build()
-        fast = outcome(resource, shortcuts, filters)
+        fast = outcome(resource, EVERY_SHORTCUT & ~dropped, filters)
         assert holds_witness(case, resource)
         assert outcome(resource, 0, filters) == fast, (filters, case)
 

@@ -8,6 +8,7 @@ from batchprop._engine.filters.composition cimport compose_runs
 from batchprop._engine.filters.edge_finding cimport find_edges
 from batchprop._engine.filters.not_last cimport not_after, not_last
 from batchprop._engine.filters.plain_edge_finding cimport find_edges_plain
+from batchprop._engine.filters.plain_lanes cimport not_last_in_lanes, rules_out_edges, sweep_in_lanes
 from batchprop._engine.filters.plain_not_last cimport not_last_plain
 from batchprop._engine.filters.plain_sweep cimport sweep_plain
 from batchprop._engine.filters.precedence_sweep cimport sweep_added_predecessors, sweep_predecessors
@@ -24,6 +25,7 @@ from batchprop._engine.structures.basics cimport (
     PRECEDENCE_GRAPH,
     SEQUENCE_COMPOSITION,
     UNCHANGED,
+    interrupted,
 )
 from batchprop._engine.structures.view cimport Stretch, Task, View, covered_by, family_bit, reset_orders
 from batchprop._engine.trail cimport edit
@@ -42,16 +44,24 @@ cdef enum:
 
 # Cheapest first. Pass 2i is rule i forwards, pass 2i + 1 the same backwards.
 cdef Rule[RULE_COUNT] RULES = [
-    Rule(PRECEDENCE_GRAPH, 4, sweep_predecessors, sweep_plain_and_added),
-    Rule(NOT_FIRST_NOT_LAST, 1, not_last, not_last_plain),
-    Rule(NOT_BEFORE_NOT_AFTER, 2, not_after, not_last_plain),
-    Rule(EDGE_FINDING, 0, find_edges, find_edges_plain),
+    Rule(PRECEDENCE_GRAPH, 4, sweep_predecessors, plain_sweep),
+    Rule(NOT_FIRST_NOT_LAST, 1, not_last, plain_not_last),
+    Rule(NOT_BEFORE_NOT_AFTER, 2, not_after, plain_not_last),
+    Rule(EDGE_FINDING, 0, find_edges, plain_edges),
     Rule(SEQUENCE_COMPOSITION, 3, compose_runs, compose_runs),
 ]
 
 
-cdef bint sweep_plain_and_added(View* view) noexcept nogil:
-    return sweep_plain(view) and sweep_added_predecessors(view)
+cdef bint plain_sweep(View* view) noexcept nogil:
+    return (sweep_in_lanes(view) or sweep_plain(view)) and sweep_added_predecessors(view)
+
+
+cdef bint plain_not_last(View* view) noexcept nogil:
+    return not_last_in_lanes(view) or not_last_plain(view)
+
+
+cdef bint plain_edges(View* view) noexcept nogil:
+    return rules_out_edges(view) or find_edges_plain(view)
 
 
 cdef unsigned passes_for(const State* state, int filters) noexcept nogil:
@@ -111,7 +121,7 @@ cdef inline Outcome run_passes(State* state, unsigned passes, unsigned* due) noe
             counters.failures += stretch.failed
             if stretch.failed:
                 return FAILED
-            if not finished:
+            if not finished or interrupted(&state.pulse, stretch.count):
                 return INTERRUPTED
             if stretch.changes:
                 due[0] = passes

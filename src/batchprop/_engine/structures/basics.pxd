@@ -13,6 +13,17 @@ cdef extern from *:
     const Time UNBOUNDED "((int64_t)1 << 62)"  # the deadline of an activity that has none
     const Time LONG_AGO "(-((int64_t)3 << 61))"  # before every time, in either direction
 
+# A function that returns `vector_void` is compiled twice where the platform can choose at run time.
+cdef extern from *:
+    """
+    #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+    #define BATCHPROP_VECTOR_VOID __attribute__((target_clones("avx2", "default"))) void
+    #else
+    #define BATCHPROP_VECTOR_VOID void
+    #endif
+    """
+    ctypedef void vector_void "BATCHPROP_VECTOR_VOID"
+
 cdef enum Outcome:
     TOO_LARGE = -3
     NO_MEMORY = -2
@@ -37,7 +48,8 @@ cdef enum:
     DELEGATE = 4  # leave out the cases of a rule that another running filter covers
     PLAIN_KERNELS = 8  # use the kernels for a machine without batches and setups
     FLAT_LOOPS = 16  # and among those, try flat loops before trees
-    ALL_SHORTCUTS = 31
+    VECTOR_LOOPS = 32  # and vector loops before either
+    ALL_SHORTCUTS = 63
 
 cdef enum:
     STEPS_PER_POLL = 1 << 21

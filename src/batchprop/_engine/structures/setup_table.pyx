@@ -7,7 +7,7 @@ so resources and threads share it.
 from cpython.exc cimport PyErr_CheckSignals
 from libc.string cimport memcmp, memcpy
 
-from batchprop._engine.structures.basics cimport MAX_TIME, drain, take
+from batchprop._engine.structures.basics cimport MAX_TIME, drain, take, vector_void
 
 cdef enum:
     MAX_PATH_FAMILIES = 16
@@ -17,7 +17,7 @@ PATH_FAMILIES = MAX_PATH_FAMILIES
 DETOUR_FAMILIES = MAX_DETOUR_FAMILIES
 
 
-cdef void extend_walks(
+cdef vector_void extend_walks(
     Time* walks, const Time* gaps, Py_ssize_t k, unsigned allowed, const Time* before, Py_ssize_t waypoint
 ) noexcept nogil:
     """Fill walks[set * k + f], for each subset of `allowed`, with the cheapest walk that covers it and stands at f.
@@ -51,6 +51,16 @@ cdef void extend_walks(
         if families == allowed:
             return
         families = (families - allowed) & allowed
+
+
+cdef vector_void shorten_through(Time* gaps, Py_ssize_t k, Py_ssize_t via) noexcept nogil:
+    """One round of Floyd and Warshall."""
+    cdef Py_ssize_t f, g
+    cdef Time first_leg
+    for f in range(k):
+        first_leg = gaps[f * k + via]
+        for g in range(k):
+            gaps[f * k + g] = min(gaps[f * k + g], first_leg + gaps[via * k + g])
 
 
 cdef inline Time least(const Time* row, Py_ssize_t k) noexcept nogil:
@@ -100,16 +110,12 @@ cdef class SetupTable:
         cdef Py_ssize_t k = self.families, f, g, via
         cdef Time* gaps = self.allocate(k * k)
         cdef Time* transposed = self.allocate(k * k)
-        cdef Time first_leg
         memcpy(gaps, self.given, k * k * sizeof(Time))
         for f in range(k):
             gaps[f * k + f] = 0
         for via in range(k):
             with nogil:
-                for f in range(k):
-                    first_leg = gaps[f * k + via]
-                    for g in range(k):
-                        gaps[f * k + g] = min(gaps[f * k + g], first_leg + gaps[via * k + g])
+                shorten_through(gaps, k, via)
             PyErr_CheckSignals()
         for f in range(k):
             for g in range(k):
