@@ -89,10 +89,10 @@ def test_ctrl_c_prints_the_best_so_far_after_the_progress(run, tmp_path, monkeyp
     write(hard_lathe(), tmp_path / "hard.json")
     attempt, clock = Optimiser.attempt, iter(range(10**6))
 
-    def interrupted(self, *arguments):
+    def interrupted(self, *arguments, **keywords):
         if self.best is not None:
             raise KeyboardInterrupt
-        return attempt(self, *arguments)
+        return attempt(self, *arguments, **keywords)
 
     monkeypatch.setattr(Optimiser, "attempt", interrupted)
     monkeypatch.setattr("time.monotonic", lambda: next(clock))

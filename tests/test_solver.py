@@ -41,29 +41,41 @@ def assert_optimal(case, objective, filters=Filter.ALL):
     return True
 
 
-@pytest.mark.parametrize("patience", [0, _optimiser.PATIENCE], ids=["eager", "lazy"])
+@pytest.fixture(params=["default", "eager", "starved", "beam"])
+def strategy(request, monkeypatch):
+    """Small instances are settled by the first depth-first attempt, unless the other paths are forced."""
+    if request.param == "eager":
+        monkeypatch.setattr(_optimiser, "PATIENCE", 0)
+    if request.param in ("starved", "beam"):
+        monkeypatch.setattr(_optimiser, "FIRST_BUDGET", 5)
+    if request.param == "beam":
+        monkeypatch.setattr(_optimiser.Optimiser, "decide", lambda *arguments: None)
+
+
+@pytest.mark.usefixtures("strategy")
 @pytest.mark.parametrize("real", [False, True])
-def test_makespan_agrees_with_exhaustive_search(real, patience, monkeypatch):
-    monkeypatch.setattr(_optimiser, "PATIENCE", patience)
+def test_makespan_agrees_with_exhaustive_search(real):
     solved = []
-    for rng in seeds(700):
+    for rng in seeds(350):
         case = draw(rng, rng.randint(1, 7), real=real, relations=rng.random() < 0.6, families=rng.randint(1, 3))
         filters = rng.choice([Filter.ALL, Filter(0), Filter(rng.randrange(32))])
         solved.append(assert_optimal(crowded(rng, case) if rng.random() < 0.4 else case, "makespan", filters))
     assert 0.4 < np.mean(solved) < 0.95
 
 
+@pytest.mark.usefixtures("strategy")
 @pytest.mark.parametrize("real", [False, True])
 def test_lateness_agrees_with_exhaustive_search(real):
-    for rng in seeds(300):
+    for rng in seeds(120):
         case = draw(rng, rng.randint(1, 6), real=real, relations=rng.random() < 0.6)
         case.deadline[0] = case.release[0] + rng.randint(-3, 10)
         assert_optimal(case, "lateness", rng.choice([Filter.ALL, Filter(0)]))
 
 
+@pytest.mark.usefixtures("strategy")
 def test_dominance_rules_hold_where_an_activity_bridges_a_long_setup():
     """No filters, so the dominance rules alone prune; short activities and steep setups make bridges matter."""
-    for rng in seeds(700):
+    for rng in seeds(400):
         case = draw(rng, 6, real=True, relations=True, families=3, slack=30, jitter=False)
         case.setup = [[rng.choice([0, 1, 25]) for _ in range(3)] for _ in range(3)]
         case.duration = [(case.family[i] + (i % 2 if case.unary else 0)) % 3 for i in range(6)]
@@ -72,10 +84,26 @@ def test_dominance_rules_hold_where_an_activity_bridges_a_long_setup():
         assert_optimal(case, "makespan", Filter(0))
 
 
+def test_leaving_out_early_activities_never_refutes_a_schedule():
+    refuted = 0
+    for rng in seeds(400):
+        case = draw(rng, 7, real=True, relations=True, families=3, slack=10)
+        case.setup = [[rng.choice([0, 1, 9]) for _ in range(3)] for _ in range(3)]
+        best = best_by_exhaustion(case, "makespan")
+        optimiser = _optimiser.Optimiser(case.build(), np.zeros(7, np.int64), Filter(0), lambda: None)
+        if best is not None and optimiser.search.settle():
+            for cutoff in rng.sample(optimiser.search.releases(), 7):
+                refuted += optimiser.attempt(best - 1, 10**9, cutoff) is False
+                assert optimiser.attempt(best, 10**9, cutoff), case
+            assert optimiser.attempt(best, 10**9), case
+    assert refuted > 300
+
+
+@pytest.mark.usefixtures("strategy")
 @pytest.mark.parametrize("objective", ["makespan", "lateness"])
 @pytest.mark.parametrize("shift", [-(2**61) + 2**59, 2**61 - 2**60])
 def test_at_the_ends_of_the_range(shift, objective):
-    for rng in seeds(25):
+    for rng in seeds(12):
         case = draw(rng, 4, real=True, relations=True).stretched(2**52, shift)
         case.release[0], case.deadline[1] = rng.choice([-(2**61), 2**61]), rng.choice([-(2**61), 2**61])
         assert_optimal(case, objective)

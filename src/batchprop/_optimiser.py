@@ -1,11 +1,10 @@
 """Closes the gap between the best schedule and the bound, by asking the search about one limit at a time.
 
-Both objectives are the greatest end - due: for the makespan every activity is due at 0. An attempt has a budget of
-steps, which doubles whenever a whole round brings no answer. Each attempt orders its branches in another way, and all
-share one table of dead ends, so a restart loses little.
+Both objectives are the greatest end - due: for the makespan every activity is due at 0. A round tries to raise the
+bound, to find a better schedule, and to prove that there is none. Each attempt has a budget of steps, which doubles
+from round to round, and all share one table of dead ends, so a restart loses little.
 """
 
-import random
 from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,12 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from batchprop._engine.search import Search
+from batchprop._guidance import Guidance
 from batchprop._inputs import MAX_TIME, MAX_WORK, Integers
 from batchprop._vocabulary import NEVER, Filter
 from batchprop.resource import Resource
 
 PATIENCE = 4.0  # see search.pyx; 0 propagates at every node
-_STEPS_PER_ACTIVITY = 1000  # the first budget
+FIRST_BUDGET = 2000  # steps for each activity
+_WHOLE = -MAX_TIME  # a cutoff that leaves nothing out
 
 
 class Schedule(NamedTuple):
@@ -28,89 +29,105 @@ class Schedule(NamedTuple):
 
 
 class Optimiser:
-    """Takes over a resource that nobody else holds, and whose activities are all present."""
+    """Takes over a resource that nobody else holds, and whose activities are all present.
 
-    def __init__(self, resource: Resource, due: Integers, filters: Filter) -> None:
-        self.resource, self.filters = resource, filters
-        self.counted = due != NEVER
+    `watch` is called now and then, and may raise to end the run. `best` and `bound` hold at any moment.
+    """
+
+    def __init__(self, resource: Resource, due: Integers, filters: Filter, watch: Callable[[], None]) -> None:
+        model, release = resource._model, resource.release
+        self.counted, self.duration = due != NEVER, model.duration
         self.due = due[self.counted]
-        model = resource._model
-        self.duration = model.duration
-        first_start = resource.release.max(initial=-MAX_TIME)
+        last_release = release.max(initial=-MAX_TIME)
         if model.initial_setup is not None:
-            first_start = max(first_start, model.initial_setup.max(initial=0))
-        self.horizon = int(first_start) + model.work()  # no sequence without needless idle time ends later
-        self.unit = model.work() / max(len(due), 1)
-        self.rng = random.Random(0)
-        self.search: Search | None = None
-        self.watch: Callable[[], None] = lambda: None
+            last_release = max(last_release, model.initial_setup.max(initial=0))
+        self.horizon = int(last_release) + model.work()  # no sequence without needless idle time ends later
+        self.deadline = np.minimum(resource.deadline, self.horizon)
+        self.guidance, self.watch = Guidance(model, release), watch
+        self.search = Search(resource, filters.value, PATIENCE, watch)
+        self.releases: list[int] = []  # rising
 
         self.infeasible = False
         self.best = None if len(due) else Schedule(0, due, [])
-        self.bound = self.objective_of(resource.release) if len(due) else 0
-
-    @property
-    def nodes(self) -> int:
-        return 0 if self.search is None else self.search.nodes
+        self.bound = self.objective_of(release) if len(due) else 0
 
     def objective_of(self, starts: Integers) -> int:
         return int(((starts + self.duration)[self.counted] - self.due).max())
 
-    def run(self, watch: Callable[[], None]) -> None:
+    def gap(self) -> int:
+        assert self.best is not None
+        return self.best.objective - self.bound
+
+    def run(self) -> None:
         if self.best is not None:
             return
-        self.watch = watch
-        self.search = Search(self.resource, self.filters.value, PATIENCE, watch)
-        loosest = self.horizon - int(self.due.min())
-        budget = _STEPS_PER_ACTIVITY * len(self.resource)
+        self.infeasible = not self.search.settle()
+        self.releases = sorted(self.search.releases())
+        loosest, budget = self.horizon - int(self.due.min()), FIRST_BUDGET * len(self.duration)
         while self.best is None and not self.infeasible:
-            self.infeasible = self.attempt(loosest, budget) is False
-            budget += budget // 4 * (self.best is None)
-        if self.best is None:
+            answer = self.decide(loosest, budget)
+            self.infeasible = (self.attempt(loosest, budget, broad=True) if answer is None else answer) is False
+            budget *= 2 if self.best is None else 1
+        if self.infeasible:
             return
         self.raise_bound_by_propagation()
-        while self.bound < self.best.objective:
-            self.bisect(budget)
-            budget *= 2
+        while self.gap():
+            self.raise_bound(budget // 4 + 1)
+            self.improve(budget)
+            if self.gap():
+                self.decide(self.bound + self.gap() - 1, budget)
+            budget = min(2 * budget, MAX_WORK)
 
     def raise_bound_by_propagation(self) -> None:
-        assert self.best is not None
-        unrefuted, step = self.best.objective, 1
+        unrefuted, step = self.bound + self.gap(), 1
         while self.bound < unrefuted:
-            limit = max(unrefuted - step, (self.bound + unrefuted) // 2 if step > 1 else self.bound)
+            limit = max(unrefuted - step, (self.bound + unrefuted) // 2)
             if self.attempt(limit, 0) is None:
                 unrefuted = limit
             step *= 4
 
-    def bisect(self, budget: int) -> None:
-        """Try the bound itself, then halve the limits that are left. Limits with no answer count as too low."""
-        assert self.best is not None
-        limit = low = self.bound
-        while low < self.best.objective:
-            if self.attempt(limit, budget) is None:
-                low = limit + 1
-            low = max(low, self.bound)
-            limit = (low + self.best.objective) // 2
+    def raise_bound(self, budget: int) -> None:
+        step = 0
+        while self.gap() and self.decide(self.bound + min(step, self.gap() // 2), budget) is False:
+            step = 2 * step + 1
 
-    def attempt(self, limit: int, budget: int) -> bool | None:
-        assert self.search is not None
+    def improve(self, budget: int) -> None:
+        step = 0
+        while self.gap():
+            step = min(step, self.gap() // 2)
+            if self.attempt(self.bound + self.gap() - 1 - step, budget, broad=True):
+                step = 2 * step + 1
+            elif step:
+                step //= 4
+            else:
+                return
+
+    def decide(self, limit: int, budget: int) -> bool | None:
+        """Search depth first. Where that is stuck, it would go on to try every way of getting there.
+
+        So leave out the early activities, fewer each time: if the rest has no schedule, neither has the whole.
+        """
+        answer = self.attempt(limit, budget)
+        stuck_at, kept, tried = self.search.most_placed, 4, None
+        while answer is None and kept < stuck_at and (cutoff := self.releases[stuck_at - kept]) > self.releases[0]:
+            if cutoff != tried and not (tail := self.attempt(limit, budget, cutoff)):
+                return tail
+            kept, tried = kept * 3 // 2, cutoff
+        return answer
+
+    def attempt(self, limit: int, budget: int, cutoff: int = _WHOLE, *, broad: bool = False) -> bool | None:
         self.watch()
         deadlines = np.full(len(self.counted), NEVER)
         deadlines[self.counted] = np.minimum(self.due, MAX_TIME + MAX_WORK - limit) + limit
-        answer = self.search.attempt(deadlines, limit, budget, self.weights(), self.rng.getrandbits(64))
-        if answer:
+        credits = self.guidance.credits(np.minimum(deadlines, self.deadline)) if broad else None
+        answer = self.search.attempt(deadlines, limit, cutoff, budget, self.guidance.preference(), credits)
+        if answer and cutoff == _WHOLE:
             self.best = self.schedule_found()
         elif answer is False:
             self.bound = max(self.bound, limit + 1)
         return answer
 
-    def weights(self) -> tuple[float, float, float, float]:
-        """What counts against a batch, beside the slack of its jobs: a late start, a setup, empty room, and chance."""
-        draw = self.rng.random
-        return 4 * draw() ** 2, 2 * draw() ** 2, 3 * draw(), self.unit * draw() ** 2
-
     def schedule_found(self) -> Schedule:
-        assert self.search is not None
         followers = defaultdict(list)
         for i, leader in enumerate(self.search.leaders()):
             followers[leader].append(i)

@@ -89,15 +89,16 @@ def _propagate(resource: Resource, options: argparse.Namespace) -> int:
 
 
 def _solve(resource: Resource, options: argparse.Namespace) -> int:
-    progress = _Progress(resource) if sys.stderr.isatty() else None
-    run = _Run(resource, options.objective, options.time_limit, Filter.ALL, progress)
+    progress = _Progress(resource, lambda: run.optimiser)
+    run: _Run = _Run(
+        resource, options.objective, options.time_limit, Filter.ALL, progress if sys.stderr.isatty() else None
+    )
     try:
         run.search()
     except KeyboardInterrupt:
         pass  # like the time limit: the best so far is the answer
     finally:
-        if progress is not None:
-            progress.erase()
+        progress.erase()
     solution = run.solution()
     infeasible = solution.status is SolveStatus.INFEASIBLE
     conflict = resource.conflict() if infeasible and options.objective == "makespan" else None
@@ -113,16 +114,16 @@ def _solve(resource: Resource, options: argparse.Namespace) -> int:
 class _Progress:
     """One line on the terminal, redrawn a few times a second."""
 
-    def __init__(self, resource: Resource) -> None:
-        self.time_text = resource._model.time_text
+    def __init__(self, resource: Resource, optimiser: Callable[[], Optimiser]) -> None:
+        self.optimiser, self.time_text = optimiser, resource._model.time_text
         self.started = self.drawn = time.monotonic()
         self.width = 0
 
-    def __call__(self, optimiser: Optimiser) -> None:
-        now = time.monotonic()
+    def __call__(self) -> None:
+        now, optimiser = time.monotonic(), self.optimiser()
         if now - self.drawn >= 0.2:
             best = "none" if optimiser.best is None else self.time_text(optimiser.best.objective)
-            line = f"best {best}  bound {self.time_text(optimiser.bound)}  nodes {optimiser.nodes:,}"
+            line = f"best {best}  bound {self.time_text(optimiser.bound)}  nodes {optimiser.search.nodes:,}"
             line += f"  time {now - self.started:.1f} s"
             self.drawn, self.width = now, max(self.width, len(line))
             print(f"\r{line:{self.width}}", end="", file=sys.stderr, flush=True)

@@ -96,7 +96,7 @@ class _Run:
         objective: str,
         time_limit: float | None,
         filters: Filter,
-        on_progress: Callable[[Optimiser], None] | None = None,
+        on_progress: Callable[[], None] | None = None,
     ) -> None:
         if not isinstance(resource, Resource):
             raise InputError(f"resource is {_inputs.show(resource)}, not a Resource")
@@ -104,8 +104,14 @@ class _Run:
             raise InputError(f"objective is {_inputs.show(objective)}, not 'makespan' or 'lateness'")
         if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
             raise InputError(f"time_limit is {_inputs.show(time_limit)}, not a number of seconds from 0 up")
-        self.stop_at = time.monotonic() + min(np.inf if time_limit is None else time_limit, 1e18)
-        self.on_progress = on_progress
+        stop_at = time.monotonic() + min(np.inf if time_limit is None else time_limit, 1e18)
+
+        def watch() -> None:  # it does not refer to self, so the search's memory is freed as soon as the run is
+            if on_progress is not None:
+                on_progress()
+            if time.monotonic() >= stop_at:
+                raise _OutOfTime
+
         self.count = len(resource)
         given = _snapshot.records(resource)
         self.contradictory = bool((given.given_presence == _snapshot.PRESENT | _snapshot.ABSENT).any())
@@ -116,23 +122,18 @@ class _Run:
             due, deadline = deadline, np.full_like(deadline, NEVER)
             if len(due) and (due == NEVER).all():
                 raise InputError("the objective 'lateness' needs at least one activity with a deadline")
-        self.optimiser = Optimiser(resource._restricted(self.running, release, deadline), due, _inputs.filters(filters))
+        private = resource._restricted(self.running, release, deadline)
+        self.optimiser = Optimiser(private, due, _inputs.filters(filters), watch)
 
     def search(self) -> None:
         try:
             if not self.contradictory:
-                self.optimiser.run(self._watch)
+                self.optimiser.run()
         except _OutOfTime:
             pass
 
-    def _watch(self) -> None:
-        if self.on_progress is not None:
-            self.on_progress(self.optimiser)
-        if time.monotonic() >= self.stop_at:
-            raise _OutOfTime
-
     def solution(self) -> Solution:
-        found, bound, nodes = self.optimiser.best, self.optimiser.bound, self.optimiser.nodes
+        found, bound, nodes = self.optimiser.best, self.optimiser.bound, self.optimiser.search.nodes
         if self.contradictory or self.optimiser.infeasible:
             return Solution(SolveStatus.INFEASIBLE, None, [], None, None, nodes)
         if found is None:

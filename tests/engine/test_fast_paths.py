@@ -39,7 +39,14 @@ def test_shortcuts_change_nothing(kind):
         if rng.random() < 0.3:
             case.release[0] += rng.randint(0, 15)
         expected = outcome(case.build(), 0)
-        for shortcuts in (EVERY_SHORTCUT, CUT_STRETCHES, STOP_EARLY, DELEGATE, PLAIN_KERNELS, PLAIN_KERNELS | FLAT_LOOPS):
+        for shortcuts in (
+            EVERY_SHORTCUT,
+            CUT_STRETCHES,
+            STOP_EARLY,
+            DELEGATE,
+            PLAIN_KERNELS,
+            PLAIN_KERNELS | FLAT_LOOPS,
+        ):
             assert outcome(case.build(), shortcuts) == expected, (shortcuts, case)
 
 

@@ -7,7 +7,7 @@ from batchprop._engine cimport decisions, trail
 from batchprop._engine.arrays cimport is_vector, new_table, numbers_in
 from batchprop._engine.core cimport Engine, outward
 from batchprop._engine.state cimport ABSENT, PRESENT, UNDECIDED, UNSETTLED, Activity, Counters, Level, Record, State
-from batchprop._engine.structures.basics cimport ALL_SHORTCUTS, FILTER_COUNT, LONG_AGO, UNBOUNDED, Time, take
+from batchprop._engine.structures.basics cimport ALL_SHORTCUTS, FILTER_COUNT, LONG_AGO, MAX_TIME, UNBOUNDED, Time, take
 from batchprop._engine.structures.order cimport Keyed
 from batchprop._engine.structures.setup_table cimport SetupTable
 from batchprop._engine.structures.view cimport allocate_views
@@ -31,6 +31,8 @@ def build(
         raise TypeError("the engine takes int64 vectors of one length")
     describe_machine(state, table, capacity)
     allocate(state, count)
+    # The room beside large activities adds up. Where that could overflow, none counts as large.
+    state.stretch.largest_small = capacity // 2 if capacity <= MAX_TIME // (count + 1) else capacity
     describe_activities(state, numbers_in(duration), numbers_in(size), numbers_in(family), numbers_in(optional))
     earliest = None if initial_setup is None else table.earliest_starts(initial_setup)
     for i in range(table.families):

@@ -27,7 +27,7 @@ from batchprop._engine.structures.basics cimport (
     UNCHANGED,
     interrupted,
 )
-from batchprop._engine.structures.view cimport Stretch, Task, View, covered_by, family_bit, reset_orders
+from batchprop._engine.structures.view cimport Stretch, Task, View, covered_by, describe, reset_orders
 from batchprop._engine.trail cimport edit
 
 ctypedef bint (*Kernel)(View* view) noexcept nogil
@@ -40,7 +40,7 @@ cdef struct Rule:
 
 cdef enum:
     RULE_COUNT = 5
-    SHORT = 48  # activities
+    SHORT = 64  # activities
 
 # Cheapest first. Pass 2i is rule i forwards, pass 2i + 1 the same backwards.
 cdef Rule[RULE_COUNT] RULES = [
@@ -141,6 +141,7 @@ cdef inline int next_due(unsigned due) noexcept nogil:
 cdef inline void load(State* state, Span span) noexcept nogil:
     cdef Stretch* stretch = &state.stretch
     cdef const Activity* activity
+    cdef Task* task
     cdef Py_ssize_t position, i, count = 0
     for position in range(span.first, span.end):
         i = state.index.order[position].item
@@ -148,10 +149,9 @@ cdef inline void load(State* state, Span span) noexcept nogil:
             activity = &state.activities[i]
             state.forward.release[count] = activity.now.release
             state.backward.release[count] = -activity.now.deadline
-            stretch.items[count] = Task(
-                0, 0, activity.duration, activity.size, activity.family, count, i,
-                family_bit(&state.forward, activity.family), activity.added,
-            )
+            task = &stretch.items[count]
+            task.duration, task.item, task.activity, task.added = activity.duration, count, i, activity.added
+            describe(task, &state.forward, activity.size, activity.family)
             count += 1
     stretch.count = count
     stretch.failed = False

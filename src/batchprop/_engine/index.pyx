@@ -98,5 +98,6 @@ cdef inline Time work_of(State* state, Py_ssize_t position) noexcept nogil:
             work = state.forward.setups.enter[activity.family] + state.forward.setups.leave[activity.family]
     family.room -= activity.size
     opens = family.room >> 63
-    family.room += state.stretch.capacity & opens
+    if opens:
+        family.room = state.stretch.capacity - activity.size
     return work + (activity.duration & opens)

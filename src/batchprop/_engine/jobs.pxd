@@ -26,7 +26,7 @@ cdef struct Jobs:
     Arc* arcs
     int* number_of  # by activity
     Keyed* order
-    Key done
+    Key open  # of the set of open jobs
 
 cdef void allocate_jobs(Jobs* jobs, const State* state, Pool* pool) noexcept nogil
 cdef void list_jobs(Jobs* jobs, const State* state, const Time* deadlines) noexcept nogil
@@ -56,4 +56,4 @@ cdef inline void tell_successors(Jobs* jobs, const Job* job, int change) noexcep
     while arc >= 0:
         jobs.jobs[jobs.arcs[arc].successor].waiting += change
         arc = jobs.arcs[arc].next_arc
-    jobs.done = toggled(jobs.done, 2 * job.task.activity)
+    jobs.open = toggled(jobs.open, 2 * job.task.activity)

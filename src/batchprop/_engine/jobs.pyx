@@ -3,7 +3,7 @@
 from batchprop._engine.state cimport Activity, Relation, binds, leads
 from batchprop._engine.structures.basics cimport take
 from batchprop._engine.structures.order cimport repair
-from batchprop._engine.structures.view cimport family_bit
+from batchprop._engine.structures.view cimport describe
 
 
 cdef void allocate_jobs(Jobs* jobs, const State* state, Pool* pool) noexcept nogil:
@@ -20,19 +20,19 @@ cdef void list_jobs(Jobs* jobs, const State* state, const Time* deadlines) noexc
     cdef Job* job
     cdef Py_ssize_t position, i, j
     jobs.count = 0
-    jobs.done = Key(1, 1)
+    jobs.open = Key(1, 1)
     for position in range(state.count):
         i = state.index.order[position].item
         if leads(state, i):
             activity = &state.activities[i]
             job = &jobs.jobs[jobs.count]
-            job.task = Task(
-                activity.now.release, activity.now.deadline, activity.duration, activity.size, activity.family, 0, i,
-                family_bit(&state.forward, activity.family), 0,
-            )
+            job.task.release, job.task.deadline = activity.now.release, activity.now.deadline
+            job.task.duration, job.task.activity = activity.duration, i
+            describe(&job.task, &state.forward, activity.size, activity.family)
             job.waiting, job.first_arc = 0, -1
             jobs.number_of[i] = jobs.count
             jobs.count += 1
+            jobs.open = toggled(jobs.open, 2 * i)
     for i in range(state.count if deadlines != NULL else 0):
         if leads(state, state.activities[i].leader):
             job = &jobs.jobs[jobs.number_of[state.activities[i].leader]]

@@ -19,7 +19,7 @@ cdef Outcome judge_fixed_starts(State* state) noexcept nogil:
         return UNCHANGED
     memset(&sequencer, 0, sizeof(Sequencer))
     if allocate_sequencer(&sequencer, state):
-        begin(&sequencer, NULL, 0)
+        begin(&sequencer, NULL, 0, False)
         outcome = TIGHTENED
         while outcome == TIGHTENED:
             outcome = UNCHANGED if sequencer.placed_count == sequencer.count else advance(&sequencer)

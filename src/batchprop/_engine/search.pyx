@@ -1,20 +1,20 @@
 """Answers one question for `solve`: is there a schedule whose objective is at most a limit?
 
 The sequencer branches, and the engine prunes. A propagation costs as much as hundreds of the sequencer's steps, and
-most nodes are settled in fewer. So a node is propagated only once the search below it has cost `patience` times what a
+most nodes are settled in fewer. So depth first, a node is propagated only once the search below it has cost `patience` times what a
 propagation does. Its other children then get the narrowed windows, or are dropped if it fails.
 """
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t
 
+from batchprop._engine.beam cimport search_beam
 from batchprop._engine.core cimport Engine
 from batchprop._engine.decisions cimport tighten
 from batchprop._engine.jobs cimport BY_RELEASE, Job
 from batchprop._engine.propagation cimport propagate
 from batchprop._engine.sequencer cimport (
     Frame,
-    Preference,
     Sequencer,
     advance,
     allocate_sequencer,
@@ -38,7 +38,7 @@ from batchprop._engine.structures.setup_table cimport gap
 from batchprop._engine.trail cimport edit, pop, push
 
 cdef enum:
-    LOOKAHEAD = 64  # jobs
+    LOOKAHEAD = 128  # jobs
 
 
 cdef int ask_to_stop(void* context) noexcept nogil:
@@ -72,32 +72,55 @@ cdef class Search:
             raise MemoryError("no memory for the search")
         self.sequencer.lookahead = LOOKAHEAD
         self.state.partial = True
+        self.state.pulse.should_stop, self.state.pulse.context = ask_to_stop, <void*>self
 
     def __dealloc__(self):
         free_sequencer(&self.sequencer)
 
     @property
-    def steps(self):
-        """The work done so far, in a unit that does not depend on the machine."""
-        return self.state.pulse.steps
+    def most_placed(self):
+        """How far the last attempt got, in jobs."""
+        return self.sequencer.most_placed
 
-    def attempt(self, const Time[::1] deadlines not None, Time limit, int64_t budget, weights, uint64_t seed):
+    def settle(self):
+        """Propagate for good, before the attempts. Returns False if that fails."""
+        cdef Outcome outcome
+        with nogil:
+            outcome = propagate(self.state, self.filters)
+        self.engine.raise_for(outcome)
+        return outcome != FAILED
+
+    def releases(self):
+        cdef Py_ssize_t i
+        return [self.state.activities[i].now.release for i in range(self.state.count)]
+
+    def attempt(
+        self, const Time[::1] deadlines not None, Time limit, Time cutoff, int64_t budget, preference,
+        const double[::1] credits,
+    ):
         """Look for a schedule within `deadlines`, which must rise with `limit` from call to call.
 
-        Returns True if one is found, False if there is none, and None if `budget` steps were not enough.
+        Returns True if one is found, False if there is none, and None if `budget` steps were not enough. With no
+        budget it only propagates. With `credits` the search is by beam, and otherwise depth first.
+
+        Activities released before `cutoff` are left out, so only False then says anything about the whole. After
+        `settle`, that leaves out their predecessors too.
         """
-        cdef Py_ssize_t depth = self.state.trail.depth
+        cdef Py_ssize_t depth = self.state.trail.depth, count = self.state.count
+        cdef bint relaxed = False, broad = credits is not None
         cdef Outcome outcome
-        if deadlines.shape[0] != self.state.count or self.state.count == 0:
-            raise ValueError("there must be a deadline for each activity")
-        self.sequencer.preference = Preference(weights[0], weights[1], weights[2], weights[3], seed)
-        self.state.pulse.should_stop, self.state.pulse.context = ask_to_stop, <void*>self
+        if count == 0 or deadlines.shape[0] != count or (broad and credits.shape[0] != count):
+            raise ValueError("there must be a deadline and a credit for each activity")
+        self.sequencer.preference = preference
         with nogil:
-            outcome = self.propagate_root(&deadlines[0])
-            if outcome > FAILED:
+            outcome = self.propagate_root(&deadlines[0], cutoff, &relaxed)
+            if outcome > FAILED and budget == 0:
                 outcome = UNCHANGED
-                if budget:
-                    begin(&self.sequencer, &deadlines[0], limit)
+            elif outcome > FAILED:
+                begin(&self.sequencer, &deadlines[0], limit, relaxed)
+                if broad:
+                    outcome = search_beam(&self.sequencer, &credits[0], budget, &self.nodes)
+                else:
                     outcome = self.explore(self.state.pulse.steps + budget)
             while self.state.trail.depth > depth:
                 pop(self.state)
@@ -124,12 +147,15 @@ cdef class Search:
         cdef Py_ssize_t i
         return [self.state.activities[i].leader for i in range(self.state.count)]
 
-    cdef Outcome propagate_root(self, const Time* deadlines) noexcept nogil:
+    cdef Outcome propagate_root(self, const Time* deadlines, Time cutoff, bint* relaxed) noexcept nogil:
         cdef Py_ssize_t i
         if not push(self.state):
             return NO_MEMORY
         for i in range(self.state.count):
-            if deadlines[i] <= MAX_TIME:  # later ones are for the sequencer alone
+            if self.state.activities[i].now.release < cutoff:
+                edit(self.state, i).presence = ABSENT
+                relaxed[0] = True
+            elif deadlines[i] <= MAX_TIME:  # later ones are for the sequencer alone
                 tighten(self.state, i, LONG_AGO, deadlines[i])
         return propagate(self.state, self.filters)
 

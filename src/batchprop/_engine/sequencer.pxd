@@ -3,8 +3,8 @@ from libc.stdint cimport int64_t, uint64_t
 from batchprop._engine.jobs cimport Jobs
 from batchprop._engine.state cimport State
 from batchprop._engine.structures.basics cimport Outcome, Pool, Time
-from batchprop._engine.structures.batch_choice cimport Candidate
-from batchprop._engine.structures.memo cimport Memo
+from batchprop._engine.structures.batch_choice cimport Choice
+from batchprop._engine.structures.memo cimport Key, Memo, toggled
 
 # A way to begin the next batch: a start, and a job that names the family.
 cdef struct Opening:
@@ -38,19 +38,37 @@ cdef struct Sequencer:
     Py_ssize_t depth
     int* placed  # the jobs in sequence
     Py_ssize_t placed_count
+    Py_ssize_t most_placed  # since `begin`
     Time limit  # on the objective; it is in the deadlines, and labels the dead ends
+    bint relaxed  # it goes by the closure of the setups, as the filters do
+    const Time* setups
     Memo memo
     Preference preference
     Py_ssize_t lookahead  # how many jobs to test after each batch, besides those that a setup alone could make late
 
     Opening* openings
     Py_ssize_t opening_count
-    Candidate* candidates
+    Choice choice
+    Py_ssize_t listed_depth  # the node whose openings and candidates those are, or -1
+    bint same_opening  # and whether to look for more batches of its current opening
     Time* bridges  # by family, once known
     Pool pool
 
 cdef bint allocate_sequencer(Sequencer* sequencer, State* state) noexcept nogil
 cdef void free_sequencer(Sequencer* sequencer) noexcept nogil
-cdef void begin(Sequencer* sequencer, const Time* deadlines, Time limit) noexcept nogil
+cdef void begin(Sequencer* sequencer, const Time* deadlines, Time limit, bint relaxed) noexcept nogil
 cdef Outcome advance(Sequencer* sequencer) noexcept nogil
 cdef bint retreat(Sequencer* sequencer) noexcept nogil
+cdef void step_back(Sequencer* sequencer) noexcept nogil
+cdef void replay(Sequencer* sequencer, const int* jobs, Py_ssize_t count, Time start) noexcept nogil
+
+
+cdef inline void leave_opening(Sequencer* sequencer) noexcept nogil:
+    """After `step_back`: skip the other batches with the same family and start."""
+    sequencer.same_opening = False
+
+
+cdef inline Key key_of(const Sequencer* sequencer, Py_ssize_t family) noexcept nogil:
+    """What the future depends on, but for the time. Jobs have the even numbers."""
+    cdef Py_ssize_t setup_class = family if sequencer.state.forward.setups.stride else 0
+    return toggled(sequencer.jobs.open, 4 * setup_class + 2 * sequencer.relaxed + 1)

@@ -19,12 +19,12 @@ from batchprop._engine.structures.basics cimport (
     interrupted,
     take,
 )
-from batchprop._engine.structures.batch_choice cimport Choice, next_choice
-from batchprop._engine.structures.load cimport Load, add_if, empty_load, setup_time
-from batchprop._engine.structures.memo cimport Key, known_dead, remember_dead, scramble, toggled
+from batchprop._engine.structures.batch_choice cimport Candidate, next_choice
+from batchprop._engine.structures.load cimport Load, add, empty_load, setup_time
+from batchprop._engine.structures.memo cimport known_dead, remember_dead, scramble
 from batchprop._engine.structures.order cimport Keyed, repair
 from batchprop._engine.structures.setup_table cimport gap
-from batchprop._engine.structures.view cimport FamilyScratch, Task
+from batchprop._engine.structures.view cimport Batches, FamilyScratch, Task
 
 cdef enum:
     NONE = -1
@@ -39,7 +39,7 @@ cdef bint allocate_sequencer(Sequencer* sequencer, State* state) noexcept nogil:
     sequencer.frames = <Frame*>take(pool, state.count + 1, sizeof(Frame))
     sequencer.placed = <int*>take(pool, state.count, sizeof(int))
     sequencer.openings = <Opening*>take(pool, state.count, sizeof(Opening))
-    sequencer.candidates = <Candidate*>take(pool, state.count, sizeof(Candidate))
+    sequencer.choice = Choice(<Candidate*>take(pool, state.count, sizeof(Candidate)), 0, state.stretch.capacity, False)
     sequencer.bridges = <Time*>take(pool, state.stretch.families, sizeof(Time))
     if state.relaxed and not pool.exhausted:
         for family in range(state.stretch.families):
@@ -52,37 +52,42 @@ cdef void free_sequencer(Sequencer* sequencer) noexcept nogil:
     free(sequencer.memo.entries)
 
 
-cdef void begin(Sequencer* sequencer, const Time* deadlines, Time limit) noexcept nogil:
+cdef void begin(Sequencer* sequencer, const Time* deadlines, Time limit, bint relaxed) noexcept nogil:
     """Start from the empty sequence, on the current windows. Dead ends from earlier searches still count."""
     list_jobs(&sequencer.jobs, sequencer.state, deadlines)
     sequencer.count = sequencer.jobs.count
     sequencer.limit = limit
-    sequencer.depth = sequencer.placed_count = 0
+    sequencer.relaxed = relaxed and sequencer.state.relaxed
+    sequencer.setups = sequencer.state.forward.setups.gap if relaxed else sequencer.state.given_setups
+    sequencer.depth = sequencer.placed_count = sequencer.most_placed = 0
     enter(sequencer, LONG_AGO, NONE)
 
 
 cdef Outcome advance(Sequencer* sequencer) noexcept nogil:
     """Place the next batch that the current node has to try and go to its node. FAILED if none is left."""
     cdef Frame* frame = &sequencer.frames[sequencer.depth]
-    cdef Choice choice = Choice(sequencer.candidates, 0, sequencer.state.stretch.capacity, False)
-    cdef bint resume = frame.opening.job != NONE
+    cdef Choice* choice = &sequencer.choice
     cdef Outcome outcome
-    list_openings(sequencer, frame)
-    if resume:
-        list_candidates(sequencer, frame, &choice)
-        mark_last_batch(sequencer, frame, &choice)
+    if sequencer.listed_depth != sequencer.depth:
+        sequencer.listed_depth, sequencer.same_opening = sequencer.depth, frame.opening.job != NONE
+        list_openings(sequencer, frame)
+        if sequencer.same_opening:
+            list_candidates(sequencer, frame, choice)
+            mark_last_batch(sequencer, frame, choice)
     while True:
-        if not resume:
+        if interrupted(&sequencer.state.pulse, 16):
+            return INTERRUPTED
+        if not sequencer.same_opening:
             if not next_opening(sequencer, frame):
                 return FAILED
             if is_dominated(sequencer, &frame.opening):
                 continue
-            list_candidates(sequencer, frame, &choice)
-        outcome = next_choice(&choice, resume, &sequencer.state.pulse)
-        if outcome == INTERRUPTED or interrupted(&sequencer.state.pulse, 16):
+            list_candidates(sequencer, frame, choice)
+        outcome = next_choice(choice, sequencer.same_opening, &sequencer.state.pulse)
+        if outcome == INTERRUPTED:
             return INTERRUPTED
-        resume = outcome == TIGHTENED
-        if resume and place(sequencer, frame, &choice):
+        sequencer.same_opening = outcome == TIGHTENED
+        if outcome == TIGHTENED and place(sequencer, frame, choice):
             return TIGHTENED
 
 
@@ -92,28 +97,49 @@ cdef bint retreat(Sequencer* sequencer) noexcept nogil:
     if sequencer.depth == 0:
         return False
     remember_dead(&sequencer.memo, key_of(sequencer, frame.family), frame.time, sequencer.limit)
-    sequencer.depth -= 1
-    unplace(sequencer)
+    step_back(sequencer)
     return True
 
 
-cdef inline Key key_of(const Sequencer* sequencer, Py_ssize_t family) noexcept nogil:
-    return toggled(sequencer.jobs.done, 2 * family + 1 if sequencer.state.forward.setups.stride else 1)
+cdef void step_back(Sequencer* sequencer) noexcept nogil:
+    sequencer.depth -= 1
+    unplace(sequencer)
+
+
+cdef void replay(Sequencer* sequencer, const int* jobs, Py_ssize_t count, Time start) noexcept nogil:
+    """Place a batch that `advance` found at this node before."""
+    cdef const Task* task = &sequencer.jobs.jobs[jobs[0]].task
+    cdef Py_ssize_t i
+    sequencer.frames[sequencer.depth].opening.start = start
+    for i in range(count):
+        place_job(sequencer, jobs[i])
+    sequencer.depth += 1
+    enter(sequencer, start + task.duration, task.family)
+    sequencer.state.pulse.steps += 4 * count
+
+
+cdef inline void place_job(Sequencer* sequencer, Py_ssize_t j) noexcept nogil:
+    take_out(&sequencer.jobs, j)
+    sequencer.placed[sequencer.placed_count] = j
+    sequencer.placed_count += 1
 
 
 cdef inline void enter(Sequencer* sequencer, Time time, Py_ssize_t family) noexcept nogil:
     sequencer.frames[sequencer.depth] = Frame(
         time, family, sequencer.placed_count, Opening(NONE, 0, 0, 0, 0), sequencer.state.pulse.steps, False
     )
+    sequencer.most_placed = max(sequencer.most_placed, sequencer.placed_count)
+    if sequencer.listed_depth >= sequencer.depth:
+        sequencer.listed_depth = NONE
 
 
 cdef inline Time setup(const Sequencer* sequencer, Py_ssize_t earlier, Py_ssize_t later) noexcept nogil:
-    return sequencer.state.given_setups[earlier * sequencer.state.forward.setups.stride + later]
+    return sequencer.setups[earlier * sequencer.state.forward.setups.stride + later]
 
 
 cdef inline Time ready_for(const Sequencer* sequencer, const Frame* frame, Py_ssize_t family) noexcept nogil:
     if frame.family == NONE:
-        return sequencer.state.first_start[family]
+        return LONG_AGO if sequencer.relaxed else sequencer.state.first_start[family]
     return frame.time + setup(sequencer, frame.family, family)
 
 
@@ -121,6 +147,8 @@ cdef bint can_leave(Sequencer* sequencer, const Task* task) noexcept nogil:
     """Whether a batch of this task alone can be taken out of any sequence: no setup grows by more than it frees."""
     cdef Py_ssize_t k = sequencer.state.forward.setups.stride, f, g
     cdef Time bridge = sequencer.bridges[task.family], way_in
+    if sequencer.relaxed:
+        return True
     if bridge == NONE:
         bridge = 0
         for f in range(k):
@@ -180,7 +208,7 @@ cdef inline void score(const Sequencer* sequencer, const Frame* frame, Opening* 
     cdef double delay = opening.start - origin
     cdef double setups = 0 if frame.family == NONE else setup(sequencer, frame.family, task.family)
     cdef double filled = min(opening.filled / sequencer.state.stretch.capacity, 1.0)
-    cdef double noise = scramble(weights.seed ^ sequencer.jobs.done.low ^ opening.job) >> 40
+    cdef double noise = scramble(weights.seed ^ sequencer.jobs.open.low ^ opening.job) >> 40
     opening.score = (
         opening.urgency + delay * (1 + weights.start) + weights.setup * setups
         + weights.filled * (1 - filled) * task.duration + weights.noise * noise / (1 << 24)
@@ -282,9 +310,7 @@ cdef inline bint place(Sequencer* sequencer, const Frame* frame, const Choice* c
     cdef Py_ssize_t i
     for i in range(choice.count):
         if choice.candidates[i].chosen:
-            take_out(&sequencer.jobs, choice.candidates[i].job)
-            sequencer.placed[sequencer.placed_count] = choice.candidates[i].job
-            sequencer.placed_count += 1
+            place_job(sequencer, choice.candidates[i].job)
     if known_dead(&sequencer.memo, key_of(sequencer, opener.family), end, sequencer.limit) or (
         is_overloaded(sequencer, end, opener.family)
     ):
@@ -316,13 +342,13 @@ cdef inline bint is_overloaded(Sequencer* sequencer, Time time, Py_ssize_t famil
             break
         j = jobs[j].following[BY_DEADLINE]
         seen += 1
-        add_if(&load, task, True)
+        add(&load, task)
         overloaded = time + load.work + setup_time(&load) > task.deadline or (
             time + gap(&state.forward.setups, family, task.family) + task.duration
             > state.activities[task.activity].now.deadline
         )
     for _ in range(seen if state.stretch.batching else 0):
-        load.room[jobs[j].task.family] = 0
+        load.batches[jobs[j].task.family] = Batches(0, 0)
         j = jobs[j].preceding[BY_DEADLINE]
     state.pulse.steps += 2 * seen
     return overloaded

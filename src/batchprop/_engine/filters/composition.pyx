@@ -12,7 +12,7 @@ directions. O(k n²) to find the pairs that could move a bound, and O(n) for eac
 from libc.stdint cimport int64_t
 
 from batchprop._engine.structures.basics cimport LONG_AGO, PRECEDENCE_GRAPH, Time, interrupted
-from batchprop._engine.structures.load cimport Load, add_work_if, clear, empty_load
+from batchprop._engine.structures.load cimport Load, add_work, clear, empty_load
 from batchprop._engine.structures.setup_table cimport Setups, gap
 from batchprop._engine.structures.tour cimport ANY_FAMILY
 from batchprop._engine.structures.view cimport (
@@ -74,7 +74,7 @@ cdef inline Py_ssize_t gather(View* view, Time limit, Py_ssize_t top) noexcept n
         task = &view.tasks[i]
         if task.deadline > limit:
             continue
-        add_work_if(&load, task, True)
+        add_work(&load, task)
         spare = limit - task.release - load.work
         steps[count] = Step(task, count, spare, load.families)
         count += 1

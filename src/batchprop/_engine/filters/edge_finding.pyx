@@ -17,7 +17,7 @@ from batchprop._engine.structures.basics cimport (
     Time,
     interrupted,
 )
-from batchprop._engine.structures.load cimport Load, add_if, clear, empty_load, setup_ceiling, setup_time
+from batchprop._engine.structures.load cimport Load, add, clear, empty_load, needs_batch, setup_ceiling, setup_time
 from batchprop._engine.structures.tour cimport ANY_FAMILY
 from batchprop._engine.structures.view cimport (
     FamilyScratch,
@@ -38,6 +38,8 @@ cdef bint find_edges(View* view) noexcept nogil:
     cdef Stretch* stretch = view.stretch
     cdef Time* ends_after = stretch.times
     cdef Time limit = LONG_AGO
+    # A task released after the limit can still be held up by a setup.
+    cdef Time overhang = 0 if covered_by(view, PRECEDENCE_GRAPH) else view.setups.longest_gap
     cdef Py_ssize_t rank, i, top = stretch.count
     take_snapshot(view)
     sort_by_release(view.mirror)
@@ -47,7 +49,7 @@ cdef bint find_edges(View* view) noexcept nogil:
         if by_deadline(view, rank).deadline == limit:
             continue
         limit = by_deadline(view, rank).deadline
-        while view.tasks[top - 1].release > limit + (0 if covered_by(view, PRECEDENCE_GRAPH) else overhang(view)):
+        while view.tasks[top - 1].release > limit + overhang:
             top -= 1
         if interrupted(stretch.pulse, examine(view, limit, top)):
             return False
@@ -57,11 +59,6 @@ cdef bint find_edges(View* view) noexcept nogil:
         if ends_after[i] != LONG_AGO and interrupted(stretch.pulse, start_after(view, i, ends_after[i])):
             return False
     return True
-
-
-cdef inline Time overhang(const View* view) noexcept nogil:
-    """How long after its deadline a set can still hold up another task."""
-    return view.setups.longest_gap
 
 
 cdef inline Py_ssize_t examine(View* view, Time limit, Py_ssize_t top) noexcept nogil:
@@ -75,15 +72,15 @@ cdef inline Py_ssize_t examine(View* view, Time limit, Py_ssize_t top) noexcept 
     cdef Load load = empty_load(view, ANY_FAMILY)
     cdef Py_ssize_t i = top, waiting = 0, steps = 4, j
     cdef const Task* task
-    cdef bint filled = False, member
+    cdef bint filled = False
     stretch.serial += 1
     while i and view.envelope[i - 1] + load.work + setup_ceiling(&load) + widest > limit:
         i -= 1
         task = &view.tasks[i]
-        member = task.deadline <= limit
-        filled |= member
-        add_if(&load, task, member)
-        if not member and stretch.times[i] == LONG_AGO and not (swept and task.release + task.duration > limit):
+        if task.deadline <= limit:
+            add(&load, task)
+            filled = True
+        elif stretch.times[i] == LONG_AGO and not (swept and task.release + task.duration > limit):
             waiting = enlist(view, i, waiting)
         spare = limit - task.release - load.work
         if spare - setup_time(&load) >= widest or not filled:
@@ -105,7 +102,7 @@ cdef inline Py_ssize_t examine(View* view, Time limit, Py_ssize_t top) noexcept 
 cdef inline Time added_time(const View* view, const Load* load, const Task* task) noexcept nogil:
     """u(Ω ∪ {task}) - u(Ω), plus the setups of both."""
     cdef Time setups = view.setups.path[load.families | task.bit] if load.tour == NULL else load.tour.cost
-    return setups + (task.duration & -<Time>(task.size > load.room[task.family]))
+    return setups + (task.duration & -<Time>needs_batch(load, task))
 
 
 cdef inline Py_ssize_t enlist(View* view, Py_ssize_t i, Py_ssize_t waiting) noexcept nogil:
@@ -171,7 +168,7 @@ cdef Py_ssize_t start_after(View* view, Py_ssize_t position, Time limit) noexcep
     while i and view.envelope[i - 1] + load.work + setup_ceiling(&load) > start:
         i -= 1
         if view.tasks[i].deadline <= limit:
-            add_if(&load, &view.tasks[i], True)
+            add(&load, &view.tasks[i])
             start = max(start, view.tasks[i].release + load.work + setup_time(&load))
     clear(&load, view, i, top)
     raise_release(view, task.item, start)

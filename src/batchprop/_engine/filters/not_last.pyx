@@ -11,8 +11,9 @@ finds the best Ω; a smaller step would let two short tasks leapfrog through a l
 from libc.stdint cimport int64_t
 
 from batchprop._engine.structures.basics cimport LONG_AGO, Time, interrupted
-from batchprop._engine.structures.load cimport Load, add_if, clear, empty_load, setup_ceiling, setup_time
+from batchprop._engine.structures.load cimport Load, add, clear, empty_load, setup_ceiling, setup_time
 from batchprop._engine.structures.view cimport (
+    Batches,
     Task,
     by_deadline,
     handover,
@@ -54,27 +55,29 @@ cdef inline bint lower_deadlines(View* view, bint alone) noexcept nogil:
 
 cdef inline Time next_deadline(View* view, const Task* task, Time deadline, Py_ssize_t top, bint alone) noexcept nogil:
     """Apply the rule once. `alone` supposes the task in a batch of its own after Ω, and not just in the last one."""
+    cdef const Task* tasks = view.tasks
+    cdef const Time* envelope = view.envelope
     cdef const Time* gaps = view.setups.gap + task.family * view.setups.stride
     cdef int64_t room = view.stretch.capacity - task.size if alone else 0
     cdef Load load = empty_load(view, task.family)
-    cdef Time latest = LONG_AGO, first_release = LONG_AGO, offer
+    cdef Time latest = LONG_AGO, offer
     cdef const Task* other
     cdef Py_ssize_t i = top
-    cdef bint member
     load.work = task.duration
-    load.room[task.family] = 0 if alone else load.capacity - task.size
-    while i and view.envelope[i - 1] + load.work + setup_ceiling(&load) > deadline:
+    if not alone:
+        load.batches[task.family] = Batches(load.capacity - task.size, 1 - task.large)
+    while i and envelope[i - 1] + load.work + setup_ceiling(&load) > deadline:
         i -= 1
-        other = &view.tasks[i]
+        other = &tasks[i]
         offer = handover(other, task, gaps, room)
-        member = (offer < deadline) & (other != task)
-        add_if(&load, other, member)
-        latest = max(latest, offer if member else LONG_AGO)
-        first_release = other.release if member else first_release
-        if first_release + load.work + setup_time(&load) > deadline:
+        if offer >= deadline or other == task:
+            continue
+        add(&load, other)
+        latest = max(latest, offer)
+        if other.release + load.work + setup_time(&load) > deadline:
             deadline = latest
             break
-    load.room[task.family] = 0
+    load.batches[task.family] = Batches(0, 0)
     clear(&load, view, i, top)
     view.stretch.pulse.steps += top - i
     return deadline

@@ -8,9 +8,9 @@ Like every filter, it returns False if it was interrupted.
 
 from libc.stdint cimport int64_t
 
-from batchprop._engine.structures.basics cimport LONG_AGO, Time, interrupted
+from batchprop._engine.structures.basics cimport Time, interrupted
 from batchprop._engine.structures.closure cimport ordered
-from batchprop._engine.structures.load cimport Load, add_if, clear, empty_load, setup_ceiling, setup_time
+from batchprop._engine.structures.load cimport Load, add, clear, empty_load, setup_ceiling, setup_time
 from batchprop._engine.structures.view cimport (
     HAS_PREDECESSORS,
     HAS_SUCCESSORS,
@@ -65,23 +65,22 @@ cdef inline bint added_before(const View* view, const Task* first, const Task* s
 
 
 cdef inline bint start_after_predecessors(View* view, const Task* task, Py_ssize_t top, bint added) noexcept nogil:
+    cdef const Task* tasks = view.tasks
+    cdef const Time* envelope = view.envelope
     cdef const Time* gaps = view.setups.gap + task.family * view.setups.stride
     cdef int64_t room = view.stretch.capacity - task.size
     cdef Time start = task.release, earliest_end = task.release + task.duration
     cdef Load load = empty_load(view, task.family)
-    cdef Time first_release = LONG_AGO
     cdef const Task* other
     cdef Py_ssize_t i = top
-    cdef bint precedes
-    while i and view.envelope[i - 1] + load.work + setup_ceiling(&load) > start:
+    while i and envelope[i - 1] + load.work + setup_ceiling(&load) > start:
         i -= 1
-        other = &view.tasks[i]
-        precedes = (handover(other, task, gaps, room) < earliest_end) & (other != task)
-        if added:
-            precedes |= added_before(view, other, task)
-        add_if(&load, other, precedes)
-        first_release = other.release if precedes else first_release
-        start = max(start, first_release + load.work + setup_time(&load))
+        other = &tasks[i]
+        if (handover(other, task, gaps, room) < earliest_end and other != task) or (
+            added and added_before(view, other, task)
+        ):
+            add(&load, other)
+            start = max(start, other.release + load.work + setup_time(&load))
     clear(&load, view, i, top)
     raise_release(view, task.item, start)
     return not interrupted(view.stretch.pulse, top - i + 4)

@@ -1,7 +1,7 @@
 """The processing time u(Ω) and the setups s(Ω) of a set that grows by one task at a time.
 
-A unary machine is a batch machine with capacity 1, so one piece of code serves both. Whether a task belongs to the
-set is hard to predict, so `add_if` has no branch on it.
+A unary machine is a batch machine with capacity 1, so one piece of code serves both. Whether a task opens a
+batch is hard to predict, so that is a mask and not a branch.
 """
 
 from libc.stdint cimport int64_t
@@ -10,13 +10,13 @@ from libc.string cimport memset
 from batchprop._engine.structures.basics cimport Time
 from batchprop._engine.structures.setup_table cimport Setups
 from batchprop._engine.structures.tour cimport ANY_FAMILY, Tour, start_tour, visit
-from batchprop._engine.structures.view cimport Task, View
+from batchprop._engine.structures.view cimport Batches, Task, View
 
 cdef struct Load:
     Time work
     unsigned families
     int64_t capacity
-    int64_t* room  # by family: what its last batch has left
+    Batches* batches  # by family
     Tour* tour  # NULL if there are tables
     const Time* paths
     Py_ssize_t stride
@@ -26,7 +26,7 @@ cdef struct Load:
 cdef inline Load empty_load(View* view, Py_ssize_t last) noexcept nogil:
     """An empty set whose path ends at the family `last`, or at ANY_FAMILY. Only one may be in use at a time."""
     cdef const Setups* setups = &view.setups
-    cdef Load load = Load(0, 0, view.stretch.capacity, view.stretch.room, NULL, setups.path, 1, setups.longest_path)
+    cdef Load load = Load(0, 0, view.stretch.capacity, view.stretch.batches, NULL, setups.path, 1, setups.longest_path)
     if not setups.tabled:
         load.tour = &view.stretch.tour
         start_tour(load.tour, setups, last)
@@ -38,17 +38,23 @@ cdef inline Load empty_load(View* view, Py_ssize_t last) noexcept nogil:
     return load
 
 
-cdef inline void add_work_if(Load* load, const Task* task, bint member) noexcept nogil:
-    cdef int64_t room = load.room[task.family] - (task.size & -<int64_t>member)
-    cdef int64_t opens = room >> 63
-    load.room[task.family] = room + (load.capacity & opens)
+cdef inline bint needs_batch(const Load* load, const Task* task) noexcept nogil:
+    cdef const Batches* batches = &load.batches[task.family]
+    return (task.size > batches.room) | (task.large > batches.without_large)
+
+
+cdef inline void add_work(Load* load, const Task* task) noexcept nogil:
+    cdef Batches* batches = &load.batches[task.family]
+    cdef int64_t room = batches.room - task.size, without_large = batches.without_large - task.large
+    cdef int64_t opens = (room | without_large) >> 63
+    batches[0] = Batches(room + (load.capacity & opens), without_large - opens)
     load.work += task.duration & opens
-    load.families |= task.bit & -member
+    load.families |= task.bit
 
 
-cdef inline void add_if(Load* load, const Task* task, bint member) noexcept nogil:
-    add_work_if(load, task, member)
-    if load.tour != NULL and member:
+cdef inline void add(Load* load, const Task* task) noexcept nogil:
+    add_work(load, task)
+    if load.tour != NULL:
         visit(load.tour, task.family)
 
 
@@ -64,8 +70,8 @@ cdef inline Time setup_ceiling(const Load* load) noexcept nogil:
 cdef inline void clear(Load* load, const View* view, Py_ssize_t bottom, Py_ssize_t top) noexcept nogil:
     """Finish with a load whose tasks all came from view.tasks[bottom:top]."""
     cdef Py_ssize_t i
-    if view.stretch.families <= 8:
-        memset(load.room, 0, 8 * sizeof(int64_t))
+    if view.stretch.families <= 16:
+        memset(load.batches, 0, view.stretch.families * sizeof(Batches))
     elif view.stretch.batching:
         for i in range(bottom, top):
-            load.room[view.tasks[i].family] = 0
+            load.batches[view.tasks[i].family] = Batches(0, 0)

@@ -10,7 +10,7 @@ from libc.stdlib cimport calloc, free
 cdef enum:
     BUCKET = 4
     FIRST_CAPACITY = 1 << 8
-    MAX_CAPACITY = 1 << 22  # 128 MiB
+    MAX_CAPACITY = 1 << 21  # 64 MiB
 
 
 cdef inline Entry* bucket_of(const Memo* memo, Key key) noexcept nogil:

@@ -30,7 +30,13 @@ cdef struct Task:
     int item  # its number in the stretch
     int activity  # its number in the resource
     unsigned short bit  # its family as a set, if there are tables
-    unsigned short added  # HAS_PREDECESSORS and HAS_SUCCESSORS, for added precedences
+    unsigned char added  # HAS_PREDECESSORS and HAS_SUCCESSORS, for added precedences
+    unsigned char large  # over half the capacity, so that no two such share a batch
+
+# The batches that the tasks of one family need at least: enough for their sizes, and one for each large task.
+cdef struct Batches:
+    int64_t room  # in all of them together
+    int64_t without_large
 
 cdef struct FamilyScratch:
     int64_t serial
@@ -54,6 +60,7 @@ cdef struct Stretch:
 
     Py_ssize_t families
     int64_t capacity
+    int64_t largest_small  # size
     bint batching
     bint plain  # no batches and no setups
     const Closure* closure
@@ -65,7 +72,7 @@ cdef struct Stretch:
     bint failed
 
     int64_t serial
-    int64_t* room  # by family; all zero between scans
+    Batches* batches  # by family; all zero between scans
     FamilyScratch* by_family
     Tour tour
     Keyed* spare_order
@@ -104,8 +111,10 @@ cdef void sort_by_earliest_end(View* view) noexcept nogil
 cdef void take_snapshot(View* view) noexcept nogil
 
 
-cdef inline unsigned short family_bit(const View* view, int family) noexcept nogil:
-    return 1 << family if view.setups.tabled and view.setups.stride else 0
+cdef inline void describe(Task* task, const View* view, int64_t size, int family) noexcept nogil:
+    """Set the size and the family, and what follows from them."""
+    task.size, task.large = size, size > view.stretch.largest_small
+    task.family, task.bit = family, 1 << family if view.setups.tabled and view.setups.stride else 0
 
 
 cdef inline void raise_release(View* view, Py_ssize_t item, Time value) noexcept nogil:

@@ -7,7 +7,7 @@ from batchprop._engine.structures.theta_tree cimport leaves_for
 
 cdef void allocate_views(View* forward, View* backward, Stretch* stretch, Pool* pool, Py_ssize_t count) noexcept nogil:
     stretch.items = <Task*>take(pool, count, sizeof(Task))
-    stretch.room = <int64_t*>take(pool, max(stretch.families, 8), sizeof(int64_t))
+    stretch.batches = <Batches*>take(pool, stretch.families, sizeof(Batches))
     stretch.by_family = <FamilyScratch*>take(pool, stretch.families, sizeof(FamilyScratch))
     stretch.tour.visited_in = <int64_t*>take(pool, stretch.families, sizeof(int64_t))
     stretch.spare_order = <Keyed*>take(pool, count, sizeof(Keyed))
@@ -129,7 +129,7 @@ cdef void schedule_envelope(View* view) noexcept nogil:
             start += view.setups.enter[task.family] + view.setups.leave[task.family]
         room = (batch.room & -<int64_t>(batch.opened >= task.release)) - task.size
         opens = room >> 63
-        batch.room = room + (stretch.capacity & opens)
+        batch.room = ((stretch.capacity - task.size) & opens) | (room & ~opens)
         batch.opened = (start & opens) | (batch.opened & ~opens)
         end = start + (task.duration & opens)
         view.envelope[i] = end
