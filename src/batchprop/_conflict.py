@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import hashlib
 from bisect import bisect_left
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -44,7 +45,7 @@ def _refuter(resource: Resource, release: Integers, deadline: Integers) -> Refut
 
     def refuted(activities: list[int]) -> bool:
         chosen = np.sort(np.array(activities, dtype=np.int64))
-        key = chosen.tobytes()
+        key = hashlib.blake2b(chosen.tobytes()).digest()
         if key not in known:
             known[key] = not resource._restricted(chosen, release[chosen], deadline[chosen]).propagate()
         return known[key]

@@ -19,6 +19,7 @@ from batchprop.resource import Resource
 
 PATIENCE = 4.0  # see search.pyx; 0 propagates at every node
 FIRST_BUDGET = 2000  # steps for each activity
+_MAX_BUDGET = 2**50
 _WHOLE = -MAX_TIME  # a cutoff that leaves nothing out
 
 
@@ -61,30 +62,34 @@ class Optimiser:
     def run(self) -> None:
         if self.best is not None:
             return
-        self.infeasible = not self.search.settle()
+        consistent = self.search.settle()
         self.releases = sorted(self.search.releases())
         loosest, budget = self.horizon - int(self.due.min()), FIRST_BUDGET * len(self.duration)
-        while self.best is None and not self.infeasible:
-            answer = self.decide(loosest, budget)
-            self.infeasible = (self.attempt(loosest, budget, broad=True) if answer is None else answer) is False
-            budget *= 2 if self.best is None else 1
+        answer = consistent and self.attempt(loosest, budget)
+        if answer is not False:
+            self.raise_bound_by_propagation(loosest if self.best is None else self.best.objective)
+        while answer is None:
+            answer = self.attempt(loosest, budget, broad=True)
+            if answer is None:
+                answer = self.decide(loosest, budget)
+            budget = min(2 * budget, _MAX_BUDGET)
+        self.infeasible = not answer
         if self.infeasible:
             return
-        self.raise_bound_by_propagation()
         while self.gap():
             self.raise_bound(budget // 4 + 1)
             self.improve(budget)
             if self.gap():
                 self.decide(self.bound + self.gap() - 1, budget)
-            budget = min(2 * budget, MAX_WORK)
+            budget = min(2 * budget, _MAX_BUDGET)
 
-    def raise_bound_by_propagation(self) -> None:
-        unrefuted, step = self.bound + self.gap(), 1
+    def raise_bound_by_propagation(self, unrefuted: int) -> None:
+        step = 1
         while self.bound < unrefuted:
             limit = max(unrefuted - step, (self.bound + unrefuted) // 2)
             if self.attempt(limit, 0) is None:
                 unrefuted = limit
-            step *= 4
+            step *= 8
 
     def raise_bound(self, budget: int) -> None:
         step = 0

@@ -15,6 +15,7 @@ from batchprop._engine.structures.order cimport Keyed, repair
 
 cdef enum:
     MAX_BYTES = 1 << 27  # for all nodes together
+    OVERRUN = 8  # times the budget, which even a width of 1 can exceed
     ROOT = -1
 
 cdef struct Node:
@@ -85,6 +86,8 @@ cdef Outcome sweep_layers(Beam* beam, int64_t budget) noexcept nogil:
             continue
         # An even share of what is left, of the budget and of the memory. Most layers need less, so take it twice.
         spent, left = sequencer.state.pulse.steps - first_step + 1, (sequencer.count - placed) // 2 + 1
+        if spent > OVERRUN * budget:
+            return UNCHANGED
         width = <Py_ssize_t>max(1.0, min(
             <double>(budget - spent) / spent * (beam.tree.count + 1), (MAX_BYTES - beam.bytes) / (8.0 * sizeof(Node))
         ) / left)

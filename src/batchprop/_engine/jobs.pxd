@@ -14,6 +14,7 @@ cdef struct Job:
     int preceding[2]
     int waiting  # open predecessors
     int first_arc  # to its successors, or -1
+    int kind  # the same for twins: jobs of one family and one duration
 
 cdef struct Arc:
     int successor

@@ -45,6 +45,7 @@ cdef void list_jobs(Jobs* jobs, const State* state, const Time* deadlines) noexc
             jobs.arcs[i] = Arc(j, job.first_arc)
             job.first_arc = i
             jobs.jobs[j].waiting += 1
+    number_kinds(jobs, state)
     for j in range(jobs.count):
         jobs.order[j] = Keyed(jobs.jobs[j].task.release, j)
     link(jobs, state, BY_RELEASE)
@@ -57,6 +58,24 @@ cdef void list_jobs(Jobs* jobs, const State* state, const Time* deadlines) noexc
     link(jobs, state, BY_DEADLINE)
     for i in range(jobs.count):
         jobs.jobs[jobs.order[i].item].task.item = i
+
+
+cdef void number_kinds(Jobs* jobs, const State* state) noexcept nogil:
+    cdef const Job* previous = NULL
+    cdef Job* job
+    cdef Py_ssize_t i
+    for i in range(jobs.count):
+        jobs.order[i] = Keyed(jobs.jobs[i].task.duration, i)
+    repair(jobs.order, jobs.count, state.stretch.spare_order)
+    for i in range(jobs.count):
+        jobs.order[i].key = jobs.jobs[jobs.order[i].item].task.family
+    repair(jobs.order, jobs.count, state.stretch.spare_order)
+    for i in range(jobs.count):
+        job = &jobs.jobs[jobs.order[i].item]
+        job.kind = i
+        if i and previous.task.family == job.task.family and previous.task.duration == job.task.duration:
+            job.kind = previous.kind
+        previous = job
 
 
 cdef void link(Jobs* jobs, const State* state, int order) noexcept nogil:

@@ -27,6 +27,10 @@ from batchprop._engine.structures.setup_table cimport gap
 from batchprop._engine.structures.view cimport HAS_PREDECESSORS, HAS_SUCCESSORS
 from batchprop._engine.trail cimport commit, edit, edit_pending, pop, push, reserve_words, write_word
 
+cdef struct Words:
+    Py_ssize_t first
+    Py_ssize_t end
+
 
 cdef Outcome add_relation(State* state, Relation relation) noexcept nogil:
     if not relation.same_batch and state.closure.rows == NULL:
@@ -75,9 +79,11 @@ cdef bint order(State* state, Py_ssize_t first, Py_ssize_t second) noexcept nogi
     write_word(state, &activities[second].added, activities[second].added | HAS_PREDECESSORS)
     memcpy(state.spare_row, row_of(&state.closure, second), state.closure.words * sizeof(uint64_t))
     add_batch_to_spare_row(state, second)
+    cdef Words words = used_words(state)
     for i in range(state.count):
-        if ordered(&state.closure, i, first) and not ordered(&state.closure, i, second) and not absorb(state, i):
-            return False
+        if ordered(&state.closure, i, first) and not ordered(&state.closure, i, second):
+            if not absorb(state, i, words):
+                return False
     return absorb_in_batch(state, first)
 
 
@@ -109,9 +115,11 @@ cdef bint merge(State* state, Py_ssize_t first, Py_ssize_t second) noexcept nogi
     if not absorb_in_batch(state, first):
         return False
     add_batch_to_spare_row(state, first)
+    cdef Words words = used_words(state)
     for i in range(state.count):
-        if (ordered(&state.closure, i, first) or ordered(&state.closure, i, second)) and not absorb(state, i):
-            return False
+        if ordered(&state.closure, i, first) or ordered(&state.closure, i, second):
+            if not absorb(state, i, words):
+                return False
     return True
 
 
@@ -126,20 +134,31 @@ cdef inline void add_batch_to_spare_row(State* state, Py_ssize_t leader) noexcep
 
 cdef inline bint absorb_in_batch(State* state, Py_ssize_t leader) noexcept nogil:
     cdef Py_ssize_t i = leader
-    while absorb(state, i):
+    cdef Words words = used_words(state)
+    while absorb(state, i, words):
         i = state.activities[i].next_in_batch
         if i == leader:
             return True
     return False
 
 
-cdef inline bint absorb(State* state, Py_ssize_t i) noexcept nogil:
+cdef inline Words used_words(const State* state) noexcept nogil:
+    """The part of the spare row that is not zero."""
+    cdef Words words = Words(0, state.closure.words)
+    while words.end and not state.spare_row[words.end - 1]:
+        words.end -= 1
+    while words.first < words.end and not state.spare_row[words.first]:
+        words.first += 1
+    return words
+
+
+cdef inline bint absorb(State* state, Py_ssize_t i, Words words) noexcept nogil:
     """Add the spare row to row i."""
     cdef uint64_t* row = row_of(&state.closure, i)
     cdef Py_ssize_t word
-    if not reserve_words(state, state.closure.words):
+    if not reserve_words(state, words.end - words.first):
         return False
-    for word in range(state.closure.words):
+    for word in range(words.first, words.end):
         write_word(state, <int64_t*>&row[word], row[word] | state.spare_row[word])
     return True
 

@@ -165,8 +165,6 @@ cdef class Search:
         cdef Frame* frame
         cdef Outcome outcome
         while sequencer.placed_count < sequencer.count:
-            if self.state.pulse.steps > last_step:
-                return UNCHANGED
             frame = &sequencer.frames[sequencer.depth]
             outcome = UNCHANGED
             if sequencer.depth and not frame.propagated and (
@@ -182,6 +180,8 @@ cdef class Search:
                     pop(self.state)
                 if not retreat(sequencer):
                     return FAILED
+                if self.state.pulse.steps > last_step:  # only here, so that a dive that goes well is never cut short
+                    return UNCHANGED
             else:
                 self.nodes += 1
         return TIGHTENED

@@ -48,6 +48,7 @@ cdef struct Sequencer:
 
     Opening* openings
     Py_ssize_t opening_count
+    int* latest_opening  # by kind; left over from other nodes unless it leads back to that kind
     Choice choice
     Py_ssize_t listed_depth  # the node whose openings and candidates those are, or -1
     bint same_opening  # and whether to look for more batches of its current opening

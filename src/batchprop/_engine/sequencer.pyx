@@ -24,7 +24,7 @@ from batchprop._engine.structures.load cimport Load, add, empty_load, setup_time
 from batchprop._engine.structures.memo cimport known_dead, remember_dead, scramble
 from batchprop._engine.structures.order cimport Keyed, repair
 from batchprop._engine.structures.setup_table cimport gap
-from batchprop._engine.structures.view cimport Batches, FamilyScratch, Task
+from batchprop._engine.structures.view cimport Batches, Task
 
 cdef enum:
     NONE = -1
@@ -40,6 +40,7 @@ cdef bint allocate_sequencer(Sequencer* sequencer, State* state) noexcept nogil:
     sequencer.placed = <int*>take(pool, state.count, sizeof(int))
     sequencer.openings = <Opening*>take(pool, state.count, sizeof(Opening))
     sequencer.choice = Choice(<Candidate*>take(pool, state.count, sizeof(Candidate)), 0, state.stretch.capacity, False)
+    sequencer.latest_opening = <int*>take(pool, state.count, sizeof(int))
     sequencer.bridges = <Time*>take(pool, state.stretch.families, sizeof(Time))
     if state.relaxed and not pool.exhausted:
         for family in range(state.stretch.families):
@@ -164,41 +165,42 @@ cdef inline void list_openings(Sequencer* sequencer, const Frame* frame) noexcep
     """One for each job that may go next, or on a batch machine for each family and start."""
     cdef const Job* jobs = sequencer.jobs.jobs
     cdef State* state = sequencer.state
-    cdef Py_ssize_t head = sequencer.count, j = jobs[head].following[BY_DEADLINE], count = 0
+    cdef Py_ssize_t head = sequencer.count, j = jobs[head].following[BY_DEADLINE]
     cdef Time latest = UNBOUNDED, start
-    cdef const Task* task
-    cdef FamilyScratch* family
-    cdef Opening opening
     while j != head and jobs[j].task.deadline - state.stretch.longest_duration < latest:
         latest = min(latest, jobs[j].task.deadline - jobs[j].task.duration)
         j = jobs[j].following[BY_DEADLINE]
         state.pulse.steps += 1
-    state.stretch.serial += 1
+    sequencer.opening_count = 0
     j = jobs[head].following[BY_RELEASE]
     while j != head and jobs[j].task.release <= latest:
-        task = &jobs[j].task
-        start = max(task.release, ready_for(sequencer, frame, task.family))
+        start = max(jobs[j].task.release, ready_for(sequencer, frame, jobs[j].task.family))
         if jobs[j].waiting == 0 and start <= latest:
-            opening = Opening(j, start, 0, task.deadline - task.duration - start, task.size)
-            family = &state.stretch.by_family[task.family]
-            if state.stretch.batching and family.serial == state.stretch.serial:
-                absorb(&opening, &sequencer.openings[family.first])
-            if not (state.stretch.batching and family.serial == state.stretch.serial) or (
-                sequencer.openings[family.first].start != start
-            ):
-                family.serial, family.first = state.stretch.serial, count
-                count += 1
-            sequencer.openings[family.first] = opening
+            add_opening(sequencer, j, start)
         j = jobs[j].following[BY_RELEASE]
         state.pulse.steps += 3
-    sequencer.opening_count = count
-    for j in range(count):
+    for j in range(sequencer.opening_count):
         score(sequencer, frame, &sequencer.openings[j])
 
 
-cdef inline void absorb(Opening* opening, const Opening* earlier) noexcept nogil:
-    opening.urgency = min(opening.urgency, earlier.urgency - (opening.start - earlier.start))
-    opening.filled += earlier.filled
+cdef inline void add_opening(Sequencer* sequencer, Py_ssize_t j, Time start) noexcept nogil:
+    """Jobs come by release, so a twin's opening is no later."""
+    cdef const Job* jobs = sequencer.jobs.jobs
+    cdef const Job* job = &jobs[j]
+    cdef Opening opening = Opening(j, start, 0, job.task.deadline - job.task.duration - start, job.task.size)
+    cdef Opening* twin = &sequencer.openings[sequencer.latest_opening[job.kind]]
+    if twin - sequencer.openings < sequencer.opening_count and jobs[twin.job].kind == job.kind:
+        if sequencer.state.stretch.batching:
+            opening.urgency = min(opening.urgency, twin.urgency - (start - twin.start))
+            opening.filled += twin.filled
+            if twin.start == start:
+                twin[0] = opening
+                return
+        elif job.first_arc < 0 and jobs[twin.job].task.item < job.task.item:
+            return  # `is_dominated` would say so too, but only after a search for the best opening
+    sequencer.latest_opening[job.kind] = sequencer.opening_count
+    sequencer.openings[sequencer.opening_count] = opening
+    sequencer.opening_count += 1
 
 
 cdef inline void score(const Sequencer* sequencer, const Frame* frame, Opening* opening) noexcept nogil:
@@ -252,7 +254,7 @@ cdef inline bint is_dominated(Sequencer* sequencer, const Opening* opening) noex
         ):
             return True
         if (
-            movable and other.family == job.task.family and other.duration == job.task.duration
+            movable and sequencer.jobs.jobs[rival.job].kind == job.kind
             and rival.start <= opening.start and other.item < job.task.item
         ):
             return True
