@@ -61,6 +61,13 @@ def test_any_choice_of_filters_leaves_nothing_for_the_plain_path(dropped, plain)
         assert outcome(resource, 0, filters) == fast, (filters, case)
 
 
+@pytest.mark.parametrize("plain", [False, True])
+def test_a_long_horizon_is_taken_in_chunks(plain):
+    for rng in seeds(5):
+        case = draw(rng, 2500, jitter=False, slack=rng.choice([12, 30]), plain=plain, families=3)
+        assert outcome(case.build(), EVERY_SHORTCUT) == outcome(case.build(), STOP_EARLY | DELEGATE) is not None
+
+
 def test_a_full_machine_with_wide_windows_falls_back_on_trees():
     for rng in seeds(3):
         duration = [rng.randint(1, 9) for _ in range(600)]

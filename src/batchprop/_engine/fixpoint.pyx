@@ -84,7 +84,7 @@ cdef Outcome settle_dirty(State* state, int filters) noexcept nogil:
     """Returns UNCHANGED when nothing is dirty any more; `state.narrowed` tells whether a window has changed."""
     # The case for cutting rests on the overload check.
     cdef bint cutting = state.stretch.shortcuts & CUT_STRETCHES and (filters & EDGE_FINDING or state.partial)
-    cdef Span span, loaded = Span(0, 0, False)
+    cdef Span span, loaded = Span(0, 0, 0, False)
     cdef unsigned passes, due = 0
     cdef Outcome outcome
     state.stretch.filters = filters
@@ -179,7 +179,7 @@ cdef inline void store(State* state, Span span, bint finished) noexcept nogil:
         record.deadline = -state.backward.release[item]
     state.narrowed |= count > 0
     if not finished or span.end - span.first > SHORT:
-        reindex(state, span.first, span.end)
+        reindex(state, span.first, span.covered)
     if not finished:
         for i in range(count):
             mark_dirty(state, state.stretch.items[changed[i]].activity)

@@ -2,6 +2,7 @@ from batchprop._engine.state cimport ABSENT, Activity, Index, State
 
 cdef struct Span:
     Py_ssize_t first
+    Py_ssize_t covered  # positions from here on are only a buffer, and stay dirty if they are
     Py_ssize_t end
     bint closed  # nothing inside can affect anything outside
 

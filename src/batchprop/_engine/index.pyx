@@ -14,6 +14,9 @@ from batchprop._engine.structures.basics cimport LONG_AGO, Time
 from batchprop._engine.structures.order cimport Keyed, repair
 from batchprop._engine.structures.view cimport FamilyScratch
 
+cdef enum:
+    CHUNK = 1024  # dirty activities in a stretch, where there is a choice: so many stay in the cache
+
 
 cdef void reindex(State* state, Py_ssize_t first, Py_ssize_t end) noexcept nogil:
     """Sort a range of positions, none of them dirty, and make its bounds tight."""
@@ -48,19 +51,20 @@ cdef bint next_span(State* state, bint cutting, Span* span) noexcept nogil:
     if found == NULL:
         index.first_dirty, index.last_dirty = state.count, -1
         return False
-    span[0] = span_around(state, found - index.dirty) if cutting else Span(0, state.count, True)
-    memset(index.dirty + span.first, False, span.end - span.first)
-    index.first_dirty = span.end
+    span[0] = span_around(state, found - index.dirty) if cutting else Span(0, state.count, state.count, True)
+    memset(index.dirty + span.first, False, span.covered - span.first)
+    index.first_dirty = span.covered
     return True
 
 
 cdef inline Span span_around(State* state, Py_ssize_t dirty) noexcept nogil:
+    cdef Py_ssize_t chunk_end = dirty + CHUNK
     cdef const Time* floor = state.index.floor
     cdef const Time* reach = state.index.reach
     cdef Time cut = 2 * state.forward.setups.longest_gap
     cdef Time margin = state.forward.setups.longest_path + state.stretch.longest_duration
     cdef Time buffer = margin
-    cdef Span span = Span(dirty, dirty + 1, True)
+    cdef Span span = Span(dirty, 0, dirty + 1, True)
     state.stretch.serial += 1
     while span.first and reach[span.first - 1] + cut > floor[span.first]:
         if reach[span.first - 1] + buffer <= floor[dirty]:
@@ -73,13 +77,15 @@ cdef inline Span span_around(State* state, Py_ssize_t dirty) noexcept nogil:
     while span.end < state.count and reach[span.end - 1] + cut > floor[span.end]:
         if reach[dirty] + buffer <= floor[span.end]:
             span.closed = False
-            break
-        if state.index.dirty[span.end]:
+            span.covered = min(span.end, chunk_end)
+            return span
+        if state.index.dirty[span.end] and span.end < chunk_end:
             dirty, buffer = span.end, margin
             state.stretch.serial += 1
         else:
             buffer += work_of(state, span.end)
         span.end += 1
+    span.covered = span.end
     return span
 
 
