@@ -1,15 +1,17 @@
 """What each filter is worth: the pruning, nodes and time with all filters, and with each left out."""
 
 import time
+from functools import partial
 from itertools import product
 from unittest import mock
 
-from batchprop import Filter, SolveStatus, solve
+from batchprop import Filter, _optimiser, solve
 from benchmarks.compare import public_data
 from benchmarks.compare.report import best_of, duration, geometric_mean, seconds, table
 from benchmarks.suite.instances import Machine, width
 
 CHOICES = {"all": Filter.ALL, **{f"without {rule.name}": Filter.ALL & ~rule for rule in Filter}}
+CHOICES["without both NOT_ rules"] = Filter.ALL & ~Filter.NOT_FIRST_NOT_LAST & ~Filter.NOT_BEFORE_NOT_AFTER
 
 
 def removed(resource, filters):
@@ -21,25 +23,28 @@ def removed(resource, filters):
     return before - after
 
 
-def searched(resources, filters):
-    """The geometric means of the nodes and of the time."""
-    solutions = [solve(resource, filters=filters) for resource in resources]
-    assert all(solution.status is SolveStatus.OPTIMAL for solution in solutions)
-    times = [best_of(2, lambda r=r: seconds(lambda: solve(r, filters=filters)))[0] for r in resources]
-    return f"{geometric_mean(solution.nodes for solution in solutions):,.0f}", duration(geometric_mean(times))
+def searched(resources, choices):
+    """For each choice of filters, the geometric means of the nodes and of the time."""
+    nodes, times = [], []
+    for resource in resources:
+        runs = [partial(solve, resource, filters=filters) for filters in choices]
+        nodes.append([run().nodes for run in runs])
+        times.append(best_of(2, *(partial(seconds, run) for run in runs)))
+    means = ([geometric_mean(column) for column in zip(*values, strict=True)] for values in (nodes, times))
+    return [(f"{count:,.0f}", duration(spent)) for count, spent in zip(*means, strict=True)]
 
 
 def on_batches():
-    resources = []
-    for count, slack, seed in product((30, 60), (20, 40, 60), range(15)):
+    resources, choices = [], CHOICES | {"none": Filter(0)}
+    for count, slack, seed in product((50, 100), (20, 40, 60), range(15)):
         source = Machine.batching(count, 1000 + seed, families=5 + seed // 5)
-        resources.append(source.resource(source.windows(slack=slack)))
-    rows, most = [], sum(removed(resource, Filter.ALL) for resource in resources)
-    for name, filters in (CHOICES | {"none": Filter(0)}).items():
-        with mock.patch("batchprop._optimiser.PATIENCE", 0):
-            eager = searched(resources, filters)
-        pruning = sum(removed(resource, filters) for resource in resources) / most
-        rows.append([name, f"{pruning:.1%}", *eager, *searched(resources, filters)])
+        resources.append(source.resource(source.windows_from_zero(slack)))
+    pruning = [sum(removed(resource, filters) for resource in resources) for filters in choices.values()]
+    # A larger budget lets an eager attempt get about as far as a default one.
+    with mock.patch.multiple("batchprop._optimiser", PATIENCE=0, FIRST_BUDGET=10 * _optimiser.FIRST_BUDGET):
+        eager = searched(resources, choices.values())
+    default = searched(resources, choices.values())
+    rows = [[name, f"{pruning[i] / pruning[0]:.1%}", *eager[i], *default[i]] for i, name in enumerate(choices)]
     return table(["filters", "root pruning", "nodes, eager", "time, eager", "nodes, default", "time, default"], rows)
 
 

@@ -4,6 +4,7 @@ The plain model is: each pair before, after or together, and the capacity over t
 """
 
 import time
+from functools import partial
 from itertools import combinations, product
 
 import pychoco
@@ -15,13 +16,13 @@ from batchprop.hosts import choco, cpsat, scip
 from benchmarks.compare.report import duration, geometric_mean, table
 from benchmarks.suite.instances import Machine
 
-LIMIT = 5  # seconds
+LIMIT = 3  # seconds
 
 
 class Instance:
     def __init__(self, count, slack, seed):
         source = Machine.batching(count, seed)
-        self.resource = source.resource(source.windows(slack=slack))
+        self.resource = source.resource(source.windows_from_zero(slack))
         self.duration, self.size, self.capacity = source.duration.tolist(), source.size.tolist(), source.capacity
         self.domains = list(
             zip(self.resource.release.tolist(), (self.resource.deadline - source.duration).tolist(), strict=True)
@@ -39,8 +40,8 @@ class Instance:
                 yield i, j, delay[i], delay[j], shares
 
 
-def in_choco(instance, plain):
-    """Both models branch on the starts, by domain over weighted degree."""
+def in_choco(branching, instance, plain):
+    """Both models branch on the starts, by the same rule."""
     model = pychoco.Model()
     starts, makespan = [model.intvar(*domain) for domain in instance.domains], model.intvar(*instance.span)
     for start, p in zip(starts, instance.duration, strict=True):
@@ -57,7 +58,7 @@ def in_choco(instance, plain):
     else:
         choco.post(model, starts, instance.resource)
     solver = model.get_solver()
-    solver.set_dom_over_w_deg_search([*starts, makespan])
+    getattr(solver, f"set_{branching}_search")(*starts, makespan)
     best = solver.find_optimal_solution(makespan, maximize=False, time_limit=f"{LIMIT}s")
     return solver.get_node_count(), best.get_int_val(makespan) if solver.get_search_state() == "TERMINATED" else None
 
@@ -139,10 +140,16 @@ def row(label, results):
 def in_hosts():
     instances = [Instance(*shape) for shape in product((20, 40), (15, 30), range(6))]
     rows = []
-    for name, host in (("Choco", in_choco), ("SCIP", in_scip), ("CP-SAT", in_cpsat)):
+    hosts = {
+        "Choco, smallest domain": partial(in_choco, "min_dom_lb"),
+        "Choco, dom/wdeg": partial(in_choco, "dom_over_w_deg"),
+        "SCIP": in_scip,
+        "CP-SAT": in_cpsat,
+    }
+    for name, host in hosts.items():
         results = [[measure(host, instance, plain) for plain in (True, False)] for instance in instances]
         rows.append(row(name, results))
-        if host is in_choco:
-            rows.append(row("Choco, where plain takes over 10,000 nodes", [r for r in results if r[0][1] > 10_000]))
+        if hard := [result for result in results if name.startswith("Choco") and result[0][1] > 10_000]:
+            rows.append(row("… where plain takes over 10,000 nodes", hard))
     sides = [f"{side}: {what}" for side in ("plain", "post") for what in ("proved", "nodes", "time")]
     return table(["host", "instances", *sides, "fewer nodes by"], rows)

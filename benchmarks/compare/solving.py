@@ -30,11 +30,11 @@ HEADER = ["instances", "CP-SAT proves", "we prove", "CP-SAT", "batchprop", "soon
 
 def batches():
     rows, limit = [], 5
-    for slack, counts in [*((slack, (50, 100, 200)) for slack in (20, 40, 60)), (120, (50, 100)), (400, (30, 60))]:
+    for slack, counts in [*((slack, (50, 100, 200)) for slack in (20, 40, 60)), (120, (50, 100)), (400, (30, 60, 100))]:
         pairs = []
         for count, seed in product(counts, range(3)):
             source = Machine.batching(count, 100 + seed + slack, families=5 + (seed + count // 50) % 3)
-            resource = source.resource(source.windows(slack=slack))
+            resource = source.resource(source.windows_from_zero(slack))
             pairs.append((cpsat_models.pairwise(resource, source.setup, limit), ours(resource, limit)))
         rows.append([slack, f"{counts[0]}-{counts[-1]}", *summary(pairs)])
     return table(["slack", "n", *HEADER], rows)

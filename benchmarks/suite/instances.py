@@ -76,6 +76,11 @@ class Machine:
         slacks = np.where((self.rng.random(count) < 0.3) & (shape == "mixed"), 3 * count, slack)
         return start - self.rng.integers(0, slacks + 1), start + self.duration + self.rng.integers(0, slacks + 1)
 
+    def windows_from_zero(self, slack):
+        """For the makespan: with negative releases, the early activities would simply run early."""
+        release, deadline = self.windows(slack=slack)
+        return release.clip(0), deadline
+
     def resource(self, windows=None, **more):
         release, deadline = self.windows() if windows is None else windows
         common = {"release": release, "deadline": deadline, "family": self.family, "setup": SetupTimes(self.setup)}
