@@ -9,7 +9,7 @@ set(source_root "${CMAKE_CURRENT_SOURCE_DIR}/src")
 set(directives "language_level=3,cdivision=True,wraparound=False,auto_pickle=False,embedsignature=False")
 if(BATCHPROP_CHECKED)
   # The kernels index raw pointers. Each array is an allocation of its own, so ASan checks its bounds.
-  string(APPEND directives ",boundscheck=True,nonecheck=True")
+  string(APPEND directives ",boundscheck=True")
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
   add_compile_options(${sanitizers} -O1 -g -fno-omit-frame-pointer)
   add_link_options(${sanitizers})

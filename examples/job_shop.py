@@ -6,6 +6,7 @@ The setups must keep the triangle inequality, since only pairs are compared.
 """
 
 import argparse
+import sys
 
 import numpy as np
 from shop import read_or_exit
@@ -65,6 +66,7 @@ class Search:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("files", metavar="FILE", nargs="+")
+    sys.setrecursionlimit(100_000)  # a level for each decision
     for path in parser.parse_args().files:
         search = Search(read_or_exit(path))
         optimum = search.run()

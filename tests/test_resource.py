@@ -97,7 +97,7 @@ def test_a_large_integer_beside_a_float_is_not_rounded():
 
 
 def test_a_missing_deadline_stays_missing():
-    machine = lathe(deadline=[None, None, None])
+    machine = lathe(deadline=None)
     machine.add_precedence(0, 1)
     assert machine.propagate() is Status.TIGHTENED
     assert windows(machine) == ([0, 11, 14], [NEVER] * 3)

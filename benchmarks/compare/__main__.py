@@ -11,6 +11,7 @@ PAGES = {
         "machine": "report",
         "beside_gecode": "speed",
         "shops": "speed",
+        "crossover": "speed",
         "search_step": "scaling",
         "large": "scaling",
         "threads": "scaling",

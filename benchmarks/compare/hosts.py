@@ -3,6 +3,7 @@
 The plain model is: each pair before, after or together, and the capacity over the activities that share a start.
 """
 
+import contextlib
 import time
 from functools import partial
 from itertools import combinations, product
@@ -10,6 +11,7 @@ from itertools import combinations, product
 import pychoco
 import pyscipopt
 from ortools.sat.python import cp_model
+from pychoco.backend import get_node_count
 
 from batchprop import solve
 from batchprop.hosts import choco, cpsat, scip
@@ -58,9 +60,11 @@ def in_choco(branching, instance, plain):
     else:
         choco.post(model, starts, instance.resource)
     solver = model.get_solver()
-    getattr(solver, f"set_{branching}_search")(*starts, makespan)
+    with contextlib.redirect_stdout(None):  # pychoco prints the variables
+        getattr(solver, f"set_{branching}_search")(*starts, makespan)
     best = solver.find_optimal_solution(makespan, maximize=False, time_limit=f"{LIMIT}s")
-    return solver.get_node_count(), best.get_int_val(makespan) if solver.get_search_state() == "TERMINATED" else None
+    nodes = get_node_count(solver._handle)  # in 0.4 the method of that name returns the time
+    return nodes, best.get_int_val(makespan) if solver.get_search_state() == "TERMINATED" else None
 
 
 def in_scip(instance, plain):
@@ -138,7 +142,7 @@ def row(label, results):
 
 
 def in_hosts():
-    instances = [Instance(*shape) for shape in product((20, 40), (15, 30), range(6))]
+    instances = [Instance(*shape) for shape in product((30, 60), (20, 30), range(6))]
     rows = []
     hosts = {
         "Choco, smallest domain": partial(in_choco, "min_dom_lb"),

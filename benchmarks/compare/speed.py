@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from batchprop import Resource
+from batchprop._engine import assembly
 from benchmarks.compare import gecode, public_data
 from benchmarks.compare.report import ROOT, best_of, duration, geometric_mean, seconds, table
 from benchmarks.suite.instances import Machine, propagate_all
@@ -67,6 +68,21 @@ def draw(times):
     shares.set(title="Pruning, unary with setups", ylabel="% of the removable width", ylim=(0, 115))
     shares.legend(frameon=False, fontsize=8, ncols=2, loc="upper right")
     figure.savefig(ROOT / "docs/performance.png", dpi=100)
+
+
+def crossover():
+    """The fast paths by their bits in `basics.pxd`: all of them, no vector loops, and no flat loops either."""
+    rows = []
+    for count in (10, 30, 64, 1000):
+        source, timers = Machine.unary(count), []
+        window_sets = [source.windows("mixed") for _ in range(6000 // count)]
+        for shortcuts in (63, 31, 15):
+            resource = source.resource()
+            assembly.use_shortcuts(resource, shortcuts)
+            timers.append(partial(seconds, propagate_all, resource, window_sets))
+        default, *others = best_of(9, *timers)
+        rows.append([f"{count:,}", *(f"{spent / default:.2f}" for spent in others)])
+    return table(["n", "without vector loops", "and with trees in place of flat loops"], rows)
 
 
 class Recorder:

@@ -84,7 +84,9 @@ def vector(
     open_ended: bool = False,
     each: str = "activity",
 ) -> Integers:
-    """A fresh vector of whole numbers, each as for `integer`."""
+    """A fresh vector of whole numbers, each as for `integer`. If it is `open_ended`, one None stands for all."""
+    if values is None and open_ended and count is not None:
+        return np.full(count, NEVER, np.int64)
     count = length(values, name, count, each)
     array = values if type(values) is np.ndarray else None
     if array is None and set(map(type, values)) <= {int}:
@@ -104,10 +106,11 @@ def vector(
 
 def flags(values: Any, name: str, count: int) -> NDArray[np.bool_]:
     length(values, name, count)
-    if type(values) is np.ndarray and values.dtype == bool and values.ndim == 1:
-        return values.copy()
-    numbers = [int(value) if isinstance(value, bool | np.bool_) else value for value in values]
-    return vector(numbers, name, count, 0, 1).astype(bool)
+    if type(values) is not np.ndarray or values.dtype == object:
+        values = [int(value) if isinstance(value, bool | np.bool_) else value for value in values]
+    elif values.dtype == bool:
+        values = values.astype(np.int64)
+    return vector(values, name, count, 0, 1).astype(bool)
 
 
 def labels(values: Any, name: str, count: int, each: str) -> tuple[str, ...]:

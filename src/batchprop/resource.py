@@ -16,7 +16,7 @@ from batchprop._model import Model
 from batchprop._vocabulary import Filter, FilterStats
 from batchprop.setups import SetupTimes
 
-_Times: TypeAlias = ArrayLike | Sequence[float | None]
+_Times: TypeAlias = ArrayLike | Sequence[float | None] | None
 
 
 class Resource(Engine):

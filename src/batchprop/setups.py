@@ -50,6 +50,9 @@ class SetupTimes:
     def __repr__(self) -> str:
         return f"<SetupTimes: {len(self)} families, up to {self._longest}>"
 
+    def __deepcopy__(self, memo: object) -> "SetupTimes":
+        return self  # it never changes, and a copy would build its tables again
+
     def __getstate__(self) -> dict[str, Any]:
         return {"version": _PICKLE_VERSION, "families": len(self), "matrix": self._matrix.astype("<i8").tobytes()}
 

@@ -29,7 +29,7 @@ def test_choco_hands_on_an_exception_from_the_propagator(search, error, monkeypa
         with pytest.raises(error):
             getattr(solver, search)()
     assert len(calls) == 3
-    assert solver.get_node_count() < 10
+    assert solver.get_fail_count() < 10
 
 
 def test_choco_hands_on_an_exception_from_outside_the_propagators_own_code(monkeypatch):
