@@ -69,8 +69,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _complain("interrupted")
         return _INTERRUPTED
     except (InputError, OSError, MemoryError) as error:
-        about_file = isinstance(error, OSError) and error.filename is not None
-        _complain(f"{error.filename}: {error.strerror}" if about_file else str(error) or "out of memory")  # type: ignore[union-attr]
+        if isinstance(error, OSError) and error.filename is not None:
+            _complain(f"{error.filename}: {error.strerror}")
+        else:
+            _complain(str(error) or "out of memory")
         return _BAD_INPUT
     return status
 

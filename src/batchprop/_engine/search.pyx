@@ -1,8 +1,8 @@
 """Answers one question for `solve`: is there a schedule whose objective is at most a limit?
 
-The sequencer branches, and the engine prunes. A propagation costs as much as hundreds of the sequencer's steps, and
-most nodes are settled in fewer. So depth first, a node is propagated only once the search below it has cost `patience` times what a
-propagation does. Its other children then get the narrowed windows, or are dropped if it fails.
+The sequencer branches, and the engine prunes. A propagation costs far more than a step of the sequencer, and most
+nodes are settled in a few steps. So depth first, a node is propagated only once the search below it has cost
+`patience` times what a propagation does. Its other children then get the narrowed windows, or are dropped if it fails.
 """
 
 from cpython.exc cimport PyErr_CheckSignals

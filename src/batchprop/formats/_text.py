@@ -45,9 +45,11 @@ class Source(NamedTuple):
 def load(path: str | os.PathLike[str], encoding: str | None) -> Source:
     name = os.fsdecode(path)
     with open(path, "rb") as file:
-        too_large = os.fstat(file.fileno()).st_size > MAX_BYTES
-        data = b"" if too_large else file.read(MAX_BYTES + 1)
-    if too_large or len(data) > MAX_BYTES:
+        size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+        data = b"" if size > MAX_BYTES else file.read(size + 1)
+        if len(data) > size:
+            data += file.read(MAX_BYTES - size)
+    if max(size, len(data)) > MAX_BYTES:
         raise InputError(f"{name}: the file is larger than the limit of {MAX_BYTES >> 20} MiB")
     for magic, what in _CONTAINERS.items():
         if data.startswith(magic):
