@@ -1,9 +1,13 @@
 """`solve` beside CP-SAT."""
 
+import tempfile
 import time
 from itertools import product
+from pathlib import Path
 
-from batchprop import SolveStatus, solve
+import numpy as np
+
+from batchprop import SolveStatus, read, solve
 from benchmarks.compare import cpsat_models, public_data
 from benchmarks.compare.cpsat_models import Result
 from benchmarks.compare.report import duration, geometric_mean, table
@@ -22,7 +26,14 @@ def summary(pairs):
     theirs, mine = (geometric_mean(result.seconds for result in side) for side in zip(*pairs, strict=True))
     proved = [sum(result.proved for result in side) for side in zip(*pairs, strict=True)]
     lost = sum(a.proved and a.seconds < b.seconds for a, b in pairs)
-    return [len(pairs), *proved, duration(theirs), duration(mine), f"{theirs / mine:.0f}x", lost]
+    return [
+        len(pairs),
+        *proved,
+        duration(theirs),
+        duration(mine),
+        f"{theirs / mine:.{1 if theirs < 10 * mine else 0}f}x",
+        lost,
+    ]
 
 
 HEADER = ["instances", "CP-SAT proves", "we prove", "CP-SAT", "batchprop", "sooner by", "CP-SAT first"]
@@ -40,6 +51,14 @@ def batches():
     return table(["slack", "n", *HEADER], rows)
 
 
+def open_tour(count):
+    """A travelling salesman problem with random delays, in the TSPTW format but with windows that do not bind."""
+    rows = [[count], *np.random.default_rng(count).integers(10, 1000, (count, count)), *[[0, 1000 * count]] * count]
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "tour.txt").write_text("".join(" ".join(map(str, row)) + "\n" for row in rows))
+        return read(Path(folder, "tour.txt"))
+
+
 def tours():
     groups = {"Ascheuer": [], "Dumas et al.": []}
     for name, resource, optimum in public_data.tsptw():
@@ -49,7 +68,8 @@ def tours():
             for result in pair
         )
         groups["Ascheuer" if name.startswith("rbg") else "Dumas et al."].append(pair)
-    groups["all"] = [pair for pairs in groups.values() for pair in pairs]
+    groups["all 72"] = [pair for pairs in groups.values() for pair in pairs]
+    groups["no windows"] = [(cpsat_models.circuit(tour, 1), ours(tour, 1)) for tour in map(open_tour, range(15, 45, 5))]
     return table(["set", *HEADER], [[name, *summary(pairs)] for name, pairs in groups.items()])
 
 
