@@ -68,6 +68,8 @@ def circuit(resource, time_limit):
             arcs.append((i, j, model.new_bool_var("")))
             model.add(starts[j] >= (first[j] if i == 0 else starts[i] + delay[i][j])).only_enforce_if(arcs[-1][2])
     model.add_circuit(arcs)
+    # Implied, but it gives the linear relaxation the length of the tour.
+    model.add(starts[0] >= sum((first[j] if i == 0 else delay[i][j]) * used for i, j, used in arcs))
     return _minimise(model, starts[0], time_limit)
 
 

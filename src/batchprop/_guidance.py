@@ -35,4 +35,4 @@ class Guidance:
         """What the beam counts each activity as worth once it is placed: its share, and more if it is due early."""
         window = max(1.0, float(np.median(deadline - self.release)))
         urgency = (deadline.min() - deadline) * (float(self.share.mean()) / window)
-        return (1 + self.rng.random() / 2) * self.share + self.rng.random() * urgency
+        return np.asarray((1 + self.rng.random() / 2) * self.share + self.rng.random() * urgency)
