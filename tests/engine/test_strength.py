@@ -44,6 +44,24 @@ def test_a_cheap_interruption_does_not_hide_a_dear_one():
     assert lathe.release[2] == 11
 
 
+@pytest.mark.parametrize("unit", [1, 2**55])
+def test_activities_over_half_the_capacity_need_a_batch_each(unit):
+    # Their sizes would fit two batches, and no pair is in any order.
+    oven = Resource(
+        capacity=10 * unit, processing=[4], family=[0] * 3, size=[6 * unit] * 3, release=[0] * 3, deadline=[11] * 3
+    )
+    assert not oven.propagate(Filter.EDGE_FINDING)
+
+
+def test_the_largest_capacity_does_not_overflow():
+    count = 40
+    sizes = [2**60 + 1] * count
+    oven = Resource(
+        capacity=2**61, processing=[1], family=[0] * count, size=sizes, release=[0] * count, deadline=[count] * count
+    )
+    assert oven.propagate() is Status.UNCHANGED
+
+
 def test_two_weak_precedences_add_up():
     #  0  [===========--------------]
     #  1   [==========----------------]
