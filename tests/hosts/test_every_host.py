@@ -66,6 +66,8 @@ def test_the_same_with_optional_activities(Host):
 def test_the_host_finds_the_best_makespan_with_its_default_settings(Host, shift):
     for rng in seeds(40):
         case, host = small_case(rng, rng.randint(2, 6), 6), Host()
+        # Choco tries every value of an open window before it gives up on a breach of the given setups.
+        case.deadline = [min(d, r + 22) for r, d in zip(case.release, case.deadline, strict=True)]
         case = case.stretched(1, shift) if shift else case
         starts = [host.integer(shift - 60, shift + 160) for _ in case.family]
         makespan = host.integer(shift - 60, shift + 200)
