@@ -50,6 +50,12 @@ def post(model: Any, starts: Sequence[Any], resource: Resource, presences: Seque
 
 
 class _ResourcePropagator(Propagator):  # type: ignore[misc]
+    """It keeps pychoco's `is_entailed`, which always agrees.
+
+    Choco asks that only to check a solution, and aborts the process on a no. After a swallowed exception it can reach
+    a false solution before it stops, and the caller must get the exception instead.
+    """
+
     def __init__(self, model: Any, guest: Guest) -> None:
         super().__init__([*guest.starts, *guest.presences.values()], priority=7)  # after the cheap ones
         self.model, self.guest = model, guest
@@ -92,12 +98,6 @@ class _ResourcePropagator(Propagator):  # type: ignore[misc]
             asked_for, (earliest, latest, decided) = (earliest, latest, decided), self._bounds()
             if asked_for == (earliest, latest, decided) and earliest != latest:
                 return
-
-    def is_entailed(self) -> int:
-        earliest, latest, decided = self._bounds()
-        if self.guest.narrow(earliest, latest, decided) is None:
-            return -1
-        return int(earliest == latest and len(decided) == len(self.guest.presences))
 
 
 def _stop(model: Any, error: BaseException) -> None:
