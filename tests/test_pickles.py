@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 import pytest
 
 from batchprop import Filter, InputError, Resource, SetupTimes, solve
-from tests.support.instances import ROOT, draw, seeds, windows
+from tests.support.instances import draw, seeds, windows
 
 
 def visible(resource):
@@ -55,17 +55,6 @@ def test_a_process_pool():
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         remote = list(pool.map(solve, resources))
     assert [(s.status, s.objective) for s in remote] == [(s.status, s.objective) for s in map(solve, resources)]
-
-
-def test_format_1_opens():
-    """The file was written by release 0.1.0, and must never be regenerated."""
-    oven = pickle.loads((ROOT / "tests/data/resource-format-1.pickle").read_bytes())
-    assert (oven.names, oven.family_names, oven.decimals) == (("A", "B", "C"), ("anneal", "temper"), 1)
-    assert windows(oven) == ([1, 1, 8], [20, 12, 2**63 - 1])
-    assert oven.precedes(1, 2) and oven.is_present(2)
-    oven.pop()
-    assert windows(oven) == ([0, 0, 2], [20, 12, 2**63 - 1])
-    assert not oven.is_present(2) and not oven.precedes(0, 2)
 
 
 @pytest.mark.parametrize("value", [SetupTimes([[0]]), Resource.unary(duration=[1], release=[0], deadline=[5])])

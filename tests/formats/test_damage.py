@@ -8,7 +8,7 @@ from tests.formats.test_tsptw import TOUR
 from tests.support.instances import ROOT, seeds
 
 SAMPLES = {
-    "plant.json": (ROOT / "tests/data/instance-format-1.json").read_bytes(),
+    "plant.json": (ROOT / "tests/released/stored/instance-format-1.json").read_bytes(),
     "jobs.csv": JOBS.encode(),
     "setup.csv": SETUP.encode(),
     "tour.txt": TOUR.encode(),

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from batchprop import NEVER, InputError, read, solve, write
-from tests.support.instances import ROOT, draw, seeds, windows
+from tests.support.instances import draw, seeds, windows
 
 OVEN = """{"capacity": 10,
  "families": {"anneal": 4, "temper": 6},
@@ -68,15 +68,6 @@ def test_a_unary_machine_takes_its_families_from_the_setups(load):
     document["activities"][1]["family"] = "bleu"
     with pytest.raises(InputError, match="'bleu' is missing from 'setup'"):
         load(document)
-
-
-def test_format_1_opens_whole_and_is_written_back_the_same(tmp_path):
-    """The file is what release 0.1.0 writes, and must never be regenerated."""
-    stored = ROOT / "tests/data/instance-format-1.json"
-    oven = read(stored)
-    assert (oven.capacity, oven.size.tolist(), oven.duration.tolist()) == (25, [10, 15, 25, 5], [150, 150, 25, 25])
-    write(oven, tmp_path / "again.json")
-    assert (tmp_path / "again.json").read_bytes() == stored.read_bytes()
 
 
 def test_any_resource_survives_a_round_trip(tmp_path):
