@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from batchprop import write
-from batchprop._optimiser import Optimiser
+from batchprop._search.optimiser import Optimiser
 from batchprop.cli import main
 from tests.support.instances import ROOT
 from tests.test_solver import hard_lathe
@@ -70,6 +70,23 @@ def test_a_conflict_is_explained(run, plant, command):
     assert "far" not in out
     assert "from 0 to 12, which is 12.\nThey need at least 13: 10 of processing and 3 of setups." in out
     assert json.loads(run(command, path, "--json")[1])["conflict"] == ["a", "b"]
+
+
+def test_a_conflict_that_would_fit_by_its_totals(run, plant):
+    path = plant(("a", 5, 0, 12, "red"), ("b", 2, 4, 8, "blue"), setup={"red": {"blue": 2}, "blue": {"red": 2}})
+    assert "That would fit, but no order of them keeps to their own windows and the setups.\n" in run("solve", path)[1]
+
+
+def test_the_time_limit_also_ends_the_search_for_a_conflict(run, plant, monkeypatch):
+    path = plant(*((f"job {i}", i + 1, 0, 300 * 301 // 2 - 1) for i in range(300)), ("free", 1, 0, None))
+    clock = iter(range(10**6))
+    monkeypatch.setattr("time.monotonic", lambda: next(clock))
+    status, out, _ = run("solve", path, "--time-limit", "80")
+    assert status == 1
+    assert "These 300 cannot all run. No smaller conflict was found in the time" in out
+    assert next(clock) < 90
+    assert json.loads(run("solve", path, "--time-limit", "80", "--json")[1])["conflict_is_minimal"] is False
+    assert json.loads(run("solve", path, "--json")[1])["conflict_is_minimal"] is True
 
 
 def test_solve(run):

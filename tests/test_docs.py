@@ -41,6 +41,10 @@ def test_the_command_in_the_readme(capsys):
     assert capsys.readouterr().out == output
 
 
+def test_the_tables_in_the_readme():
+    assert blocks("README.md", "csv") == [(ROOT / "examples" / name).read_text() for name in ("jobs.csv", "setup.csv")]
+
+
 def test_the_json_format(tmp_path):
     (tmp_path / "plant.json").write_text(*blocks("formats.md", "json"))
     assert read("plant.json").propagate()

@@ -26,7 +26,9 @@ def spans(collection):
 
 def texts(ax):
     ax.figure.savefig(io.BytesIO(), format="png")
-    return [text.get_text() for text in (*ax.get_yticklabels(), *ax.texts, *ax.get_legend().get_texts())]
+    return [
+        text.get_text().replace(r"\$", "$") for text in (*ax.get_yticklabels(), *ax.texts, *ax.get_legend().get_texts())
+    ]
 
 
 @pytest.mark.parametrize("shift", [0, 2**60])
@@ -60,3 +62,21 @@ def test_there_must_be_a_schedule_to_draw():
     machine = lathe(deadline=(15, 15, None))
     with pytest.raises(InputError, match="no schedule"):
         plot_schedule(machine, solve(machine), ax=Figure().subplots())
+
+
+def test_a_name_is_no_formula_on_shared_axes():
+    left, right = Figure().subplots(1, 2, sharey=True)
+    right.tick_params(labelleft=True)
+    assert texts(plot_windows(lathe(), ax=left))[:3] == NAMES  # as a formula, the first could not be drawn
+
+
+def test_the_title_names_the_objective_and_labels_fit_their_bars():
+    names = [f"order {i} of a customer with a long name" for i in range(4)]
+    machine = Resource.unary(duration=[40, 9, 2, 1], release=[0] * 4, deadline=[50] * 4, names=names)
+    ax = plot_schedule(machine, solve(machine, objective="lateness"), ax=Figure(figsize=(5, 1.5)).subplots())
+    assert ax.get_title("left") == "Schedule: optimal, lateness 2"
+    shown = texts(ax)[:4]
+    assert "" in shown and max(map(len, shown)) == 32
+    for label, bar in zip(ax.texts, ax.collections[1].get_paths(), strict=True):
+        inner, outer = label.get_window_extent(), bar.get_extents(ax.transData)
+        assert not label.get_text() or (inner.width <= outer.width and inner.height <= outer.height)

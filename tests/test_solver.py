@@ -4,7 +4,9 @@ import time
 import numpy as np
 import pytest
 
-from batchprop import NEVER, Filter, InputError, Resource, SolveStatus, _optimiser, solve
+from batchprop import NEVER, Filter, InputError, Resource, SolveStatus, solve
+from batchprop._engine.snapshot import problem_of
+from batchprop._search import optimiser as _optimiser
 from tests.support import oracle
 from tests.support.instances import crowded, draw, seeds, windows
 
@@ -90,9 +92,9 @@ def test_leaving_out_early_activities_never_refutes_a_schedule():
         case = draw(rng, 7, real=True, relations=True, families=3, slack=10)
         case.setup = [[rng.choice([0, 1, 9]) for _ in range(3)] for _ in range(3)]
         best = best_by_exhaustion(case, "makespan")
-        optimiser = _optimiser.Optimiser(case.build(), np.zeros(7, np.int64), Filter(0), lambda: None)
-        if best is not None and optimiser.search.settle():
-            for cutoff in rng.sample(optimiser.search.releases(), 7):
+        optimiser = _optimiser.Optimiser(problem_of(case.build()), np.zeros(7, np.int64), Filter(0), lambda: None)
+        if best is not None and optimiser.prepare():
+            for cutoff in rng.sample(optimiser.releases.tolist(), 7):
                 refuted += optimiser.attempt(best - 1, 10**9, cutoff) is False
                 assert optimiser.attempt(best, 10**9, cutoff), case
             assert optimiser.attempt(best, 10**9), case

@@ -20,7 +20,7 @@ PAGES = {
         "exact_share": "pruning",
         "many_families": "pruning",
     },
-    "solver": {"batches": "solving", "tours": "solving", "ovens": "solving"},
+    "solver": {"batches": "solving", "tours": "solving", "ovens": "solving", "time_limits": "time_limits"},
     "experiment": {"on_batches": "experiment", "on_job_shops": "experiment"},
     "embedding": {"native_calls": "native", "in_hosts": "hosts"},
 }

@@ -7,6 +7,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from batchprop import NEVER
+from batchprop._engine.snapshot import problem_of
 
 
 class Result(NamedTuple):
@@ -59,7 +60,8 @@ def pairwise(resource, setup, time_limit):
 def circuit(resource, time_limit):
     """The earliest return of a TSPTW instance, as `read` gives it: node 0 is the return to the depot."""
     release, deadline = resource.release.tolist(), resource.deadline.tolist()
-    delay, first = resource._model.setup.matrix.tolist(), resource._model.initial_setup.tolist()
+    machine = problem_of(resource).machine
+    delay, first = machine.setup.matrix.tolist(), machine.initial_setup.tolist()
     model, arcs = cp_model.CpModel(), []
     starts = [model.new_int_var(r, d, "") for r, d in zip(release, deadline, strict=True)]
     for i, j in np.ndindex(len(starts), len(starts)):
@@ -78,11 +80,12 @@ def lateness(resource, time_limit):
 
     It shares nothing with `batchprop.hosts.cpsat`, so it is also a check on the results.
     """
-    given, model = resource._model, cp_model.CpModel()
-    count, families = len(resource), range(given.families)
+    problem, model = problem_of(resource), cp_model.CpModel()
+    machine, given = problem.machine, problem.activities
+    count, families = len(resource), range(machine.families)
     release, due = resource.release.tolist(), resource.deadline.tolist()
     assert NEVER not in due
-    horizon = max(*release, *given.initial_setup.tolist()) + given.work()
+    horizon = max(*release, *machine.initial_setup.tolist()) + problem.work()
     late = model.new_int_var(-max(due), horizon, "")
     holds = [[model.new_bool_var("") for _ in range(count)] for _ in range(count)]
     kind = [[model.new_bool_var("") for _ in families] for _ in range(count)]
@@ -91,15 +94,15 @@ def lateness(resource, time_limit):
         model.add_exactly_one(holds[b][i] for b in range(count))
     for b in range(count):
         model.add_at_most_one(kind[b])
-        model.add(sum(int(given.size[i]) * holds[b][i] for i in range(count)) <= given.capacity)
+        model.add(sum(int(given.size[i]) * holds[b][i] for i in range(count)) <= machine.capacity)
         for f in families:
             model.add_bool_or(holds[b][i] for i in np.flatnonzero(given.family == f)).only_enforce_if(kind[b][f])
             if b == 0:
-                model.add(starts[0] >= int(given.initial_setup[f])).only_enforce_if(kind[0][f])
+                model.add(starts[0] >= int(machine.initial_setup[f])).only_enforce_if(kind[0][f])
                 continue
             model.add_bool_or(kind[b - 1]).only_enforce_if(kind[b][f])
             for e in families:
-                delay = int(given.processing[e]) + given.setup_between(e, f)
+                delay = int(machine.processing[e]) + machine.setup_between(e, f)
                 model.add(starts[b] >= starts[b - 1] + delay).only_enforce_if(kind[b - 1][e], kind[b][f])
         for i in range(count):
             model.add_implication(holds[b][i], kind[b][given.family[i]])

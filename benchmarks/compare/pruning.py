@@ -7,7 +7,7 @@ from unittest import mock
 import numpy as np
 
 from batchprop import Filter, solve
-from batchprop._engine.structures.setup_table import SetupTable
+from batchprop._engine.native import SetupTable
 from benchmarks.compare import gecode
 from benchmarks.compare.report import table
 from benchmarks.suite.instances import Machine, closed_setups, width
@@ -69,7 +69,7 @@ def many_families():
                 source = Machine.unary(120, seed, families) if seed % 2 else Machine.batching(120, seed, families)
                 source.setup = closed_setups(source.rng, families, least, most)
                 windows = source.windows(slack=16)
-                with mock.patch("batchprop.setups.SetupTable", partial(SetupTable, exact=False)):
+                with mock.patch("batchprop._engine.tables.SetupTable", partial(SetupTable, exact=False)):
                     bounded = source.resource(windows)
                 resources = source.resource(windows, setup=None), bounded, source.resource(windows)
                 before = width(bounded)

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from batchprop import Resource
-from batchprop._engine import assembly
+from batchprop._engine.native import Shortcut, use_shortcuts
 from benchmarks.compare import gecode, public_data
 from benchmarks.compare.report import ROOT, best_of, duration, geometric_mean, seconds, table
 from benchmarks.suite.instances import Machine, propagate_all
@@ -71,14 +71,13 @@ def draw(times):
 
 
 def crossover():
-    """The fast paths by their bits in `basics.pxd`: all of them, no vector loops, and no flat loops either."""
-    rows = []
+    rows, scalar = [], Shortcut.ALL & ~Shortcut.VECTOR_LOOPS
     for count in (10, 30, 64, 1000):
         source, timers = Machine.unary(count), []
         window_sets = [source.windows("mixed") for _ in range(6000 // count)]
-        for shortcuts in (63, 31, 15):
+        for shortcuts in (Shortcut.ALL, scalar, scalar & ~Shortcut.FLAT_LOOPS):
             resource = source.resource()
-            assembly.use_shortcuts(resource, shortcuts)
+            use_shortcuts(resource, shortcuts)
             timers.append(partial(seconds, propagate_all, resource, window_sets))
         default, *others = best_of(9, *timers)
         rows.append([f"{count:,}", *(f"{spent / default:.2f}" for spent in others)])

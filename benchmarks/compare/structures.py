@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from batchprop import Resource
-from batchprop._engine.structures.setup_table import SetupTable
+from batchprop._engine.native import SetupTable
 from benchmarks.compare.report import best_of, duration, seconds, table
 from benchmarks.suite.instances import add_all, closed_setups, random_precedences
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from batchprop import Filter, Resource, SetupTimes
+from batchprop import Filter, Resource
 
 from .instances import add_all, closed_setups, machine, propagate_all, random_precedences
 
@@ -27,7 +27,8 @@ class SetupTables:
         self.matrix = closed_setups(np.random.default_rng(0), families, least=1)
 
     def time_build(self, families):
-        SetupTimes(self.matrix)._table_for(np.arange(families))
+        zeros = np.zeros(families, int)
+        Resource.unary(duration=zeros, release=zeros, deadline=None, family=np.arange(families), setup=self.matrix)
 
 
 class Closure:

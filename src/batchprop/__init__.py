@@ -1,12 +1,16 @@
 """Constraint propagation for one machine with batches and sequence-dependent setup times."""
 
-from pathlib import Path as _Path
+import importlib as _importlib
+import os as _os
+import sys as _sys
+import typing as _typing
 
-from batchprop._vocabulary import NEVER, Filter, InputError, Status
-from batchprop.formats import read, write
+from batchprop._engine import native as _native
+from batchprop._model import vocabulary as _vocabulary
+from batchprop._model.solution import Solution, SolveStatus
+from batchprop._model.vocabulary import NEVER, Filter, InputError, Status
 from batchprop.resource import Resource
 from batchprop.setups import SetupTimes
-from batchprop.solver import Solution, SolveStatus, solve
 
 __all__ = [
     "NEVER",
@@ -23,7 +27,29 @@ __all__ = [
     "write",
 ]
 
+# Stored pickles name these two modules.
+_sys.modules["batchprop._vocabulary"] = _vocabulary
+_sys.modules["batchprop._engine.core"] = _native
+
+# Imported on first use, so that a program that only propagates does not pay for them.
+_HOME = {"formats": "formats", "read": "formats", "write": "formats", "solver": "solver", "solve": "solver"}
+
+if _typing.TYPE_CHECKING:
+    from batchprop.formats import read, write
+    from batchprop.solver import solve
+else:
+
+    def __getattr__(name):
+        if name not in _HOME:
+            raise AttributeError(f"module 'batchprop' has no attribute {name!r}")
+        module = _importlib.import_module(f"batchprop.{_HOME[name]}")
+        globals()[name] = module if name == _HOME[name] else getattr(module, name)
+        return globals()[name]
+
+    def __dir__():
+        return sorted({*globals(), *_HOME})
+
 
 def get_include() -> str:
     """The folder that holds ``batchprop.h``, for the include path of a C, C++ or Cython extension."""
-    return str(_Path(__file__).parent / "include")
+    return _os.path.join(_os.path.dirname(__file__), "include")

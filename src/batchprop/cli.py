@@ -4,20 +4,26 @@ import argparse
 import io
 import os
 import sys
-import time
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
 from importlib import metadata, util
 from pathlib import Path
 from typing import Any, NoReturn
 
-from batchprop import _report
-from batchprop._optimiser import Optimiser
-from batchprop._vocabulary import Filter, InputError
+from batchprop._engine.snapshot import Watch, problem_of
+from batchprop._model.solution import SolveStatus
+from batchprop._model.vocabulary import Filter, InputError
+from batchprop._present import json_report, text_report
+from batchprop._present.findings import Conflict
+from batchprop._present.progress import Progress
+from batchprop._present.text import printable
+from batchprop._search.conflict import ConflictSearch
+from batchprop._search.run import Run
+from batchprop._search.time_limit import OutOfTime, watch_for
 from batchprop.formats import read
 from batchprop.formats._text import replace_file
 from batchprop.resource import Resource
-from batchprop.solver import SolveStatus, _Run
 
 _OK, _INFEASIBLE, _BAD_INPUT, _NO_ANSWER = 0, 1, 2, 3
 _INTERRUPTED, _BROKEN_PIPE = 130, 141  # as shells report the signals
@@ -26,7 +32,7 @@ _PICTURES = (".png", ".svg", ".pdf")
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(_BAD_INPUT, f"batchprop: {_report.printable(message)} (see {self.prog} --help)\n")
+        self.exit(_BAD_INPUT, f"batchprop: {printable(message)} (see {self.prog} --help)\n")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -78,61 +84,49 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _complain(message: str) -> None:
-    print(f"batchprop: {_report.printable(message)}", file=sys.stderr)
+    print(f"batchprop: {printable(message)}", file=sys.stderr)
 
 
 def _propagate(resource: Resource, options: argparse.Namespace) -> int:
     status = resource.propagate()
-    conflict = None if status else resource.conflict()
-    report = _report.propagation_json if options.json else _report.propagation_text
+    conflict = None if status else _conflict(resource, None)
+    report = json_report.of_propagation if options.json else text_report.of_propagation
     sys.stdout.write(report(resource, status, conflict))
-    _draw(options.plot, lambda plot, ax: plot.plot_windows(resource, conflict=conflict, ax=ax))
+    _draw_windows(options.plot, resource, conflict)
     return _OK if status else _INFEASIBLE
 
 
 def _solve(resource: Resource, options: argparse.Namespace) -> int:
-    progress = _Progress(resource, lambda: run.optimiser)
-    run: _Run = _Run(
-        resource, options.objective, options.time_limit, Filter.ALL, progress if sys.stderr.isatty() else None
-    )
-    try:
-        run.search()
-    except KeyboardInterrupt:
-        pass  # like the time limit: the best so far is the answer
-    finally:
-        progress.erase()
+    problem = problem_of(resource)
+    with closing(Progress(problem.labels)) as progress:
+        watch = watch_for(options.time_limit, progress.draw)
+        run = Run(problem, options.objective, Filter.ALL, watch)
+        progress.follow(run.optimiser)
+        with suppress(KeyboardInterrupt):  # like the time limit: the best so far is the answer
+            run.search()
     solution = run.solution()
     infeasible = solution.status is SolveStatus.INFEASIBLE
-    conflict = resource.conflict() if infeasible and options.objective == "makespan" else None
-    report = _report.solution_json if options.json else _report.solution_text
+    conflict = _conflict(resource, watch) if infeasible and options.objective == "makespan" else None
+    report = json_report.of_solution if options.json else text_report.of_solution
     sys.stdout.write(report(resource, solution, options.objective, conflict))
     if solution.starts is None:
-        _draw(options.plot, lambda plot, ax: plot.plot_windows(resource, conflict=conflict, ax=ax))
+        _draw_windows(options.plot, resource, conflict)
         return _INFEASIBLE if infeasible else _NO_ANSWER
     _draw(options.plot, lambda plot, ax: plot.plot_schedule(resource, solution, ax=ax))
     return _OK
 
 
-class _Progress:
-    """One line on the terminal, redrawn a few times a second."""
-
-    def __init__(self, resource: Resource, optimiser: Callable[[], Optimiser]) -> None:
-        self.optimiser, self.time_text = optimiser, resource._model.time_text
-        self.started = self.drawn = time.monotonic()
-        self.width = 0
-
-    def __call__(self) -> None:
-        now, optimiser = time.monotonic(), self.optimiser()
-        if now - self.drawn >= 0.2:
-            best = "none" if optimiser.best is None else self.time_text(optimiser.best.objective)
-            line = f"best {best}  bound {self.time_text(optimiser.bound)}  nodes {optimiser.search.nodes:,}"
-            line += f"  time {now - self.started:.1f} s"
-            self.drawn, self.width = now, max(self.width, len(line))
-            print(f"\r{line:{self.width}}", end="", file=sys.stderr, flush=True)
-
-    def erase(self) -> None:
-        if self.width:
-            print(f"\r{'':{self.width + 2}}\r", end="", file=sys.stderr, flush=True)
+def _conflict(resource: Resource, watch: Watch | None) -> Conflict | None:
+    """After the time limit or a Ctrl-C, the smallest so far."""
+    search = ConflictSearch(resource, watch)
+    try:
+        search.run()
+    except OutOfTime:
+        pass
+    except KeyboardInterrupt:
+        if search.smallest is None:
+            raise
+    return None if search.smallest is None else Conflict(search.smallest, search.minimal)
 
 
 def _check_picture(path: Path | None) -> None:
@@ -147,19 +141,25 @@ def _check_picture(path: Path | None) -> None:
         raise InputError("--plot needs matplotlib; install it, or batchprop with its 'plot' extra")
 
 
+def _draw_windows(path: Path | None, resource: Resource, conflict: Conflict | None) -> None:
+    marked = [] if conflict is None else conflict.activities
+    _draw(path, lambda plot, ax: plot.plot_windows(resource, conflict=marked, ax=ax))
+
+
 def _draw(path: Path | None, paint: Callable[[Any, Any], object]) -> None:
     if path is None:
         return
     from matplotlib.figure import Figure
 
     from batchprop import plot
+    from batchprop._present.canvas import fit_figure
 
     figure, picture = Figure(layout="constrained"), io.BytesIO()
     ax = figure.subplots()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         paint(plot, ax)
-        plot._fit_figure(figure, ax)
+        fit_figure(figure, ax)
         figure.savefig(picture, format=path.suffix[1:].lower(), dpi=110)
     replace_file(path, picture.getvalue())
     if any("missing from" in str(warning.message) for warning in caught):

@@ -4,17 +4,14 @@ import copyreg
 from collections.abc import Sequence
 from typing import Any, Self, TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from batchprop import _check, _conflict, _inputs, _snapshot
-from batchprop._engine import assembly
-from batchprop._engine.core import Engine
-from batchprop._engine.structures.setup_table import SetupTable
-from batchprop._inputs import Integers
-from batchprop._model import Model
-from batchprop._vocabulary import Filter, FilterStats
-from batchprop.setups import SetupTimes
+from batchprop._engine import native, pickling, snapshot
+from batchprop._engine.native import Engine
+from batchprop._model.arguments import problem_from
+from batchprop._model.inputs import Integers
+from batchprop._model.setup_times import SetupTimes
+from batchprop._model.vocabulary import Filter, FilterStats
 
 _Times: TypeAlias = ArrayLike | Sequence[float | None] | None
 
@@ -50,7 +47,6 @@ class Resource(Engine):
     """
 
     __module__ = "batchprop"
-    _model: Model
 
     def __init__(
         self,
@@ -69,21 +65,7 @@ class Resource(Engine):
         decimals: int = 0,
         size_decimals: int = 0,
     ) -> None:
-        model = Model.checked(
-            unary=False,
-            capacity=capacity,
-            processing=processing,
-            family=family,
-            size=size,
-            setup=setup,
-            initial_setup=initial_setup,
-            optional=optional,
-            names=names,
-            family_names=family_names,
-            decimals=decimals,
-            size_decimals=size_decimals,
-        )
-        self._adopt(model, release, deadline)
+        snapshot.load(self, problem_from(locals(), unary=False))
 
     @classmethod
     def unary(
@@ -104,91 +86,50 @@ class Resource(Engine):
 
         A family is only a setup class here, and is 0 by default. The other arguments are those of `Resource`.
         """
-        model = Model.checked(
-            unary=True,
-            duration=duration,
-            family=family,
-            setup=setup,
-            initial_setup=initial_setup,
-            optional=optional,
-            names=names,
-            family_names=family_names,
-            decimals=decimals,
-        )
-        return cls.__new__(cls)._adopt(model, release, deadline)
-
-    def _adopt(self, model: Model, release: ArrayLike, deadline: _Times) -> Self:
-        count = len(model.family)
-        release = _inputs.vector(release, "release", count)
-        deadline = _inputs.vector(deadline, "deadline", count, open_ended=True)
-        if model.setup is None:
-            covered = np.unique(model.family)
-            table = SetupTable(len(covered))
-        else:
-            table, covered = model.setup._table_for(model.family)
-        assembly.build(
-            self,
-            table,
-            model.capacity,
-            model.duration,
-            model.size,
-            np.searchsorted(covered, model.family).astype(np.int64),
-            model.optional.astype(np.int64),
-            None if model.initial_setup is None else model.initial_setup[covered],
-        )
-        self._model = model
-        self.set_windows(release, deadline)
-        return self
-
-    def _restricted(self, activities: Integers, release: Integers, deadline: Integers) -> "Resource":
-        """A new resource of these activities alone, all present, with the relations among them."""
-        part = Resource.__new__(Resource)._adopt(self._model.restricted(activities), release, deadline)
-        number = np.full(len(self), -1)
-        number[activities] = np.arange(len(activities))
-        relations = assembly.relations(self)
-        relations[:, :2] = number[relations[:, :2]]
-        _snapshot.add_relations(part, relations[(relations >= 0).all(axis=1)])
-        return part
+        problem = problem_from(locals(), unary=True)
+        resource = cls.__new__(cls)
+        snapshot.load(resource, problem)
+        return resource
 
     @property
     def capacity(self) -> int:
         """The capacity; 1 on a unary machine."""
-        return self._model.capacity
+        return self._problem.machine.capacity
 
     @property
     def duration(self) -> Integers:
         """The duration of each activity, as a fresh int64 array."""
-        return self._model.duration.copy()
+        return self._problem.activities.duration.copy()
 
     @property
     def family(self) -> Integers:
         """The family of each activity, as a fresh int64 array."""
-        return self._model.family.copy()
+        return self._problem.activities.family.copy()
 
     @property
     def size(self) -> Integers:
         """The size of each activity, as a fresh int64 array."""
-        return self._model.size.copy()
+        return self._problem.activities.size.copy()
 
     @property
     def names(self) -> tuple[str, ...]:
         """The name of each activity; by default its index."""
-        return self._model.names or tuple(map(str, range(len(self))))
+        return self._problem.labels.names or tuple(map(str, range(len(self))))
 
     @property
     def family_names(self) -> tuple[str, ...]:
         """The name of each family; by default its number."""
-        return self._model.family_names or tuple(map(str, range(self._model.families)))
+        return self._problem.labels.family_names or tuple(map(str, range(self._problem.machine.families)))
 
     @property
     def decimals(self) -> int:
         """A time t stands for t / 10**decimals in the unit of the file that the resource came from."""
-        return self._model.decimals
+        return self._problem.labels.decimals
 
     @property
     def stats(self) -> dict[Filter, FilterStats]:
         """The calls, changes and failures of each filter so far. `pop` does not undo them."""
-        return {rule: FilterStats(*counters) for rule, counters in zip(Filter, assembly.counters(self), strict=True)}
+        return {rule: FilterStats(*counters) for rule, counters in zip(Filter, native.counters(self), strict=True)}
 
     def check(self, starts: _Times) -> list[str]:
         """Say in words why these starts are no schedule. The list is empty if they are one.
@@ -196,35 +137,43 @@ class Resource(Engine):
         The starts are judged by the windows and setups as given, not by anything that propagation derived. A start
         of None or `NEVER` leaves an activity out, and the start of an absent activity is ignored.
         """
-        return _check.violations(self._model, _snapshot.records(self), assembly.relations(self), starts)
+        from batchprop._check.violations import violations  # like the search below, only for those who use it
+
+        return violations(snapshot.problem_of(self), starts)
 
     def conflict(self) -> list[int] | None:
         """Activities that `propagate` refutes by themselves, none of which can be left out.
 
         Returns None if `propagate` does not refute the resource. The resource stays as it is.
         """
-        return _conflict.find(self)
+        from batchprop._search.conflict import ConflictSearch
+
+        search = ConflictSearch(self)
+        search.run()
+        return search.smallest
 
     def __bool__(self) -> bool:
         return True
 
     def __repr__(self) -> str:
-        if not hasattr(self, "_model"):
+        if self._problem is None:
             return "<Resource: not initialised>"
-        model = self._model
+        machine, optional = self._problem.machine, self._problem.activities.optional
         parts = [
-            "unary" if model.processing is None else f"capacity {model.capacity}",
+            "unary" if machine.unary else f"capacity {machine.capacity}",
             f"{len(self)} {'activity' if len(self) == 1 else 'activities'}",
-            f"{model.families} {'family' if model.families == 1 else 'families'}",
+            f"{machine.families} {'family' if machine.families == 1 else 'families'}",
         ]
-        if model.setup is not None:
+        if machine.setup is not None:
             parts.append("setups")
-        if model.optional.any():
-            parts.append(f"{model.optional.sum()} optional")
+        if optional.any():
+            parts.append(f"{optional.sum()} optional")
         return f"<Resource: {', '.join(parts)}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return copyreg.__newobj__, (type(self),), _snapshot.save(self)  # type: ignore[attr-defined]
+        state = pickling.save(self) | {"attributes": dict(vars(self))}
+        return copyreg.__newobj__, (type(self),), state  # type: ignore[attr-defined]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        _snapshot.restore(self, state)
+        pickling.restore(self, state)
+        vars(self).update(state["attributes"])

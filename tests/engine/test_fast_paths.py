@@ -7,11 +7,8 @@ import numpy as np
 import pytest
 
 from batchprop import Filter, Resource, Status
-from batchprop._engine import assembly
+from batchprop._engine.native import Shortcut, use_shortcuts
 from tests.support.instances import draw, seeds, windows, within
-
-CUT_STRETCHES, STOP_EARLY, DELEGATE, PLAIN_KERNELS, FLAT_LOOPS, VECTOR_LOOPS = (1 << bit for bit in range(6))
-EVERY_SHORTCUT = 63
 
 
 def large(rng, count, **kind):
@@ -23,7 +20,7 @@ def large(rng, count, **kind):
 
 
 def outcome(resource, shortcuts, filters=Filter.ALL):
-    assembly.use_shortcuts(resource, shortcuts)
+    use_shortcuts(resource, shortcuts)
     return windows(resource) if resource.propagate(filters) else None
 
 
@@ -40,23 +37,25 @@ def test_shortcuts_change_nothing(kind):
             case.release[0] += rng.randint(0, 15)
         expected = outcome(case.build(), 0)
         for shortcuts in (
-            EVERY_SHORTCUT,
-            CUT_STRETCHES,
-            STOP_EARLY,
-            DELEGATE,
-            PLAIN_KERNELS,
-            PLAIN_KERNELS | FLAT_LOOPS,
+            Shortcut.ALL,
+            Shortcut.CUT_STRETCHES,
+            Shortcut.STOP_EARLY,
+            Shortcut.DELEGATE,
+            Shortcut.PLAIN_KERNELS,
+            Shortcut.PLAIN_KERNELS | Shortcut.FLAT_LOOPS,
         ):
             assert outcome(case.build(), shortcuts) == expected, (shortcuts, case)
 
 
 @pytest.mark.parametrize("plain", [False, True])
-@pytest.mark.parametrize("dropped", [0, VECTOR_LOOPS, VECTOR_LOOPS | FLAT_LOOPS], ids=["vectors", "flat", "trees"])
+@pytest.mark.parametrize(
+    "dropped", [0, Shortcut.VECTOR_LOOPS, Shortcut.VECTOR_LOOPS | Shortcut.FLAT_LOOPS], ids=["vectors", "flat", "trees"]
+)
 def test_any_choice_of_filters_leaves_nothing_for_the_plain_path(dropped, plain):
     for rng in seeds(124):
         case, filters = large(rng, rng.choice([8, 30, 120]), plain=plain), Filter(rng.randint(1, 31))
         resource = case.build()
-        fast = outcome(resource, EVERY_SHORTCUT & ~dropped, filters)
+        fast = outcome(resource, Shortcut.ALL & ~dropped, filters)
         assert holds_witness(case, resource)
         assert outcome(resource, 0, filters) == fast, (filters, case)
 
@@ -65,7 +64,11 @@ def test_any_choice_of_filters_leaves_nothing_for_the_plain_path(dropped, plain)
 def test_a_long_horizon_is_taken_in_chunks(plain):
     for rng in seeds(5):
         case = draw(rng, 2500, jitter=False, slack=rng.choice([12, 30]), plain=plain, families=3)
-        assert outcome(case.build(), EVERY_SHORTCUT) == outcome(case.build(), STOP_EARLY | DELEGATE) is not None
+        assert (
+            outcome(case.build(), Shortcut.ALL)
+            == outcome(case.build(), Shortcut.STOP_EARLY | Shortcut.DELEGATE)
+            is not None
+        )
 
 
 def test_a_full_machine_with_wide_windows_falls_back_on_trees():
@@ -79,7 +82,7 @@ def test_a_full_machine_with_wide_windows_falls_back_on_trees():
         lathe = Resource.unary(duration=duration, release=release, deadline=deadline)
         expected = outcome(copy.copy(lathe), 0)
         assert expected is not None
-        assert outcome(lathe, EVERY_SHORTCUT) == expected
+        assert outcome(lathe, Shortcut.ALL) == expected
 
 
 @pytest.mark.parametrize("families", [14, 40])

@@ -3,7 +3,7 @@ from itertools import pairwise, permutations
 import numpy as np
 
 from batchprop import Resource
-from batchprop._engine.structures.setup_table import SetupTable
+from batchprop._engine.native import SetupTable
 from tests.support.instances import closed, seeds
 
 

@@ -3,6 +3,7 @@ import codecs
 import pytest
 
 from batchprop import NEVER, InputError, read
+from batchprop._engine.snapshot import problem_of
 from tests.support.instances import windows
 
 JOBS = """name,family,duration,size,release,deadline
@@ -59,7 +60,7 @@ def test_a_file_as_people_save_it_reads_like_the_clean_one(load, form):
     assert (oven.names, oven.family_names, oven.decimals) == (("Bügel", "B", "C"), ("glühen", "temper"), 2)
     assert windows(oven) == ([0, 25, -200], [2000, NEVER, 103000])
     assert (oven.capacity, oven.size.tolist(), oven.duration.tolist()) == (100, [40, 55, 100], [150, 150, 600])
-    assert oven._model.setup.matrix.tolist() == [[0, 350], [200, 0]]
+    assert problem_of(oven).machine.setup.matrix.tolist() == [[0, 350], [200, 0]]
 
 
 @pytest.mark.parametrize(

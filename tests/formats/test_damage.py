@@ -52,6 +52,9 @@ def test_damaged_files(name, tmp_path):
         ("a.json", lambda: "[" * 100_000, "nested deeper than the limit of 16"),
         ("a.json", lambda: "[" + "[]," * 3_000_000, "limit of 2000000 lists"),
         ("a.json", lambda: "[" + "0," * 9_000_000, "limit of 8000000 values"),
+        ("a.json", lambda: "[" + "0," * 8_000_000 + "0]", "limit of 8000000 values"),
+        ("a.json", lambda: "[" + "[0,0,0,0,0,0,0]," * 1_000_000 + "0]", "limit of 8000000 values"),
+        ("a.json", lambda: '["' + ",[" * 9_000_000 + '"]', "expected an object"),
         ("a.json", lambda: '"' + '\\"' * 1_000_000, "not valid JSON"),
         ("a.csv", lambda: "," * 2_000_000, "a line is longer"),
         ("a.csv", lambda: "name,duration" + "\n" * 5_000_000, "limit of 4000000 lines"),
@@ -65,6 +68,13 @@ def test_limits(name, content, message, tmp_path):
     (tmp_path / name).write_text(content())
     with pytest.raises(InputError, match=message):
         read(tmp_path / name)
+
+
+@pytest.mark.parametrize("row", ["A,1e9999,1\nB,2,1", "A,2,1\nB,1e9999,1", "A,2,1e9999"])
+def test_a_number_too_long_to_print_is_refused_where_it_stands(row, tmp_path):
+    (tmp_path / "a.csv").write_text(f"name,duration,size\n{row}\n")
+    with pytest.raises(InputError, match=r"row \d, column \d .* is 1e9999, beyond the limit"):
+        read(tmp_path / "a.csv", capacity=2)
 
 
 def test_a_huge_file_is_refused(tmp_path):

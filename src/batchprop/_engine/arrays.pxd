@@ -25,3 +25,15 @@ cdef inline bint is_vector(object values, Py_ssize_t count) noexcept:
         and cnp.PyArray_DIM(values, 0) == count
         and cnp.PyArray_ISCARRAY_RO(values)
     )
+
+
+cdef inline int64_t* checked_numbers(object array, tuple shape) except NULL:
+    """The numbers of an array that the Python side of the package has made."""
+    if not (
+        cnp.PyArray_CheckExact(array)
+        and cnp.PyArray_EquivTypenums(cnp.PyArray_TYPE(array), cnp.NPY_INT64)
+        and cnp.PyArray_ISCARRAY_RO(array)
+        and array.shape == shape
+    ):
+        raise TypeError(f"expected a contiguous int64 array of shape {shape}")
+    return numbers_in(array)

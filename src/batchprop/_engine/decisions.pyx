@@ -3,9 +3,9 @@
 A deadline of UNBOUNDED or more is no deadline.
 """
 
-from batchprop._engine.relations cimport bind
-from batchprop._engine.state cimport ABSENT, PRESENT, UNDECIDED, UNSETTLED, Record, Relation, binds
-from batchprop._engine.structures.basics cimport NO_MEMORY, UNBOUNDED, UNCHANGED
+from batchprop._engine.state cimport ABSENT, PRESENT, UNDECIDED, UNSETTLED, Record, Relation, State, binds, nowhere
+from batchprop._engine.structures.outcome cimport NO_MEMORY, UNCHANGED, Outcome
+from batchprop._engine.structures.times cimport UNBOUNDED, Time
 from batchprop._engine.trail cimport commit, edit, edit_pending, pop, push
 
 
@@ -31,6 +31,9 @@ cdef void set_windows(State* state, const Time* release, const Time* deadline) n
         record.deadline = record.given_deadline = min(deadline[i], UNBOUNDED)
         if record.given_presence == UNDECIDED:
             record.presence = UNDECIDED
+    if state.trail.depth == 0:  # no `pop` can bring back a state that rests on the trials so far
+        for i in range(state.optional_count):
+            state.optional[i].watched = nowhere()
     state.level.settled = UNSETTLED
     state.level.failed = False
     state.index.stale = True

@@ -4,30 +4,19 @@ A short stretch runs to its own fixpoint, going back to the cheapest filter afte
 round of every filter and is then cut up again, since later rounds usually have work in a few places only.
 """
 
-from batchprop._engine.filters.composition cimport compose_runs
-from batchprop._engine.filters.edge_finding cimport find_edges
-from batchprop._engine.filters.not_last cimport not_after, not_last
-from batchprop._engine.filters.plain_edge_finding cimport find_edges_plain
-from batchprop._engine.filters.plain_lanes cimport not_last_in_lanes, rules_out_edges, sweep_in_lanes
-from batchprop._engine.filters.plain_not_last cimport not_last_plain
-from batchprop._engine.filters.plain_sweep cimport sweep_plain
-from batchprop._engine.filters.precedence_sweep cimport sweep_added_predecessors, sweep_predecessors
-from batchprop._engine.index cimport Span, mark_dirty, next_span, reindex
-from batchprop._engine.state cimport Activity, Counters, Record, leads
-from batchprop._engine.structures.basics cimport (
+from batchprop._engine.state cimport Activity, Counters, Record, State, cover, leads
+from batchprop._engine.structures.outcome cimport FAILED, INTERRUPTED, UNCHANGED, Outcome
+from batchprop._engine.structures.pulse cimport interrupted
+from batchprop._engine.structures.switches cimport (
     CUT_STRETCHES,
     EDGE_FINDING,
-    FAILED,
-    INTERRUPTED,
     NOT_BEFORE_NOT_AFTER,
     NOT_FIRST_NOT_LAST,
     PLAIN_KERNELS,
     PRECEDENCE_GRAPH,
     SEQUENCE_COMPOSITION,
-    UNCHANGED,
-    interrupted,
 )
-from batchprop._engine.structures.view cimport Stretch, Task, View, covered_by, describe, reset_orders
+from batchprop._engine.structures.view cimport Stretch, Task, View, covered_by, describe
 from batchprop._engine.trail cimport edit
 
 ctypedef bint (*Kernel)(View* view) noexcept nogil
@@ -44,24 +33,12 @@ cdef enum:
 
 # Cheapest first. Pass 2i is rule i forwards, pass 2i + 1 the same backwards.
 cdef Rule[RULE_COUNT] RULES = [
-    Rule(PRECEDENCE_GRAPH, 4, sweep_predecessors, plain_sweep),
-    Rule(NOT_FIRST_NOT_LAST, 1, not_last, plain_not_last),
-    Rule(NOT_BEFORE_NOT_AFTER, 2, not_after, plain_not_last),
-    Rule(EDGE_FINDING, 0, find_edges, plain_edges),
+    Rule(PRECEDENCE_GRAPH, 4, sweep_predecessors, sweep_plain),
+    Rule(NOT_FIRST_NOT_LAST, 1, not_last, not_last_plain),
+    Rule(NOT_BEFORE_NOT_AFTER, 2, not_after, not_last_plain),
+    Rule(EDGE_FINDING, 0, find_edges, find_edges_plain),
     Rule(SEQUENCE_COMPOSITION, 3, compose_runs, compose_runs),
 ]
-
-
-cdef bint plain_sweep(View* view) noexcept nogil:
-    return (sweep_in_lanes(view) or sweep_plain(view)) and sweep_added_predecessors(view)
-
-
-cdef bint plain_not_last(View* view) noexcept nogil:
-    return not_last_in_lanes(view) or not_last_plain(view)
-
-
-cdef bint plain_edges(View* view) noexcept nogil:
-    return rules_out_edges(view) or find_edges_plain(view)
 
 
 cdef unsigned passes_for(const State* state, int filters) noexcept nogil:
@@ -93,13 +70,13 @@ cdef Outcome settle_dirty(State* state, int filters) noexcept nogil:
         if due == 0 and loaded.first <= span.first and span.end <= loaded.end:
             continue
         if span.first != loaded.first or span.end != loaded.end:
-            load(state, span)
+            load_stretch(state, span)
             due = passes if state.stretch.count > 1 else 0
         loaded = span
         outcome = run_passes(state, passes, &due)
         if outcome != UNCHANGED:
             return outcome
-        store(state, span, due == 0 and span.closed)
+        store_stretch(state, span, due == 0 and span.closed)
     return UNCHANGED
 
 
@@ -138,7 +115,7 @@ cdef inline int next_due(unsigned due) noexcept nogil:
     return number
 
 
-cdef inline void load(State* state, Span span) noexcept nogil:
+cdef inline void load_stretch(State* state, Span span) noexcept nogil:
     cdef Stretch* stretch = &state.stretch
     cdef const Activity* activity
     cdef Task* task
@@ -157,12 +134,11 @@ cdef inline void load(State* state, Span span) noexcept nogil:
     stretch.failed = False
     reset_orders(&state.forward)
     reset_orders(&state.backward)
-    state.visited_from = min(state.visited_from, state.index.floor[span.first])
-    state.visited_to = max(state.visited_to, state.index.reach[span.end - 1])
+    cover(&state.visited, state.index.floor[span.first], state.index.reach[span.end - 1])
     state.pulse.steps += 16 * count
 
 
-cdef inline void store(State* state, Span span, bint finished) noexcept nogil:
+cdef inline void store_stretch(State* state, Span span, bint finished) noexcept nogil:
     """Copy the windows back. Unless the stretch is finished, those that changed are dirty."""
     cdef int* changed = state.stretch.listed
     cdef Record* record

@@ -6,16 +6,29 @@ setup path and one more batch to spare. A set that crosses either is looser than
 no set is overloaded. So every rule that a changed activity takes part in is outdone by one inside its stretch.
 """
 
-from libc.stdint cimport int64_t
 from libc.string cimport memchr, memset
 
-from batchprop._engine.state cimport leads
-from batchprop._engine.structures.basics cimport LONG_AGO, Time
+from batchprop._engine.state cimport ABSENT, Activity, Index, State, leads
+from batchprop._engine.structures.batches cimport pack_greedily
 from batchprop._engine.structures.order cimport Keyed, repair
+from batchprop._engine.structures.times cimport LONG_AGO, Time
 from batchprop._engine.structures.view cimport FamilyScratch
 
 cdef enum:
     CHUNK = 1024  # dirty activities in a stretch, where there is a choice: so many stay in the cache
+
+cdef struct Span:
+    Py_ssize_t first
+    Py_ssize_t covered  # positions from here on are only a buffer, and stay dirty if they are
+    Py_ssize_t end
+    bint closed  # nothing inside can affect anything outside
+
+
+cdef inline void mark_dirty(State* state, Py_ssize_t i) noexcept nogil:
+    cdef Py_ssize_t position = state.activities[i].position
+    state.index.dirty[position] = True
+    state.index.first_dirty = min(state.index.first_dirty, position)
+    state.index.last_dirty = max(state.index.last_dirty, position)
 
 
 cdef void reindex(State* state, Py_ssize_t first, Py_ssize_t end) noexcept nogil:
@@ -95,15 +108,10 @@ cdef inline Time work_of(State* state, Py_ssize_t position) noexcept nogil:
     cdef const Activity* activity = &state.activities[i]
     cdef FamilyScratch* family = &state.stretch.by_family[activity.family]
     cdef Time work = 0
-    cdef int64_t opens
     if not leads(state, i):
         return 0
     if family.serial != state.stretch.serial:
         family.serial, family.room = state.stretch.serial, 0
         if not state.forward.setups.tabled:
             work = state.forward.setups.enter[activity.family] + state.forward.setups.leave[activity.family]
-    family.room -= activity.size
-    opens = family.room >> 63
-    if opens:
-        family.room = state.stretch.capacity - activity.size
-    return work + (activity.duration & opens)
+    return work + (activity.duration & pack_greedily(&family.room, activity.size, state.stretch.capacity))

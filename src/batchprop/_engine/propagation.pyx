@@ -5,13 +5,21 @@ The call is all or nothing. After a failure or an interruption the windows are t
 
 from libc.string cimport memset
 
-from batchprop._engine.decisions cimport set_present
-from batchprop._engine.fixpoint cimport settle_dirty
-from batchprop._engine.index cimport mark_dirty, reindex
-from batchprop._engine.judge cimport judge_fixed_starts
-from batchprop._engine.relations cimport enforce_pairs
-from batchprop._engine.state cimport ABSENT, PRESENT, UNDECIDED, UNSETTLED, Activity, Record
-from batchprop._engine.structures.basics cimport ALL_FILTERS, FAILED, LONG_AGO, NO_MEMORY, TIGHTENED, UNCHANGED, Time
+from batchprop._engine.state cimport (
+    ABSENT,
+    PRESENT,
+    UNDECIDED,
+    UNSETTLED,
+    Activity,
+    Interval,
+    Option,
+    Record,
+    State,
+    nowhere,
+)
+from batchprop._engine.structures.outcome cimport FAILED, NO_MEMORY, TIGHTENED, UNCHANGED, Outcome
+from batchprop._engine.structures.switches cimport ALL_FILTERS
+from batchprop._engine.structures.times cimport Time
 from batchprop._engine.trail cimport commit, edit, pop, push
 
 
@@ -27,26 +35,28 @@ cdef Outcome propagate(State* state, int filters) noexcept nogil:
     if not push(state):
         return NO_MEMORY
     state.narrowed = False
-    state.visited_from, state.visited_to = -LONG_AGO, LONG_AGO
+    state.visited = nowhere()
     outcome = settle(state, filters, everything)
     if outcome == UNCHANGED and state.optional_count:
-        outcome = probe_undecided(state, filters, everything)
+        outcome = try_undecided(state, filters, everything)
     if outcome == UNCHANGED:
         outcome = judge(state, filters)
     if outcome != UNCHANGED:
         pop(state)
         state.level.failed = outcome == FAILED
         return outcome
-    state.level.settled = filters if fresh or state.narrowed else filters | max(state.level.settled, 0)
+    state.level.settled = filters  # not with those of earlier calls: trials and the verdict need them all at once
     state.changes_to = state.level.records
     commit(state)
     return TIGHTENED if state.narrowed else UNCHANGED
 
 
 cdef inline Outcome judge(State* state, int filters) noexcept nogil:
-    if state.relaxed and filters == ALL_FILTERS and not state.partial:
-        return judge_fixed_starts(state)
-    return UNCHANGED
+    return judge_fixed_starts(state) if needs_verdict(state, filters) else UNCHANGED
+
+
+cdef inline bint needs_verdict(const State* state, int filters) noexcept nogil:
+    return state.relaxed and filters == ALL_FILTERS and not state.partial
 
 
 cdef Outcome settle(State* state, int filters, bint everything) noexcept nogil:
@@ -99,40 +109,48 @@ cdef inline bint fits_alone(State* state, Py_ssize_t i) noexcept nogil:
     return activity.now.release + activity.duration <= activity.now.deadline
 
 
-cdef Outcome probe_undecided(State* state, int filters, bint everything) noexcept nogil:
-    """Narrow each undecided activity near a change as if it were present, by trying just that."""
+cdef Outcome try_undecided(State* state, int filters, bint everything) noexcept nogil:
+    """Narrow each undecided activity that a change can reach as if it were present, by trying just that."""
     cdef Time margin = 2 * state.forward.setups.longest_gap
-    cdef Time visited_from = state.visited_from - margin, visited_to = state.visited_to + margin
+    cdef Interval changed = Interval(state.visited.start - margin, state.visited.end + margin)
+    cdef Option* option
+    cdef Option* undecided = NULL
     cdef const Record* record
-    cdef Py_ssize_t number, i
+    cdef Py_ssize_t number, left = 0
     cdef Outcome outcome
     everything |= state.level.relations > 0  # they reach across any distance
     for number in range(state.optional_count):
-        i = state.optional[number]
-        record = &state.activities[i].now
+        option = &state.optional[number]
+        record = &state.activities[option.activity].now
         if record.presence == UNDECIDED and (
             everything or record.release > record.deadline
-            or (record.deadline >= visited_from and record.release <= visited_to)
+            or (option.watched.end >= changed.start and option.watched.start <= changed.end)
         ):
-            outcome = probe(state, i, filters)
-            if outcome < FAILED:
+            outcome = try_present(state, option, filters, False)
+            if outcome != UNCHANGED:
                 return outcome
+        if record.presence == UNDECIDED:
+            undecided, left = option, left + 1
+    if left == 1 and needs_verdict(state, filters):  # which any change can turn, however far off
+        return try_present(state, undecided, filters, True)
     return UNCHANGED
 
 
-cdef Outcome probe(State* state, Py_ssize_t i, int filters) noexcept nogil:
+cdef Outcome try_present(State* state, Option* option, int filters, bint judged) noexcept nogil:
+    cdef Py_ssize_t i = option.activity
     cdef Record* record = &state.activities[i].now
     cdef bint narrowed = state.narrowed
     cdef Record found
     cdef Outcome outcome
     if not push(state):
         return NO_MEMORY
+    state.visited = option.watched
     outcome = set_present(state, i)
     if outcome == UNCHANGED:
         outcome = FAILED if state.level.contradictory else settle(state, filters, False)
-    if outcome == UNCHANGED:
-        outcome = judge(state, filters)
-    found = record[0]
+    if outcome == UNCHANGED and judged:
+        outcome = judge_fixed_starts(state)
+    found, option.watched = record[0], state.visited
     pop(state)
     state.narrowed = narrowed
     if outcome == FAILED:
@@ -142,4 +160,4 @@ cdef Outcome probe(State* state, Py_ssize_t i, int filters) noexcept nogil:
         edit(state, i)
         record.release, record.deadline = found.release, found.deadline
         state.narrowed = True
-    return outcome
+    return UNCHANGED if outcome == FAILED else outcome

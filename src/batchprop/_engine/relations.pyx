@@ -7,32 +7,34 @@ Detectable precedences are never stored: at the fixpoint they chain with the oth
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
-from batchprop._engine.index cimport mark_dirty
-from batchprop._engine.state cimport ABSENT, UNDECIDED, Activity, Record, binds
-from batchprop._engine.structures.basics cimport (
+from batchprop._engine.state cimport ABSENT, UNDECIDED, Activity, Record, Relation, State, binds
+from batchprop._engine.structures.closure cimport ordered, row_of, set_bit
+from batchprop._engine.structures.memory cimport grow, take
+from batchprop._engine.structures.outcome cimport (
     FAILED,
     INTERRUPTED,
-    MAX_TIME,
     NO_MEMORY,
     TIGHTENED,
     TOO_LARGE,
     UNCHANGED,
-    Time,
-    grow,
-    interrupted,
-    take,
+    Outcome,
 )
-from batchprop._engine.structures.closure cimport ordered, row_of, set_bit
-from batchprop._engine.structures.setup_table cimport gap
+from batchprop._engine.structures.pulse cimport interrupted
+from batchprop._engine.structures.setups cimport gap
+from batchprop._engine.structures.times cimport MAX_TIME, Time
 from batchprop._engine.structures.view cimport HAS_PREDECESSORS, HAS_SUCCESSORS
 from batchprop._engine.trail cimport commit, edit, edit_pending, pop, push, reserve_words, write_word
+
+cdef enum:
+    MAX_RELATED = 20000  # activities on a resource with added precedences: the closure then takes 50 MB
 
 cdef struct Words:
     Py_ssize_t first
     Py_ssize_t end
 
 
-cdef Outcome add_relation(State* state, Relation relation) noexcept nogil:
+cdef Outcome list_relation(State* state, Relation relation) noexcept nogil:
+    """Write a relation behind the last one, where it does not count yet."""
     if not relation.same_batch and state.closure.rows == NULL:
         if state.count > MAX_RELATED:
             return TOO_LARGE
@@ -43,9 +45,16 @@ cdef Outcome add_relation(State* state, Relation relation) noexcept nogil:
         state.spare_row = row_of(&state.closure, state.count)
     if not grow(&state.relations, &state.relation_capacity, state.level.relations + 1, sizeof(Relation)):
         return NO_MEMORY
+    state.relations[state.level.relations] = relation
+    return UNCHANGED
+
+
+cdef Outcome add_relation(State* state, Relation relation) noexcept nogil:
+    cdef Outcome outcome = list_relation(state, relation)
+    if outcome != UNCHANGED:
+        return outcome
     if not push(state):
         return NO_MEMORY
-    state.relations[state.level.relations] = relation
     state.level.relations += 1
     edit_pending(state, relation.first)
     edit_pending(state, relation.second)
@@ -61,10 +70,10 @@ cdef bint bind(State* state, const Relation* relation) noexcept nogil:
     cdef Py_ssize_t first = state.activities[relation.first].leader, second = state.activities[relation.second].leader
     edit_pending(state, first)
     edit_pending(state, second)
-    return merge(state, first, second) if relation.same_batch else order(state, first, second)
+    return merge_batches(state, first, second) if relation.same_batch else add_to_closure(state, first, second)
 
 
-cdef bint order(State* state, Py_ssize_t first, Py_ssize_t second) noexcept nogil:
+cdef bint add_to_closure(State* state, Py_ssize_t first, Py_ssize_t second) noexcept nogil:
     """Repair the closure: all up to `first` now precede all from `second` on. O(n²/64)."""
     cdef Activity* activities = state.activities
     cdef Py_ssize_t i
@@ -87,12 +96,13 @@ cdef bint order(State* state, Py_ssize_t first, Py_ssize_t second) noexcept nogi
     return absorb_in_batch(state, first)
 
 
-cdef bint merge(State* state, Py_ssize_t first, Py_ssize_t second) noexcept nogil:
+cdef bint merge_batches(State* state, Py_ssize_t first, Py_ssize_t second) noexcept nogil:
     cdef Activity* activities = state.activities
     cdef Py_ssize_t i, following
     if first == second:
         return True
-    if not can_share(state, first, second) or added_before(state, first, second) or added_before(state, second, first):
+    cdef bint in_order = is_added_before(state, first, second) or is_added_before(state, second, first)
+    if in_order or not can_share(state, first, second):
         state.level.contradictory = True
         return True
     if activities[first].size < activities[second].size:
@@ -163,7 +173,7 @@ cdef inline bint absorb(State* state, Py_ssize_t i, Words words) noexcept nogil:
     return True
 
 
-cdef inline bint added_before(const State* state, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
+cdef inline bint is_added_before(const State* state, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
     return state.closure.rows != NULL and ordered(&state.closure, i, j)
 
 
@@ -181,7 +191,7 @@ cdef Outcome enforce_pairs(State* state) noexcept nogil:
     cdef Py_ssize_t i, count = state.level.relations
     cdef Outcome outcome = UNCHANGED
     cdef bint moved = count > 0, backward = False
-    cdef Time between
+    cdef Time between, ready, due
     while moved:
         moved = False
         for i in range(count):
@@ -190,12 +200,14 @@ cdef Outcome enforce_pairs(State* state) noexcept nogil:
                 continue
             first, second = &state.activities[relation.first], &state.activities[relation.second]
             if relation.same_batch:
-                moved |= narrow(state, relation.first, second.now.release, second.now.deadline)
-                moved |= narrow(state, relation.second, first.now.release, first.now.deadline)
+                moved |= narrow_related(state, relation.first, second.now.release, second.now.deadline)
+                moved |= narrow_related(state, relation.second, first.now.release, first.now.deadline)
             else:
                 between = gap(&state.forward.setups, first.family, second.family)
-                moved |= narrow(state, relation.second, first.now.release + first.duration + between, MAX_TIME + 1)
-                moved |= narrow(state, relation.first, -MAX_TIME, second.now.deadline - second.duration - between)
+                ready = first.now.release + first.duration + between
+                due = second.now.deadline - second.duration - between
+                moved |= narrow_related(state, relation.second, ready, MAX_TIME + 1)
+                moved |= narrow_related(state, relation.first, -MAX_TIME, due)
             if state.level.failed:
                 return FAILED
         if interrupted(&state.pulse, 2 * count):
@@ -206,7 +218,7 @@ cdef Outcome enforce_pairs(State* state) noexcept nogil:
     return outcome
 
 
-cdef inline bint narrow(State* state, Py_ssize_t i, Time release, Time deadline) noexcept nogil:
+cdef inline bint narrow_related(State* state, Py_ssize_t i, Time release, Time deadline) noexcept nogil:
     cdef Record* record = &state.activities[i].now
     if deadline > MAX_TIME:  # it stems from a missing deadline
         deadline = record.deadline
@@ -247,7 +259,7 @@ cdef inline bint follows_from_closure_or_windows(const State* state, Py_ssize_t 
     cdef Time second_end = second.now.release + second.duration
     if first.leader == second.leader or (first.now.presence | second.now.presence) & ABSENT:
         return False
-    if added_before(state, i, j):
+    if is_added_before(state, i, j):
         return True
     if can_share(state, first.leader, second.leader):
         return second_end > first.now.deadline

@@ -2,9 +2,12 @@
 
 from libc.stdint cimport int64_t, uint64_t
 
-from batchprop._engine.structures.basics cimport FILTER_COUNT, Pool, Pulse, Time
 from batchprop._engine.structures.closure cimport Closure
+from batchprop._engine.structures.memory cimport Pool
 from batchprop._engine.structures.order cimport Keyed
+from batchprop._engine.structures.pulse cimport Pulse
+from batchprop._engine.structures.switches cimport FILTER_COUNT
+from batchprop._engine.structures.times cimport LONG_AGO, Time
 from batchprop._engine.structures.view cimport Stretch, View
 
 cdef enum:
@@ -80,6 +83,15 @@ cdef struct Index:
     Py_ssize_t last_dirty
     bint stale  # the bounds do not hold
 
+cdef struct Interval:
+    Time start
+    Time end
+
+# An optional activity, with all the time that the trials of it have looked at: a change elsewhere cannot affect it.
+cdef struct Option:
+    Py_ssize_t activity
+    Interval watched
+
 cdef struct Counters:
     int64_t calls
     int64_t changes
@@ -93,7 +105,7 @@ cdef struct State:
     Index index
     int* pending
     Py_ssize_t pending_count
-    int* optional
+    Option* optional
     Py_ssize_t optional_count
 
     Relation* relations
@@ -113,8 +125,7 @@ cdef struct State:
     View forward
     View backward
     bint narrowed  # during a propagation: a window has changed
-    Time visited_from  # and the span of time that the filters have looked at
-    Time visited_to
+    Interval visited  # and the time that the filters have looked at
     Py_ssize_t changes_from  # after one: its part of the trail
     Py_ssize_t changes_to
     Counters counters[FILTER_COUNT]
@@ -132,8 +143,20 @@ cdef inline bint binds(const State* state, const Relation* relation) noexcept no
     return state.activities[relation.first].now.presence & state.activities[relation.second].now.presence & PRESENT
 
 
+cdef inline Time given_setup(const State* state, Py_ssize_t earlier, Py_ssize_t later) noexcept nogil:
+    return state.given_setups[earlier * state.forward.setups.stride + later]
+
+
 cdef inline void list_pending(State* state, Py_ssize_t i) noexcept nogil:
     if not state.activities[i].listed:
         state.activities[i].listed = True
         state.pending[state.pending_count] = i
         state.pending_count += 1
+
+
+cdef inline Interval nowhere() noexcept nogil:
+    return Interval(-LONG_AGO, LONG_AGO)
+
+
+cdef inline void cover(Interval* interval, Time start, Time end) noexcept nogil:
+    interval[0] = Interval(min(interval.start, start), max(interval.end, end))

@@ -1,11 +1,55 @@
+"""Undo. A record or word is saved when it first changes, so `push` is O(1) and `pop` costs what changed.
+
+The engine also brackets its own work with `push` and `commit`, so a call that fails half-way leaves no trace.
+"""
+
 from libc.stdint cimport int64_t
 
-from batchprop._engine.state cimport Activity, Record, SavedRecord, SavedWord, State, list_pending
-from batchprop._engine.structures.basics cimport grow
+from batchprop._engine.state cimport ABSENT, Activity, Index, Level, Record, SavedRecord, SavedWord, State, list_pending
+from batchprop._engine.structures.memory cimport grow
 
-cdef bint push(State* state) noexcept nogil
-cdef void pop(State* state) noexcept nogil
-cdef void commit(State* state) noexcept nogil
+
+cdef inline bint push(State* state) noexcept nogil:
+    """Open a level, with room to save every record once. Returns False if there is no memory."""
+    cdef Py_ssize_t records = state.level.records + state.count
+    if not (
+        grow(&state.trail.levels, &state.trail.level_capacity, state.trail.depth + 1, sizeof(Level))
+        and grow(&state.trail.records, &state.trail.record_capacity, records + state.count, sizeof(SavedRecord))
+    ):
+        return False
+    state.trail.levels[state.trail.depth] = state.level
+    state.trail.depth += 1
+    state.trail.epoch += 1
+    return True
+
+
+cdef inline void pop(State* state) noexcept nogil:
+    """Undo the innermost level."""
+    cdef Level level = state.trail.levels[state.trail.depth - 1]
+    cdef const SavedRecord* saved
+    cdef Py_ssize_t i, allowance = 4 * state.count
+    for i in range(state.level.words - 1, level.words - 1, -1):
+        state.trail.words[i].address[0] = state.trail.words[i].value
+    for i in range(state.level.records - 1, level.records - 1, -1):
+        saved = &state.trail.records[i]
+        state.activities[saved.activity].now = saved.record
+        if saved.record.pending:
+            list_pending(state, saved.activity)
+        allowance -= widen(state, saved.activity)
+        state.index.stale |= allowance < 0
+    state.level = level
+    state.trail.depth -= 1
+    state.trail.epoch += 1
+
+
+cdef inline void commit(State* state) noexcept nogil:
+    """Make the changes of the innermost level part of the one around it.
+
+    The epoch goes on, so no record is saved twice in the room that `push` made.
+    """
+    state.trail.depth -= 1
+    if state.trail.depth == 0:
+        state.level.records = state.level.words = 0
 
 
 cdef inline Record* edit(State* state, Py_ssize_t i) noexcept nogil:
@@ -35,3 +79,19 @@ cdef inline void write_word(State* state, int64_t* address, int64_t value) noexc
         state.trail.words[state.level.words] = SavedWord(address, address[0])
         state.level.words += 1
         address[0] = value
+
+
+cdef inline Py_ssize_t widen(State* state, Py_ssize_t i) noexcept nogil:
+    """Make the bounds of the index hold for a window that has grown. Returns the number of steps."""
+    cdef Index* index = &state.index
+    cdef const Activity* activity = &state.activities[i]
+    cdef Py_ssize_t left = activity.position, right = activity.position
+    if index.stale or activity.now.presence == ABSENT:
+        return 0
+    while left >= 0 and index.floor[left] > activity.now.release:
+        index.floor[left] = activity.now.release
+        left -= 1
+    while right < state.count and index.reach[right] < activity.now.deadline:
+        index.reach[right] = activity.now.deadline
+        right += 1
+    return right - left

@@ -4,7 +4,7 @@ import os
 from decimal import Decimal
 from pathlib import Path
 
-from batchprop._vocabulary import InputError
+from batchprop._model.vocabulary import InputError
 from batchprop.formats import _jobs_table, _json_reader, _json_writer, _text, _tsptw
 from batchprop.resource import Resource
 

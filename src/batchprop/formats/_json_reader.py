@@ -3,8 +3,8 @@
 import re
 from itertools import islice
 
-from batchprop._inputs import show
-from batchprop._units import MAX_DECIMALS
+from batchprop._model.inputs import show
+from batchprop._model.units import MAX_DECIMALS
 from batchprop.formats._json_tree import Node, parse
 from batchprop.formats._numbers import Number
 from batchprop.formats._plant import MAX_FILE_ACTIVITIES, SOLE_FAMILY, Plant, suggestion

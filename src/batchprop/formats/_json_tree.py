@@ -6,9 +6,10 @@ from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
-from batchprop._inputs import show
-from batchprop._vocabulary import InputError
+from batchprop._model.inputs import show
+from batchprop._model.vocabulary import InputError
 from batchprop.formats._plant import suggestion
 from batchprop.formats._text import Source
 
@@ -16,20 +17,13 @@ MAX_NESTING = 16
 MAX_CONTAINERS = 2_000_000
 MAX_VALUES = 8_000_000
 
-_STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?'
+_NOT_PUNCTUATION = bytes(set(range(256)) - set(b'[]{},"'))
 _BETWEEN = re.compile(r"[\s,:]*")
 
-
-class _Numeral(str):
-    """A number as it was written."""
-
-
-class _Members(list[tuple[str, Any]]):
-    """An object, with any repeated keys."""
-
-
+# Built-in types are several times quicker to make than our own: a number is its text as bytes, and an object is a
+# tuple of its members, with any repeated keys.
 _DECODER = json.JSONDecoder(
-    parse_float=_Numeral, parse_int=_Numeral, parse_constant=_Numeral, object_pairs_hook=_Members
+    parse_float=str.encode, parse_int=str.encode, parse_constant=str.encode, object_pairs_hook=tuple
 )
 
 
@@ -62,13 +56,16 @@ class Node(NamedTuple):
         raise InputError(f"{self}: {message}")
 
     def expected(self, kind: str) -> NoReturn:
-        if isinstance(self.value, list):
-            self.fail(f"expected {kind}, found {'an object' if self.is_object() else 'a list'}")
-        found = show(str(self.value)) if isinstance(self.value, str) else json.dumps(self.value)
-        self.fail(f"expected {kind}, found {found[1:-1] if isinstance(self.value, _Numeral) else found}")
+        if isinstance(self.value, list | tuple):
+            found = "an object" if self.is_object() else "a list"
+        elif isinstance(self.value, bytes):
+            found = show(self.numeral())[1:-1]
+        else:
+            found = show(self.value) if isinstance(self.value, str) else json.dumps(self.value)
+        self.fail(f"expected {kind}, found {found}")
 
     def is_object(self) -> bool:
-        return isinstance(self.value, _Members)
+        return isinstance(self.value, tuple)
 
     def members(self, allowed: Collection[str] | None = None) -> dict[str, "Node"]:
         if not self.is_object():
@@ -92,10 +89,12 @@ class Node(NamedTuple):
         return (Node(self.source, value, self, rank) for rank, value in enumerate(self.value))
 
     def numeral(self) -> str:
-        return str(self.value) if isinstance(self.value, _Numeral) else self.expected("a number")
+        return self.value.decode() if isinstance(self.value, bytes) else self.expected("a number")
 
     def name(self) -> str:
-        return str(self.value) if isinstance(self.value, str) and self.value.strip() else self.expected("a name")
+        if isinstance(self.value, str) and self.value.strip():
+            return self.value
+        return self.numeral() if isinstance(self.value, bytes) else self.expected("a name")
 
     def flag(self) -> bool:
         return self.value if isinstance(self.value, bool) else self.expected("true or false")
@@ -116,12 +115,20 @@ def parse(source: Source) -> Node:
 
 def _check_limits(source: Source) -> None:
     """Before parsing, which takes far more memory than the text and recurses on the nesting."""
-    text = source.text
-    if text.count("[") + text.count("{") > MAX_CONTAINERS:
+    marks = _punctuation(source.text)
+    opens = (marks == ord("[")) | (marks == ord("{"))
+    if opens.sum() > MAX_CONTAINERS:
         raise InputError(f"{source.name}: more than the limit of {MAX_CONTAINERS} lists and objects")
-    if max(text.count(","), text.count('"') // 2) > MAX_VALUES:
+    if (marks == ord(",")).sum() + opens.sum() >= MAX_VALUES:  # a list or object with c commas has c + 1 values
         raise InputError(f"{source.name}: more than the limit of {MAX_VALUES} values")
-    brackets = re.sub(rf'(?:{_STRING}|[^\[\]{{}}"]++)++', "", text, flags=re.DOTALL).encode()
-    depth = np.where(np.isin(np.frombuffer(brackets, np.uint8), list(b"[{")), 1, -1).cumsum()
+    depth = (opens.astype(np.int8) - ((marks == ord("]")) | (marks == ord("}")))).cumsum(dtype=np.int32)
     if depth.max(initial=0) > MAX_NESTING:
         raise InputError(f"{source.name}: lists and objects are nested deeper than the limit of {MAX_NESTING}")
+
+
+def _punctuation(text: str) -> NDArray[np.uint8]:
+    """The brackets and commas that stand outside strings."""
+    data = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(data.translate(None, _NOT_PUNCTUATION), np.uint8)
+    quotes = marks == ord('"')
+    return marks.compress(~(quotes | np.logical_xor.accumulate(quotes)))

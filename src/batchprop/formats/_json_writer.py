@@ -2,10 +2,11 @@
 
 from functools import partial
 
-from batchprop import _json_text, _snapshot
-from batchprop._inputs import MAX_TIME
-from batchprop._snapshot import ABSENT, PRESENT
-from batchprop._vocabulary import InputError
+from batchprop._engine.snapshot import narrowed, problem_of
+from batchprop._model.inputs import MAX_TIME
+from batchprop._model.problem import Activities, Problem
+from batchprop._model.vocabulary import ABSENT, PRESENT, InputError
+from batchprop.formats import _json_text
 from batchprop.formats._json_reader import VERSION
 from batchprop.formats._plant import MAX_FILE_ACTIVITIES
 from batchprop.formats._text import MAX_BYTES
@@ -15,10 +16,11 @@ from batchprop.resource import Resource
 def encode(resource: Resource) -> bytes:
     if len(resource) > MAX_FILE_ACTIVITIES:
         raise InputError(f"a file holds at most {MAX_FILE_ACTIVITIES} activities; pickle a larger resource")
-    document = {"version": VERSION, **_machine(resource), "activities": _activities(resource)}
-    names, relations = resource.names, _snapshot.relations(resource)
+    problem, names = problem_of(resource), resource.names
+    machine, activities = _machine(problem, resource.family_names), _activities(problem, narrowed(resource))
+    document = {"version": VERSION, **machine, "activities": activities}
     for key, shared in (("precedences", False), ("same_batch", True)):
-        if pairs := [[names[i], names[j]] for i, j, same_batch in relations if same_batch == shared]:
+        if pairs := [[names[i], names[j]] for i, j, same_batch in problem.relations.tolist() if same_batch == shared]:
             document[key] = pairs
     data = _json_text.dumps(document, ensure_ascii=False).encode(errors="backslashreplace")
     if len(data) > MAX_BYTES:
@@ -26,43 +28,44 @@ def encode(resource: Resource) -> bytes:
     return data
 
 
-def _machine(resource: Resource) -> dict[str, object]:
-    model, families = resource._model, resource.family_names
-    time = partial(_json_text.number, decimals=model.decimals)
-    machine: dict[str, object] = {
-        key: getattr(model, key) for key in ("decimals", "size_decimals") if getattr(model, key)
+def _machine(problem: Problem, families: tuple[str, ...]) -> dict[str, object]:
+    machine, labels = problem.machine, problem.labels
+    time = partial(_json_text.number, decimals=labels.decimals)
+    keys: dict[str, object] = {
+        key: getattr(labels, key) for key in ("decimals", "size_decimals") if getattr(labels, key)
     }
-    if model.processing is None:
-        machine["families"] = list(families)
+    if not machine.unary:
+        keys["capacity"] = _json_text.number(machine.capacity, labels.size_decimals)
+    if machine.processing is None:
+        keys["families"] = list(families)
     else:
-        machine["capacity"] = _json_text.number(model.capacity, model.size_decimals)
-        machine["families"] = dict(zip(families, map(time, model.processing.tolist()), strict=True))
-    if model.setup is not None:
-        machine["setup"] = {
+        keys["families"] = dict(zip(families, map(time, machine.processing.tolist()), strict=True))
+    if machine.setup is not None:
+        keys["setup"] = {
             earlier: {later: time(setup) for later, setup in zip(families, row, strict=True) if setup}
-            for earlier, row in zip(families, model.setup.matrix.tolist(), strict=True)
+            for earlier, row in zip(families, machine.setup.matrix.tolist(), strict=True)
         }
-    if model.initial_setup is not None:
-        machine["initial_setup"] = dict(zip(families, map(time, model.initial_setup.tolist()), strict=True))
-    return machine
+    if machine.initial_setup is not None:
+        keys["initial_setup"] = dict(zip(families, map(time, machine.initial_setup.tolist()), strict=True))
+    return keys
 
 
-def _activities(resource: Resource) -> list[dict[str, object]]:
-    model, records = resource._model, _snapshot.records(resource)
-    time = partial(_json_text.number, decimals=model.decimals)
+def _activities(problem: Problem, now: Activities) -> list[dict[str, object]]:
+    machine, labels, given = problem.machine, problem.labels, problem.activities
+    time = partial(_json_text.number, decimals=labels.decimals)
     activities = []
-    for i, name in enumerate(resource.names):
-        activity: dict[str, object] = {"name": name, "family": model.family_name(model.family[i])}
-        if model.processing is None:
-            activity["duration"] = time(model.duration[i])
-        else:
-            activity["size"] = _json_text.number(model.size[i], model.size_decimals)
+    for i in range(len(problem)):
+        activity: dict[str, object] = {"name": labels.name(i), "family": labels.family(given.family[i])}
+        if machine.processing is None:
+            activity["duration"] = time(given.duration[i])
+        if not machine.unary:
+            activity["size"] = _json_text.number(given.size[i], labels.size_decimals)
         # Propagation can push a bound out of the range that a file may hold; it will do so again.
-        activity["release"] = time(min(records.release[i], MAX_TIME))
-        activity["deadline"] = time(max(records.deadline[i], -MAX_TIME))
-        if not records.given_presence[i] & PRESENT:
+        activity["release"] = time(min(now.release[i], MAX_TIME))
+        activity["deadline"] = time(max(now.deadline[i], -MAX_TIME))
+        if not given.presence[i] & PRESENT:
             activity["optional"] = True
-        if (records.presence[i] | records.given_presence[i]) & ABSENT:
+        if (now.presence[i] | given.presence[i]) & ABSENT:
             activity["absent"] = True
         activities.append(activity)
     return activities

@@ -3,9 +3,9 @@
 import re
 from typing import NamedTuple
 
-from batchprop._inputs import MAX_TIME, show
-from batchprop._units import MAX_DECIMALS
-from batchprop._vocabulary import InputError
+from batchprop._model.inputs import MAX_TIME, show
+from batchprop._model.units import MAX_DECIMALS
+from batchprop._model.vocabulary import InputError
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,4}))?", re.ASCII)
 _LONGEST = 100  # characters
@@ -66,4 +66,7 @@ def _parse(text: str, place: object, what: str) -> Number:
         digits, decimals = digits // 10, decimals - 1
     if decimals > MAX_DECIMALS:
         raise InputError(f"{place}: {what} is {text}, with more than the limit of {MAX_DECIMALS} decimals; round it")
-    return Number(digits * 10 ** max(-decimals, 0), max(decimals, 0))
+    number = Number(digits * 10 ** max(-decimals, 0), max(decimals, 0))
+    if abs(number.digits) > MAX_TIME * 10**number.decimals:
+        raise InputError(f"{place}: {what} is {text}, beyond the limit of 2**61")
+    return number

@@ -8,9 +8,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from batchprop._inputs import MAX_FAMILIES, show
-from batchprop._units import in_units
-from batchprop._vocabulary import InputError
+from batchprop._engine import native
+from batchprop._model.inputs import MAX_FAMILIES, show
+from batchprop._model.units import in_units
+from batchprop._model.vocabulary import InputError
 from batchprop.formats._numbers import ONE, ZERO, Number, Scale
 from batchprop.resource import Resource
 
@@ -89,10 +90,9 @@ class Plant:
         try:
             resource = self._bare_resource()
             number = {name: i for i, name in enumerate(self.activities)}
-            for first, second in self.same_batch:
-                resource.add_same_batch(number[first], number[second])
-            for first, second in self.precedences:
-                resource.add_precedence(number[first], number[second])
+            kinds = ((self.same_batch, 1), (self.precedences, 0))
+            relations = [(number[first], number[second], shared) for pairs, shared in kinds for first, second in pairs]
+            native.add_relations(resource, np.array(relations, np.int64).reshape(-1, 3))
         except InputError as error:
             raise InputError(f"{self.file}: {error}") from None
         for i, activity in enumerate(self.activities.values()):

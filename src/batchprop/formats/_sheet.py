@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from batchprop._inputs import show
-from batchprop._vocabulary import InputError
+from batchprop._model.inputs import show
+from batchprop._model.vocabulary import InputError
 from batchprop.formats._text import Source
 
 MAX_LINE_LENGTH = 1_000_000

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from batchprop._vocabulary import InputError
+from batchprop._model.vocabulary import InputError
 
 MAX_BYTES = 64 * 2**20
 MAX_LINES = 4_000_000

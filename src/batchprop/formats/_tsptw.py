@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from batchprop._inputs import show
-from batchprop._vocabulary import InputError
+from batchprop._model.inputs import show
+from batchprop._model.vocabulary import InputError
 from batchprop.formats._numbers import ZERO, Number
 from batchprop.formats._plant import Plant
 from batchprop.formats._text import Source

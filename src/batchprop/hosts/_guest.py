@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from batchprop import _inputs, _snapshot
-from batchprop._inputs import MAX_TIME, Integers
-from batchprop._vocabulary import NEVER, InputError
+from batchprop._engine.snapshot import narrowed, problem_of
+from batchprop._engine.tables import table_for
+from batchprop._model import inputs
+from batchprop._model.inputs import MAX_TIME, Integers
+from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT, InputError
 from batchprop.resource import Resource
 
 Relation = tuple[int, int, bool]  # two activities, and whether they share a batch
@@ -35,40 +37,44 @@ class Guest:
         is_boolean: Callable[[Any], bool],
     ) -> None:
         if not isinstance(resource, Resource):
-            raise InputError(f"resource is {_inputs.show(resource)}, not a Resource")
-        _inputs.length(starts, "starts", len(resource))
+            raise InputError(f"resource is {inputs.show(resource)}, not a Resource")
+        inputs.length(starts, "starts", len(resource))
         if presences is not None:
-            _inputs.length(presences, "presences", len(resource))
+            inputs.length(presences, "presences", len(resource))
         self.resource = copy.copy(resource)
         self.starts = list(starts)
         self.presences: dict[int, Any] = {}
         self.release, self.deadline, self.duration = resource.release, resource.deadline, resource.duration
         for i, start in enumerate(self.starts):
             if not is_integer(start):
-                raise InputError(f"starts[{i}] is {_inputs.show(start)}, not an integer variable of this {host} model")
+                raise InputError(f"starts[{i}] is {inputs.show(start)}, not an integer variable of this {host} model")
         for i, presence in enumerate([None] * len(resource) if presences is None else presences):
             if isinstance(presence, bool | np.bool_):
                 (self.resource.set_present if presence else self.resource.set_absent)(i)
             elif presence is not None:
                 if not is_boolean(presence):
-                    raise InputError(f"presences[{i}] is {_inputs.show(presence)}, not a Boolean variable of {host}")
+                    shown = inputs.show(presence)
+                    raise InputError(f"presences[{i}] is {shown}, not a Boolean variable of this {host} model")
                 self.presences[i] = presence
             elif resource.is_absent(i):
                 self.resource.set_absent(i)
             elif not resource.is_present(i):
                 raise InputError(f"activity {i} is optional and undecided, so it needs an entry in presences")
+        self.problem = problem_of(self.resource)
         self._check_times(host, limit)
 
     def _check_times(self, host: str, limit: int) -> None:
-        model = self.resource._model
-        for i in np.flatnonzero(self.duration == 0)[: model.processing is not None]:
-            raise InputError(f"processing[{model.family[i]}] is 0, but in a host a batch must take time")
+        machine = self.problem.machine
+        for i in np.flatnonzero(self.duration == 0)[: not machine.unary]:
+            raise InputError(
+                f"processing[{self.problem.activities.family[i]}] is 0, but in a host a batch must take time"
+            )
         times = {
             "release": self.release,
             "deadline": np.where(self.deadline == NEVER, 0, self.deadline),
             "duration": self.duration,
-            "initial_setup": model.initial_setup,
-            "setup": None if model.setup is None else model.setup.matrix,
+            "initial_setup": machine.initial_setup,
+            "setup": None if machine.setup is None else machine.setup.matrix,
         }
         for name, values in times.items():
             for place in [] if values is None else np.argwhere(np.abs(values) > limit)[:1].tolist():
@@ -80,15 +86,10 @@ class Guest:
 
     def least_gaps(self) -> tuple[Integers, Integers]:
         """The least time from a batch to any later one: a matrix, and each activity's row in it."""
-        model = self.resource._model
-        if model.setup is None or len(model.family) == 0:
-            return np.zeros((1, 1), np.int64), np.zeros_like(model.family)
-        table, covered = model.setup._table_for(model.family)
-        return np.array([table.gaps_after(f) for f in range(len(covered))]), np.searchsorted(covered, model.family)
-
-    def can_share(self, i: int, j: int) -> bool:
-        model = self.resource._model
-        return bool(model.family[i] == model.family[j] and model.size[i] + model.size[j] <= model.capacity)
+        if self.problem.machine.setup is None or len(self.problem) == 0:
+            return np.zeros((1, 1), np.int64), np.zeros(len(self.problem), np.int64)
+        table, covered, row = table_for(self.problem)
+        return np.array([table.gaps_after(f) for f in range(len(covered))]), row
 
     def cut_windows(self, earliest: Iterable[int], latest: Iterable[int]) -> tuple[Integers, Integers]:
         """Give the copy its own windows, cut by bounds on the starts. Returns those bounds, within the range."""
@@ -112,15 +113,15 @@ class Guest:
                 (resource.add_same_batch if same_batch else resource.add_precedence)(i, j)
             if not resource.propagate():
                 return None
-            records = _snapshot.records(resource)
+            now = narrowed(resource)
         finally:
             resource.pop()
-        moved = (records.presence == _snapshot.PRESENT) & ((records.release > low) | (records.deadline < end))
-        last = np.where(records.deadline == NEVER, NEVER, records.deadline - self.duration)
-        bounds = zip(np.flatnonzero(moved).tolist(), records.release[moved].tolist(), last[moved].tolist(), strict=True)
+        moved = (now.presence == PRESENT) & ((now.release > low) | (now.deadline < end))
+        last = np.where(now.deadline == NEVER, NEVER, now.deadline - self.duration)
+        bounds = zip(np.flatnonzero(moved).tolist(), now.release[moved].tolist(), last[moved].tolist(), strict=True)
         undecided = [i for i in self.presences if i not in decided]
         return Narrowed(
             list(bounds),
-            [i for i in undecided if records.presence[i] == _snapshot.ABSENT],
-            [i for i in undecided if records.presence[i] == _snapshot.PRESENT],
+            [i for i in undecided if now.presence[i] == ABSENT],
+            [i for i in undecided if now.presence[i] == PRESENT],
         )

@@ -2,7 +2,8 @@
 
 pychoco prints an exception that is raised inside a propagator and then searches on, with wrong answers. So importing
 this module wraps the search methods of ``pychoco.solver.Solver``. On a model with a posted resource they stop at such
-an exception and raise it, then and on every later call. Other models are not affected.
+an exception and raise it, then and on every later call. ``ParallelPortfolio`` is wrapped too, to refuse such a model:
+its threads would wait for the GIL for ever. Other models are not affected.
 """
 
 import sys
@@ -11,16 +12,19 @@ from functools import wraps
 from typing import Any
 
 from pychoco.exceptions import Contradiction
+from pychoco.parallel_portfolio import ParallelPortfolio
 from pychoco.propagator import Propagator
 from pychoco.solver import Solver
 from pychoco.variables.intvar import IntVar
 
+from batchprop._model.vocabulary import InputError
 from batchprop.hosts._guest import Guest
 from batchprop.resource import Resource
 
 __all__ = ["post"]
 
 _LIMIT = 2**31 - 2  # Choco's values are Java ints, without the two extremes
+_NO_PORTFOLIO = "a model with a resource cannot run in a ParallelPortfolio; use a process for each model"
 _SEARCHES = (
     "solve",
     "find_solution",
@@ -34,7 +38,8 @@ _SEARCHES = (
 def post(model: Any, starts: Sequence[Any], resource: Resource, presences: Sequence[Any] | None = None) -> None:
     """Constrain `starts` to be a schedule of `resource`. `batchprop.hosts` describes the arguments.
 
-    The propagator gives no explanations of its own, so lazy clause generation learns little from it.
+    A model with lazy clause generation is refused. The propagator cannot explain itself, so Choco would learn
+    clauses that are false.
     """
 
     def is_integer(variable: Any) -> bool:
@@ -45,8 +50,19 @@ def post(model: Any, starts: Sequence[Any], resource: Resource, presences: Seque
 
     guest = Guest(resource, starts, presences, host="Choco", limit=_LIMIT, is_integer=is_integer, is_boolean=is_boolean)
     if guest.starts:
+        if not hasattr(model, "_batchprop_errors") and _learns_clauses(model):
+            raise InputError("a resource cannot be posted on a Model(lcg=True), which would lose schedules")
+        if hasattr(model, "_batchprop_in_portfolio"):
+            raise InputError(_NO_PORTFOLIO)
         vars(model).setdefault("_batchprop_errors", [])
         _ResourcePropagator(model, guest).post()
+
+
+def _learns_clauses(model: Any) -> bool:
+    """pychoco does not tell. But only with lazy clause generation does a unit clause fix its variable at once."""
+    probe = model.boolvar()
+    model.add_clause_true(probe)
+    return bool(probe.is_instantiated())
 
 
 class _ResourcePropagator(Propagator):  # type: ignore[misc]
@@ -132,6 +148,18 @@ def _raising(search: Callable[..., Any]) -> Callable[..., Any]:
     return guarded
 
 
+def _refusing(add_model: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(add_model)
+    def guarded(portfolio: Any, model: Any, *arguments: Any, **keywords: Any) -> Any:
+        if hasattr(model, "_batchprop_errors"):
+            raise InputError(_NO_PORTFOLIO)
+        model._batchprop_in_portfolio = True
+        return add_model(portfolio, model, *arguments, **keywords)
+
+    return guarded
+
+
+ParallelPortfolio.add_model = _refusing(ParallelPortfolio.add_model)
 for _name in _SEARCHES:
     if hasattr(Solver, _name):
         setattr(Solver, _name, _raising(getattr(Solver, _name)))

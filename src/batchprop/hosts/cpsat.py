@@ -6,14 +6,14 @@ If the setups are not their own closure, a circuit through the activities adds t
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from batchprop import _snapshot
-from batchprop._inputs import MAX_TIME
-from batchprop._vocabulary import NEVER
+from batchprop._model.inputs import MAX_TIME
+from batchprop._model.vocabulary import NEVER, InputError
 from batchprop.hosts._guest import Guest
 from batchprop.resource import Resource
 
@@ -31,9 +31,12 @@ def post(model: Any, starts: Sequence[Any], resource: Resource, presences: Seque
         presences,
         host="CP-SAT",
         limit=MAX_TIME // (len(resource) + 2 if isinstance(resource, Resource) else 1),  # all domains sum in 64 bits
-        is_integer=lambda variable: isinstance(variable, cp_model.IntVar),
-        is_boolean=_is_literal,
+        is_integer=partial(_is_variable, model),
+        is_boolean=partial(_is_literal, model),
     )
+    size, capacity = guest.problem.activities.size.tolist(), guest.problem.machine.capacity
+    if capacity > 1 and sum(size) > MAX_TIME:
+        raise InputError(f"the sizes add up to {sum(size)}, but CP-SAT can take at most 2**61; use a coarser unit")
     domains = [list(start.proto.domain) for start in guest.starts]
     guest.cut_windows([domain[0] for domain in domains], [domain[-1] for domain in domains])
     if guest.resource.propagate():
@@ -42,17 +45,23 @@ def post(model: Any, starts: Sequence[Any], resource: Resource, presences: Seque
         model.add_bool_or([])
 
 
-def _is_literal(value: Any) -> bool:
-    if isinstance(value, cp_model.IntVar):
-        return set(value.proto.domain) <= {0, 1}
-    return isinstance(value, cp_model.LinearExpr) and hasattr(value, "negated")
+def _is_variable(model: Any, value: Any) -> bool:
+    """CP-SAT knows a variable by its number, so it would take one of another model for one of its own."""
+    variables = model.proto.variables
+    return isinstance(value, cp_model.IntVar) and value.index < len(variables) and value.proto is variables[value.index]
+
+
+def _is_literal(model: Any, value: Any) -> bool:
+    if not isinstance(value, cp_model.IntVar) and isinstance(value, cp_model.LinearExpr) and hasattr(value, "negated"):
+        value = value.negated()
+    return _is_variable(model, value) and set(value.proto.domain) <= {0, 1}
 
 
 class _Encoding:
     def __init__(self, model: Any, guest: Guest) -> None:
         self.model, self.guest, self.starts = model, guest, guest.starts
         resource = guest.resource
-        self.machine = resource._model
+        self.machine = guest.problem.machine
         self.known = resource.precedence_matrix()  # first, since it may refuse the size
         self.release, self.deadline = resource.release.tolist(), resource.deadline.tolist()
         self.duration, self.family = resource.duration.tolist(), resource.family.tolist()
@@ -61,7 +70,7 @@ class _Encoding:
         self.gaps, self.row = guest.least_gaps()
         self.relations = [
             (i, j, same_batch)
-            for i, j, same_batch in _snapshot.relations(resource)
+            for i, j, same_batch in guest.problem.relations.tolist()
             if not (resource.is_absent(i) or resource.is_absent(j) or (i == j and same_batch))
         ]
         # Starts cannot order activities of no duration, so their precedences need ranks.
@@ -95,7 +104,7 @@ class _Encoding:
                 intervals.append(
                     model.new_optional_fixed_size_interval_var(self.starts[i], self.duration[i], presence, "")
                 )
-                sizes.append(int(self.machine.size[i]))
+                sizes.append(int(self.guest.problem.activities.size[i]))
         if self.machine.capacity == 1:
             model.add_no_overlap(intervals)
         else:
@@ -103,7 +112,7 @@ class _Encoding:
 
     def post_relations(self) -> None:
         for i, j, same_batch in self.relations:
-            if same_batch and self.guest.can_share(i, j):
+            if same_batch and self.guest.problem.can_share(i, j):
                 self.require(self.model.add(self.starts[i] == self.starts[j]), i, j)
             elif same_batch:
                 self.require(self.model.add_bool_or([]), i, j)
@@ -130,7 +139,7 @@ class _Encoding:
             for a, b in ((i, j), (j, i))
             if self.release[a] + self.delay(a, b) + self.duration[b] <= self.deadline[b]
         ]
-        if self.guest.can_share(i, j):
+        if self.guest.problem.can_share(i, j):
             options.append(self.starts[i] == self.starts[j])
         chosen = [self.model.new_bool_var("") for _ in options]
         for option, literal in zip(options, chosen, strict=True):
@@ -142,10 +151,7 @@ class _Encoding:
         machine, families = self.machine, np.array(self.family, np.int64)[self.possible]
         _, example = np.unique(families, return_index=True)
         used, rows = families[example], self.row[self.possible][example]
-        if (
-            machine.setup is not None
-            and (machine.setup.matrix[np.ix_(used, used)] != self.gaps[np.ix_(rows, rows)]).any()
-        ):
+        if machine.setup is not None and (machine.setups_among(used) != self.gaps[np.ix_(rows, rows)]).any():
             return True
         return machine.initial_setup is not None and any(
             self.release[i] < machine.initial_setup[self.family[i]] for i in self.possible
@@ -178,6 +184,6 @@ class _Encoding:
                 in_order = [self.rank[i] < self.rank[j]] if i in self.rank and j in self.rank else []
                 if self.release[i] + delay + self.duration[j] <= self.deadline[j]:
                     arc(node[i], node[j], self.starts[j] >= self.starts[i] + delay, *in_order)
-                if i < j and self.guest.can_share(i, j) and not self.known[i, j]:
+                if i < j and self.guest.problem.can_share(i, j) and not self.known[i, j]:
                     arc(node[i], node[j], self.starts[i] == self.starts[j])
         model.add_circuit(arcs)

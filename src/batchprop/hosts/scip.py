@@ -6,14 +6,16 @@ branches on their order. Each child gets that order as a linear constraint, and 
 
 import itertools
 import math
+import tempfile
+import warnings
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from pyscipopt import SCIP_RESULT, Conshdlr, Variable
 
-from batchprop import _snapshot
-from batchprop._inputs import MAX_TIME
-from batchprop._vocabulary import NEVER
+from batchprop._model.inputs import MAX_TIME
+from batchprop._model.vocabulary import NEVER
 from batchprop.hosts._guest import Guest, Relation
 from batchprop.resource import Resource
 
@@ -46,8 +48,9 @@ def post(model: Any, starts: Sequence[Any], resource: Resource, presences: Seque
         # The handler reads and moves their bounds, which presolving could otherwise hand to other variables.
         model.markDoNotAggrVar(variable)
         model.markDoNotMultaggrVar(variable)
+    _refuse_concurrent_solving(model)
     model.addPyCons(model.createCons(handler, name, separate=False))
-    for i, j, same_batch in _snapshot.relations(resource):
+    for i, j, same_batch in guest.problem.relations.tolist():
         if i != j and guest.resource.is_present(i) and guest.resource.is_present(j):
             model.addCons(handler.as_linear((i, j, same_batch), guest.starts))
 
@@ -76,6 +79,13 @@ class _Handler(Conshdlr):  # type: ignore[misc]
         while node is not None and node.getNumber() not in self.orders:
             node = node.getParent()
         return () if node is None else self.orders[node.getNumber()]
+
+    def constrans(self, original: Any) -> dict[str, Any]:
+        """Without a constraint of its own, freeing the transformed problem would free the original."""
+        return {"targetcons": self.model.createCons(self, original.name, separate=False)}
+
+    def consprint(self, constraint: Any) -> None:
+        warnings.warn("SCIP writes the problem without its batchprop resource", RuntimeWarning, stacklevel=1)
 
     def consinitsol(self, constraints: Any) -> None:
         self.orders.clear()  # a restart numbers the nodes afresh
@@ -162,15 +172,15 @@ class _Handler(Conshdlr):  # type: ignore[misc]
     def clash(self, running: list[int], time: list[int]) -> tuple[int, int] | None:
         """The first pair, in no order yet, that is too close or in a batch that is too full."""
         ordered = {frozenset(relation[:2]) for relation in self.orders_here()}
-        model, longest_gap, load = self.guest.resource._model, int(self.gaps.max()), dict.fromkeys(time, 0)
+        problem, longest_gap, load = self.guest.problem, int(self.gaps.max()), dict.fromkeys(time, 0)
         for i in running:
-            load[time[i]] += int(model.size[i])
+            load[time[i]] += int(problem.activities.size[i])
         for place, i in enumerate(running):
             for j in itertools.islice(running, place + 1, None):
                 if time[j] >= time[i] + int(self.guest.duration[i]) + longest_gap:
                     break
                 apart = time[j] >= time[i] + self.delay(i, j) or time[i] >= time[j] + self.delay(j, i)
-                together = time[i] == time[j] and self.guest.can_share(i, j) and load[time[i]] <= model.capacity
+                together = time[i] == time[j] and problem.can_share(i, j) and load[time[i]] <= problem.machine.capacity
                 if not (apart or together or frozenset((i, j)) in ordered):
                     return i, j
         return None
@@ -180,7 +190,7 @@ class _Handler(Conshdlr):  # type: ignore[misc]
 
     def branch_on_order(self, i: int, j: int, starts: list[Any]) -> int:
         above = self.orders_here()
-        choices = [(j, i, False), (i, j, False), *[(i, j, True)] * self.guest.can_share(i, j)]
+        choices = [(j, i, False), (i, j, False), *[(i, j, True)] * self.guest.problem.can_share(i, j)]
         for priority, relation in enumerate(choices):
             child = self.new_child(priority)
             self.model.addConsNode(child, self.as_linear(relation, starts))
@@ -192,6 +202,17 @@ class _Handler(Conshdlr):  # type: ignore[misc]
         self.model.chgVarUbNode(self.new_child(1), variable, split)
         self.model.chgVarLbNode(self.new_child(0), variable, split + 1)
         return int(SCIP_RESULT.BRANCHED)
+
+
+def _refuse_concurrent_solving(model: Any) -> None:
+    """`solveConcurrent` would solve copies, which lack the handler, and it calls nothing that could stop it.
+
+    But it fails if the least number of threads exceeds the greatest, and only a file can fix a parameter.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        settings = Path(folder, "batchprop.set")
+        settings.write_text("parallel/minnthreads = 64 fix\nparallel/maxnthreads = 1\n")
+        model.readParams(str(settings))
 
 
 def _whole(rounding: Any, value: float) -> int:

@@ -11,19 +11,22 @@ directions. O(k n²) to find the pairs that could move a bound, and O(n) for eac
 
 from libc.stdint cimport int64_t
 
-from batchprop._engine.structures.basics cimport LONG_AGO, PRECEDENCE_GRAPH, Time, interrupted
+from batchprop._engine.structures.batches cimport Batches, count_in
 from batchprop._engine.structures.load cimport Load, add_work, clear, empty_load
-from batchprop._engine.structures.setup_table cimport Setups, gap
-from batchprop._engine.structures.tour cimport ANY_FAMILY
+from batchprop._engine.structures.pulse cimport interrupted
+from batchprop._engine.structures.setup_bound cimport ANY_FAMILY
+from batchprop._engine.structures.setups cimport Setups, gap
+from batchprop._engine.structures.switches cimport PRECEDENCE_GRAPH
+from batchprop._engine.structures.times cimport LONG_AGO, Time
 from batchprop._engine.structures.view cimport (
     FamilyScratch,
     Step,
     Stretch,
     Task,
+    View,
     covered_by,
     lower_deadline,
     raise_release,
-    take_snapshot,
 )
 
 # Ω and its run R in one direction of time. A step's number is its place in the forward scan, so the steps
@@ -49,7 +52,7 @@ cdef bint compose_runs(View* view) noexcept nogil:
             continue
         while view.least_latest_start[top] <= limit:
             top += 1
-        count = gather(view, limit, top)
+        count = gather_due(view, limit, top)
         if count:
             gather_mirrored(view, rank, count)
             try_families(view, count)
@@ -60,7 +63,7 @@ cdef bint compose_runs(View* view) noexcept nogil:
     return True
 
 
-cdef inline Py_ssize_t gather(View* view, Time limit, Py_ssize_t top) noexcept nogil:
+cdef inline Py_ssize_t gather_due(View* view, Time limit, Py_ssize_t top) noexcept nogil:
     """List the tasks that are due by `limit`, and return the size of the largest set that some pair might fit."""
     cdef const Setups* setups = &view.setups
     cdef Step* steps = view.stretch.steps
@@ -118,17 +121,17 @@ cdef inline void try_families(View* view, Py_ssize_t count) noexcept nogil:
         seen.first = seen.first + 1 if seen.serial == serial else 1
         seen.serial = serial
         if seen.first == shortest:
-            measure(&forward, family, count)
-            measure(&backward, family, count)
+            measure_run(&forward, family, count)
+            measure_run(&backward, family, count)
             stretch.serial += 1
             try_others(forward, backward, family, i)
             try_others(backward, forward, family, i)
             stretch.pulse.steps += 4 * count
 
 
-cdef inline void measure(Side* side, Py_ssize_t family, Py_ssize_t size) noexcept nogil:
+cdef inline void measure_run(Side* side, Py_ssize_t family, Py_ssize_t size) noexcept nogil:
     """Find the earliest end and the deadline of the family's run in the first `size` steps."""
-    cdef int64_t room = 0
+    cdef Batches batches = Batches(0, 0)
     cdef Time work = 0
     cdef const Task* task
     cdef Py_ssize_t i
@@ -136,9 +139,7 @@ cdef inline void measure(Side* side, Py_ssize_t family, Py_ssize_t size) noexcep
     for i in range(side.count):
         task = side.steps[i].task
         if task.family == family and side.steps[i].number < size:
-            room -= task.size
-            work += task.duration & room >> 63
-            room += side.view.stretch.capacity & room >> 63
+            work += task.duration & count_in(&batches, task.size, task.large, side.view.stretch.capacity)
             side.earliest_end = max(side.earliest_end, task.release + work)
             side.deadline = max(side.deadline, task.deadline)
 
@@ -176,8 +177,8 @@ cdef void separate(Side side, Side mirror, Py_ssize_t family, Py_ssize_t other, 
         if setups.detour:
             detour = setups.detour[(steps[size - 1].families * setups.stride + family) * setups.stride + other]
         if steps[size - 1].spare < detour:
-            measure(&side, family, size)
-            measure(&mirror, family, size)
+            measure_run(&side, family, size)
+            measure_run(&mirror, family, size)
             place_after(&side, &mirror, family, other, size)
             place_after(&mirror, &side, family, other, size)
             return

@@ -9,25 +9,19 @@ the first condition implies the second. Those tasks wait in a list for each fami
 is tested at each step. O(k n²).
 """
 
-from batchprop._engine.structures.basics cimport (
-    LONG_AGO,
-    NOT_BEFORE_NOT_AFTER,
-    NOT_FIRST_NOT_LAST,
-    PRECEDENCE_GRAPH,
-    Time,
-    interrupted,
-)
 from batchprop._engine.structures.load cimport Load, add, clear, empty_load, needs_batch, setup_ceiling, setup_time
-from batchprop._engine.structures.tour cimport ANY_FAMILY
+from batchprop._engine.structures.pulse cimport interrupted
+from batchprop._engine.structures.setup_bound cimport ANY_FAMILY
+from batchprop._engine.structures.switches cimport NOT_BEFORE_NOT_AFTER, NOT_FIRST_NOT_LAST, PRECEDENCE_GRAPH
+from batchprop._engine.structures.times cimport LONG_AGO, Time
 from batchprop._engine.structures.view cimport (
     FamilyScratch,
     Stretch,
     Task,
+    View,
     by_deadline,
     covered_by,
     raise_release,
-    sort_by_release,
-    take_snapshot,
 )
 
 cdef enum:
@@ -51,7 +45,7 @@ cdef bint find_edges(View* view) noexcept nogil:
         limit = by_deadline(view, rank).deadline
         while view.tasks[top - 1].release > limit + overhang:
             top -= 1
-        if interrupted(stretch.pulse, examine(view, limit, top)):
+        if interrupted(stretch.pulse, examine_deadline(view, limit, top)):
             return False
         if stretch.failed:
             return True
@@ -61,7 +55,7 @@ cdef bint find_edges(View* view) noexcept nogil:
     return True
 
 
-cdef inline Py_ssize_t examine(View* view, Time limit, Py_ssize_t top) noexcept nogil:
+cdef inline Py_ssize_t examine_deadline(View* view, Time limit, Py_ssize_t top) noexcept nogil:
     """Find the tasks that must end after `limit`. Returns the number of steps."""
     cdef Stretch* stretch = view.stretch
     # A task that ends after the limit anyway is a detectable successor. One released before Ω is moved up to it by
@@ -101,7 +95,7 @@ cdef inline Py_ssize_t examine(View* view, Time limit, Py_ssize_t top) noexcept 
 
 cdef inline Time added_time(const View* view, const Load* load, const Task* task) noexcept nogil:
     """u(Ω ∪ {task}) - u(Ω), plus the setups of both."""
-    cdef Time setups = view.setups.path[load.families | task.bit] if load.tour == NULL else load.tour.cost
+    cdef Time setups = view.setups.path[load.families | task.bit] if load.bound == NULL else load.bound.cost
     return setups + (task.duration & -<Time>needs_batch(load, task))
 
 
@@ -113,11 +107,11 @@ cdef inline Py_ssize_t enlist(View* view, Py_ssize_t i, Py_ssize_t waiting) noex
         family.serial, family.first, family.largest = stretch.serial, END_OF_LIST, NULL
         stretch.listed[waiting] = view.tasks[i].family
         waiting += 1
-    link(view, family, i)
+    join_list(view, family, i)
     return waiting
 
 
-cdef inline void link(View* view, FamilyScratch* family, Py_ssize_t i) noexcept nogil:
+cdef inline void join_list(View* view, FamilyScratch* family, Py_ssize_t i) noexcept nogil:
     cdef const Task* task = &view.tasks[i]
     view.stretch.links[i] = family.first
     family.first = i
@@ -135,7 +129,7 @@ cdef void detect_family(View* view, Load load, Py_ssize_t number, Time spare, Ti
         if added_time(view, &load, &view.tasks[i]) > spare:
             view.stretch.times[i] = limit
         else:
-            link(view, family, i)
+            join_list(view, family, i)
         i = following
 
 
@@ -148,7 +142,7 @@ cdef Py_ssize_t detect_earlier(View* view, Load load, Py_ssize_t top, Time spare
     while i and view.tasks[i - 1].release + widest + load.work > limit:
         i -= 1
         task = &view.tasks[i]
-        if load.tour == NULL:
+        if load.bound == NULL:
             setups = view.setups.path_from[load.families * view.setups.stride + task.family]
         if task.release + task.duration + setups + load.work > limit and added_time(view, &load, task) > spare:
             view.stretch.times[i] = max(view.stretch.times[i], limit)

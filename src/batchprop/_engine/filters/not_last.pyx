@@ -10,18 +10,11 @@ finds the best Ω; a smaller step would let two short tasks leapfrog through a l
 
 from libc.stdint cimport int64_t
 
-from batchprop._engine.structures.basics cimport LONG_AGO, Time, interrupted
+from batchprop._engine.structures.batches cimport Batches
 from batchprop._engine.structures.load cimport Load, add, clear, empty_load, setup_ceiling, setup_time
-from batchprop._engine.structures.view cimport (
-    Batches,
-    Task,
-    by_deadline,
-    handover,
-    lower_deadline,
-    skip_to_latest_start,
-    sort_by_release,
-    take_snapshot,
-)
+from batchprop._engine.structures.pulse cimport interrupted
+from batchprop._engine.structures.times cimport LONG_AGO, Time
+from batchprop._engine.structures.view cimport Task, View, by_deadline, handover, lower_deadline, skip_to_latest_start
 
 
 cdef bint not_last(View* view) noexcept nogil:

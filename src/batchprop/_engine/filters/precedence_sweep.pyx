@@ -8,18 +8,18 @@ Like every filter, it returns False if it was interrupted.
 
 from libc.stdint cimport int64_t
 
-from batchprop._engine.structures.basics cimport Time, interrupted
 from batchprop._engine.structures.closure cimport ordered
 from batchprop._engine.structures.load cimport Load, add, clear, empty_load, setup_ceiling, setup_time
+from batchprop._engine.structures.pulse cimport interrupted
+from batchprop._engine.structures.times cimport Time
 from batchprop._engine.structures.view cimport (
     HAS_PREDECESSORS,
     HAS_SUCCESSORS,
     Task,
+    View,
     handover,
     raise_release,
     skip_to_latest_start,
-    sort_by_earliest_end,
-    take_snapshot,
 )
 
 

@@ -1,23 +1,23 @@
 """The processing time u(Ω) and the setups s(Ω) of a set that grows by one task at a time.
 
-A unary machine is a batch machine with capacity 1, so one piece of code serves both. Whether a task opens a
-batch is hard to predict, so that is a mask and not a branch.
+A unary machine is a batch machine with capacity 1, so one piece of code serves both.
 """
 
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
-from batchprop._engine.structures.basics cimport Time
-from batchprop._engine.structures.setup_table cimport Setups
-from batchprop._engine.structures.tour cimport ANY_FAMILY, Tour, start_tour, visit
-from batchprop._engine.structures.view cimport Batches, Task, View
+from batchprop._engine.structures.batches cimport Batches, count_in
+from batchprop._engine.structures.setup_bound cimport ANY_FAMILY, SetupBound, start_bound, visit
+from batchprop._engine.structures.setups cimport Setups
+from batchprop._engine.structures.times cimport Time
+from batchprop._engine.structures.view cimport Task, View
 
 cdef struct Load:
     Time work
     unsigned families
     int64_t capacity
     Batches* batches  # by family
-    Tour* tour  # NULL if there are tables
+    SetupBound* bound  # NULL if there are tables
     const Time* paths
     Py_ssize_t stride
     Time ceiling
@@ -28,8 +28,8 @@ cdef inline Load empty_load(View* view, Py_ssize_t last) noexcept nogil:
     cdef const Setups* setups = &view.setups
     cdef Load load = Load(0, 0, view.stretch.capacity, view.stretch.batches, NULL, setups.path, 1, setups.longest_path)
     if not setups.tabled:
-        load.tour = &view.stretch.tour
-        start_tour(load.tour, setups, last)
+        load.bound = &view.stretch.bound
+        start_bound(load.bound, setups, last)
         return load
     if last != ANY_FAMILY:
         load.paths = setups.path_to + last
@@ -44,27 +44,23 @@ cdef inline bint needs_batch(const Load* load, const Task* task) noexcept nogil:
 
 
 cdef inline void add_work(Load* load, const Task* task) noexcept nogil:
-    cdef Batches* batches = &load.batches[task.family]
-    cdef int64_t room = batches.room - task.size, without_large = batches.without_large - task.large
-    cdef int64_t opens = (room | without_large) >> 63
-    batches[0] = Batches(room + (load.capacity & opens), without_large - opens)
-    load.work += task.duration & opens
+    load.work += task.duration & count_in(&load.batches[task.family], task.size, task.large, load.capacity)
     load.families |= task.bit
 
 
 cdef inline void add(Load* load, const Task* task) noexcept nogil:
     add_work(load, task)
-    if load.tour != NULL:
-        visit(load.tour, task.family)
+    if load.bound != NULL:
+        visit(load.bound, task.family)
 
 
 cdef inline Time setup_time(const Load* load) noexcept nogil:
-    return load.paths[load.families * load.stride] if load.tour == NULL else load.tour.cost
+    return load.paths[load.families * load.stride] if load.bound == NULL else load.bound.cost
 
 
 cdef inline Time setup_ceiling(const Load* load) noexcept nogil:
     """The most that `setup_time` can grow to. Without tables it is a guess, which costs pruning at worst."""
-    return load.ceiling if load.tour == NULL else load.tour.cost + load.ceiling
+    return load.ceiling if load.bound == NULL else load.bound.cost + load.ceiling
 
 
 cdef inline void clear(Load* load, const View* view, Py_ssize_t bottom, Py_ssize_t top) noexcept nogil:

@@ -7,7 +7,11 @@ so resources and threads share it.
 from cpython.exc cimport PyErr_CheckSignals
 from libc.string cimport memcmp, memcpy
 
-from batchprop._engine.structures.basics cimport MAX_TIME, drain, take, vector_void
+from batchprop._engine.arrays cimport checked_numbers
+from batchprop._engine.structures.memory cimport Pool, drain, take
+from batchprop._engine.structures.setups cimport Setups, gap
+from batchprop._engine.structures.times cimport MAX_TIME, Time
+from batchprop._engine.structures.vector_code cimport vector_void
 
 cdef enum:
     MAX_PATH_FAMILIES = 16
@@ -72,9 +76,19 @@ cdef inline Time least(const Time* row, Py_ssize_t k) noexcept nogil:
 
 
 cdef class SetupTable:
-    """The tables for a square, checked `matrix`, or for `families` families without setups if it is None."""
+    """The tables for a square, checked `matrix`, or for `families` families without setups if it is None.
 
-    def __cinit__(self, Py_ssize_t families, const Time[:, ::1] matrix=None, bint exact=True):
+    `watch` is called now and then, and may raise.
+    """
+
+    cdef Pool pool
+    cdef Setups forward
+    cdef Setups backward
+    cdef const Time* given  # the matrix that schedules are judged by, with the same stride
+    cdef readonly Py_ssize_t families
+    cdef readonly bint metric
+
+    def __cinit__(self, Py_ssize_t families, matrix=None, bint exact=True, watch=None):
         cdef Time* numbers
         self.families = families
         if matrix is None:
@@ -84,12 +98,12 @@ cdef class SetupTable:
             self.forward.gap = self.forward.path = self.forward.path_to = self.forward.path_from = numbers
             self.backward = self.forward
             return
-        if matrix.shape[0] != families or matrix.shape[1] != families or families == 0:
-            raise ValueError("the matrix must have a row and a column for each family")
+        if families == 0:
+            raise ValueError("the matrix is empty")
         numbers = self.allocate(families * families)
-        memcpy(numbers, &matrix[0, 0], families * families * sizeof(Time))
+        memcpy(numbers, checked_numbers(matrix, (families, families)), families * families * sizeof(Time))
         self.given = numbers
-        self.close()
+        self.close(watch)
         if exact and families <= MAX_PATH_FAMILIES:
             self.tabulate_paths()
         else:
@@ -106,7 +120,7 @@ cdef class SetupTable:
             raise MemoryError("no memory for the setup tables")
         return numbers
 
-    cdef int close(self) except -1:
+    cdef int close(self, watch) except -1:
         cdef Py_ssize_t k = self.families, f, g, via
         cdef Time* gaps = self.allocate(k * k)
         cdef Time* transposed = self.allocate(k * k)
@@ -117,6 +131,8 @@ cdef class SetupTable:
             with nogil:
                 shorten_through(gaps, k, via)
             PyErr_CheckSignals()
+            if watch is not None:
+                watch()
         for f in range(k):
             for g in range(k):
                 transposed[g * k + f] = gaps[f * k + g]
@@ -195,14 +211,13 @@ cdef class SetupTable:
         self.forward.longest_path = self.backward.longest_path = max(self.forward.longest_path, longest[everything])
         return 0
 
-    def earliest_starts(self, const Time[::1] initial):
+    def earliest_starts(self, initial_setup):
         """The earliest start of any batch of each family, given that of a first batch."""
         cdef Py_ssize_t k = self.families, f, g
         cdef Time start
-        if initial.shape[0] != k:
-            raise ValueError("there must be a start for each family")
+        cdef const Time* initial = checked_numbers(initial_setup, (k,))
         if self.forward.stride == 0:
-            return [least(&initial[0], k)] * k if k else []
+            return [least(initial, k)] * k if k else []
         starts = []
         for g in range(k):
             start = initial[g]

@@ -3,7 +3,7 @@
 A node knows the earliest end of its white leaves, and the latest that one more, grey, leaf can make it.
 """
 
-from batchprop._engine.structures.basics cimport LONG_AGO, Time
+from batchprop._engine.structures.times cimport LONG_AGO, Time
 
 cdef struct Node:
     Time work

@@ -4,7 +4,7 @@ Slot i is the time between the i-th release and the next. An activity is poured 
 and a union-find skips the full ones. The idea is Fahimi and Quimper's time line.
 """
 
-from batchprop._engine.structures.basics cimport LONG_AGO, MAX_WORK, Time
+from batchprop._engine.structures.times cimport LONG_AGO, MAX_WORK, Time
 
 cdef struct Slot:
     Time idle

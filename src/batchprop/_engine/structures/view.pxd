@@ -6,13 +6,16 @@ a snapshot in release order and writes through `raise_release` and `lower_deadli
 
 from libc.stdint cimport int64_t
 
-from batchprop._engine.structures.basics cimport DELEGATE, FLAT_LOOPS, MAX_TIME, Pool, Pulse, Time
+from batchprop._engine.structures.batches cimport Batches
 from batchprop._engine.structures.closure cimport Closure
 from batchprop._engine.structures.order cimport Keyed
-from batchprop._engine.structures.setup_table cimport Setups
+from batchprop._engine.structures.pulse cimport Pulse
+from batchprop._engine.structures.setup_bound cimport SetupBound
+from batchprop._engine.structures.setups cimport Setups
+from batchprop._engine.structures.switches cimport DELEGATE, FLAT_LOOPS
 from batchprop._engine.structures.theta_tree cimport Node
-from batchprop._engine.structures.timeline cimport Slot, Timeline, close_slots, lay_slot
-from batchprop._engine.structures.tour cimport Tour
+from batchprop._engine.structures.timeline cimport Slot
+from batchprop._engine.structures.times cimport MAX_TIME, Time
 
 cdef enum:
     HAS_PREDECESSORS = 1
@@ -32,11 +35,6 @@ cdef struct Task:
     unsigned short bit  # its family as a set, if there are tables
     unsigned char added  # HAS_PREDECESSORS and HAS_SUCCESSORS, for added precedences
     unsigned char large  # over half the capacity, so that no two such share a batch
-
-# The batches that the tasks of one family need at least: enough for their sizes, and one for each large task.
-cdef struct Batches:
-    int64_t room  # in all of them together
-    int64_t without_large
 
 cdef struct FamilyScratch:
     int64_t serial
@@ -74,7 +72,7 @@ cdef struct Stretch:
     int64_t serial
     Batches* batches  # by family; all zero between scans
     FamilyScratch* by_family
-    Tour tour
+    SetupBound bound
     Keyed* spare_order
     Slot* slots
     Node* nodes
@@ -103,12 +101,6 @@ cdef struct View:
     Time* envelope  # [i]: no subset of tasks[:i + 1] has a later release + processing time
     Time* reach  # [i]: the greatest deadline in tasks[:i + 1]
     Time* least_latest_start  # [i]: in tasks[i:]
-
-cdef void allocate_views(View* forward, View* backward, Stretch* stretch, Pool* pool, Py_ssize_t count) noexcept nogil
-cdef void reset_orders(View* view) noexcept nogil
-cdef void sort_by_release(View* view) noexcept nogil
-cdef void sort_by_earliest_end(View* view) noexcept nogil
-cdef void take_snapshot(View* view) noexcept nogil
 
 
 cdef inline void describe(Task* task, const View* view, int64_t size, int family) noexcept nogil:
@@ -160,15 +152,3 @@ cdef inline Time handover(
 cdef inline Py_ssize_t flat_allowance(const View* view) noexcept nogil:
     """The steps that a flat loop may take in one pass before it gives way to a tree."""
     return FLAT_STEPS * view.stretch.count if view.stretch.shortcuts & FLAT_LOOPS else -1
-
-
-cdef inline Timeline empty_timeline(View* view) noexcept nogil:
-    """A timeline with a slot for each task, at the task's position."""
-    cdef const Keyed* order = view.by_release
-    cdef Py_ssize_t i, last = view.stretch.count - 1
-    sort_by_release(view)
-    for i in range(last):
-        view.position[order[i].item] = i
-        lay_slot(view.stretch.slots, i, order[i].key, order[i + 1].key)
-    view.position[order[last].item] = last
-    return close_slots(view.stretch.slots, last, order[last].key)

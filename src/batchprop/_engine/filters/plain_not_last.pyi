@@ -1,1 +1,0 @@
-# Nothing here is for Python: see plain_not_last.pxd.

@@ -1,0 +1,230 @@
+"""The verdict on fixed starts, by the setup matrix as given.
+
+The filters settle that by themselves if the matrix is its own closure. Otherwise the activities are taken in the
+order of their starts. That leaves a choice only where activities of no duration share an instant, so without those
+the verdict is linear once sorted. With them it is a Hamiltonian path, and so a search.
+"""
+
+from libc.stdint cimport int64_t
+from libc.stdlib cimport calloc, free
+
+from batchprop._engine.state cimport PRESENT, UNDECIDED, Activity, State, given_setup, leads
+from batchprop._engine.structures.dead_ends cimport Key, Memo, known_dead, remember_dead, toggled
+from batchprop._engine.structures.order cimport Keyed, repair
+from batchprop._engine.structures.outcome cimport FAILED, INTERRUPTED, NO_MEMORY, UNCHANGED, Outcome
+from batchprop._engine.structures.pulse cimport interrupted
+from batchprop._engine.structures.setups cimport gap
+from batchprop._engine.structures.times cimport UNBOUNDED, Time
+from batchprop._engine.structures.view cimport HAS_PREDECESSORS
+
+cdef enum:
+    NO_PIECE = -1
+
+# A batch that takes time, or a leader of no duration. Pieces are sorted by start, with the former last in its instant.
+cdef struct Piece:
+    Time start
+    Time end
+    int64_t size
+    int family
+    int activity
+    int following  # among those that are not placed yet
+    int preceding
+
+# The sequence so far. It ends with `piece`, and its last batch begins with the move numbered `batch`.
+cdef struct Move:
+    int piece
+    int batch
+    int64_t room
+    Key placed
+    Key key  # of all that the future depends on
+
+cdef struct Lineup:
+    State* state
+    Piece* pieces  # number `count` is the head of the list
+    Py_ssize_t count
+    Move* moves
+    Memo dead_ends
+
+
+cdef Outcome judge_fixed_starts(State* state) noexcept nogil:
+    """FAILED if all is decided and is no schedule, else UNCHANGED, unless the call cannot finish."""
+    cdef Lineup lineup = Lineup(state, NULL, 0, NULL, Memo(NULL, 0, 0))
+    cdef Outcome outcome = NO_MEMORY
+    if not all_decided(state):
+        return UNCHANGED
+    lineup.pieces = <Piece*>calloc(state.count + 1, sizeof(Piece))
+    lineup.moves = <Move*>calloc(state.count + 1, sizeof(Move))
+    cdef Keyed* order = <Keyed*>calloc(state.count + 1, sizeof(Keyed))
+    if lineup.pieces != NULL and lineup.moves != NULL and order != NULL:
+        outcome = find_sequence(&lineup) if line_up(&lineup, order) else FAILED
+    free(order)
+    free(lineup.pieces)
+    free(lineup.moves)
+    free(lineup.dead_ends.entries)
+    return outcome
+
+
+cdef inline bint is_fixed(const State* state, Py_ssize_t i) noexcept nogil:
+    return state.activities[i].now.release + state.activities[i].duration >= state.activities[i].now.deadline
+
+
+cdef inline bint all_decided(State* state) noexcept nogil:
+    cdef Py_ssize_t _
+    cdef char presence
+    for _ in range(state.count):
+        presence = state.activities[state.unfixed].now.presence
+        if presence == UNDECIDED or (presence == PRESENT and not is_fixed(state, state.unfixed)):
+            return False
+        state.unfixed = state.unfixed + 1 if state.unfixed + 1 < state.count else 0
+    return True
+
+
+cdef bint line_up(Lineup* lineup, Keyed* order) noexcept nogil:
+    """Make the pieces. Returns False if activities that take time start together and are no batch."""
+    cdef State* state = lineup.state
+    cdef const Activity* activity
+    cdef Piece* piece = NULL
+    cdef Py_ssize_t i
+    for i in range(sort_leaders(state, order)):
+        activity = &state.activities[order[i].item]
+        if piece != NULL and piece.start == activity.now.release and piece.end > piece.start:
+            piece.size += activity.size
+            if piece.family != activity.family or piece.size > state.stretch.capacity:
+                return False
+        else:
+            piece = &lineup.pieces[lineup.count]
+            piece[0] = Piece(
+                activity.now.release, activity.now.deadline, activity.size, activity.family, order[i].item, 0, 0
+            )
+            lineup.count += 1
+    for i in range(lineup.count + 1):
+        lineup.pieces[i].following = i + 1 if i < lineup.count else 0
+        lineup.pieces[i].preceding = i - 1 if i else lineup.count
+    return True
+
+
+cdef Py_ssize_t sort_leaders(State* state, Keyed* order) noexcept nogil:
+    """By start, then those of no duration first, with twins side by side. Returns their number."""
+    cdef const Activity* activity
+    cdef Py_ssize_t i, count = 0
+    cdef bint instants = False
+    for i in range(state.count):
+        activity = &state.activities[state.index.order[i].item]
+        if leads(state, state.index.order[i].item):
+            order[count] = Keyed(-activity.size, state.index.order[i].item)
+            count += 1
+            instants |= activity.duration == 0
+    if instants:
+        repair(order, count, state.stretch.spare_order)
+        for i in range(count):
+            activity = &state.activities[order[i].item]
+            order[i].key = UNBOUNDED if activity.duration else 2 * activity.family + (activity.added != 0)
+        repair(order, count, state.stretch.spare_order)
+    for i in range(count):
+        order[i].key = state.activities[order[i].item].now.release
+    repair(order, count, state.stretch.spare_order)
+    state.pulse.steps += 16 * count
+    return count
+
+
+cdef Outcome find_sequence(Lineup* lineup) noexcept nogil:
+    """Depth first, a piece at a time. `j` is the next piece to try after the current move."""
+    cdef Piece* pieces = lineup.pieces
+    cdef Py_ssize_t head = lineup.count, depth = 0, j = 0
+    lineup.moves[0] = Move(NO_PIECE, 0, 0, Key(1, 1), Key(1, 1))
+    while depth < lineup.count:
+        if interrupted(&lineup.state.pulse, 8):
+            return INTERRUPTED
+        if j != head and pieces[j].start == pieces[pieces[head].following].start:
+            if try_piece(lineup, depth, j):
+                pieces[pieces[j].preceding].following = pieces[j].following
+                pieces[pieces[j].following].preceding = pieces[j].preceding
+                depth, j = depth + 1, head
+        elif depth == 0:
+            return FAILED
+        else:
+            remember_dead(&lineup.dead_ends, lineup.moves[depth].key, 0, 0)
+            depth, j = depth - 1, lineup.moves[depth].piece
+            pieces[pieces[j].preceding].following = pieces[pieces[j].following].preceding = j
+        j = pieces[j].following
+    return UNCHANGED
+
+
+cdef bint try_piece(Lineup* lineup, Py_ssize_t depth, Py_ssize_t j) noexcept nogil:
+    """Write the next move, if the piece can come next and that is no known dead end."""
+    cdef const State* state = lineup.state
+    cdef const Piece* piece = &lineup.pieces[j]
+    cdef const Move* move = &lineup.moves[depth]
+    cdef const Piece* last = &lineup.pieces[move.piece] if depth else NULL
+    cdef Key placed = toggled(move.placed, 4 * j)
+    cdef Move onward = Move(j, depth + 1, state.stretch.capacity - piece.size, placed, placed)
+    if piece.preceding != lineup.count and (piece.end > piece.start or is_twin(lineup, piece, piece.preceding)):
+        return False
+    if last == NULL:
+        if piece.start < state.first_start[piece.family]:
+            return False
+    elif last.start == piece.start and last.family == piece.family and gains_by_sharing(state, piece.family):
+        if j < move.piece or piece.size > move.room:  # members join in their order
+            return False
+        onward.batch, onward.room = move.batch, move.room - piece.size
+    elif last.end + given_setup(state, last.family, piece.family) > piece.start:
+        return False
+    if onward.batch <= depth:
+        onward.key = toggled(toggled(move.key, 4 * j), 4 * j + 1)
+    elif gains_by_sharing(state, piece.family):
+        onward.key = toggled(placed, 4 * j + 1)
+    else:
+        onward.key = toggled(placed, 4 * piece.family + 2)
+    if known_dead(&lineup.dead_ends, onward.key, 0, 0) or blocks_others(lineup, piece, last):
+        return False
+    lineup.moves[depth + 1] = onward
+    return not waits_for_predecessor(lineup, piece, onward.batch, depth)
+
+
+cdef inline bint gains_by_sharing(const State* state, Py_ssize_t family) noexcept nogil:
+    """Otherwise pieces of no duration may as well each be a batch."""
+    return state.stretch.batching and given_setup(state, family, family) > 0
+
+
+cdef inline bint is_twin(const Lineup* lineup, const Piece* piece, Py_ssize_t j) noexcept nogil:
+    cdef const Piece* other = &lineup.pieces[j]
+    cdef const Activity* activities = lineup.state.activities
+    return (
+        other.family == piece.family
+        and (other.size == piece.size or not gains_by_sharing(lineup.state, piece.family))
+        and not (activities[other.activity].added or activities[piece.activity].added)
+    )
+
+
+cdef inline bint blocks_others(Lineup* lineup, const Piece* piece, const Piece* last) noexcept nogil:
+    """Whether no zero setups lead from the piece to some other in its instant."""
+    cdef const Piece* pieces = lineup.pieces
+    cdef Py_ssize_t j = pieces[lineup.count].following
+    if last != NULL and last.start == piece.start and last.family == piece.family:
+        return False
+    while j != lineup.count and pieces[j].start == piece.start:
+        if gap(&lineup.state.forward.setups, piece.family, pieces[j].family):
+            return True
+        j = pieces[j].following
+        lineup.state.pulse.steps += 1
+    return False
+
+
+cdef inline bint waits_for_predecessor(
+    Lineup* lineup, const Piece* piece, Py_ssize_t batch, Py_ssize_t depth
+) noexcept nogil:
+    """Whether an added predecessor is still to be placed, or is in the batch that the piece would join."""
+    cdef State* state = lineup.state
+    cdef const Piece* pieces = lineup.pieces
+    cdef Py_ssize_t number, j = pieces[lineup.count].following
+    if not state.activities[piece.activity].added & HAS_PREDECESSORS:
+        return False
+    while j != lineup.count and pieces[j].start == piece.start:
+        if is_added_before(state, pieces[j].activity, piece.activity):
+            return True
+        j = pieces[j].following
+        state.pulse.steps += 2
+    for number in range(batch, depth + 1):
+        if is_added_before(state, pieces[lineup.moves[number].piece].activity, piece.activity):
+            return True
+    return False

@@ -1,0 +1,118 @@
+"""Sizes an engine for a problem."""
+
+from libc.stdint cimport int64_t
+
+from batchprop._engine.arrays cimport checked_numbers
+from batchprop._engine.state cimport PRESENT, UNDECIDED, UNSETTLED, Activity, Option, State, nowhere
+from batchprop._engine.structures.memory cimport take
+from batchprop._engine.structures.order cimport Keyed
+from batchprop._engine.structures.switches cimport (
+    ALL_SHORTCUTS,
+    CUT_STRETCHES,
+    DELEGATE,
+    FLAT_LOOPS,
+    PLAIN_KERNELS,
+    STOP_EARLY,
+    VECTOR_LOOPS,
+)
+from batchprop._engine.structures.times cimport LONG_AGO, MAX_TIME, Time
+
+from enum import IntFlag
+
+
+def build(Engine engine not None, problem, SetupTable table not None, family, initial_setup, watch):
+    """Once for each engine. `family` and `initial_setup` go by the rows of the table. The rest is for `load`."""
+    cdef State* state = &engine.handle.state
+    cdef Py_ssize_t i, count = len(problem)
+    cdef int64_t capacity = problem.machine.capacity
+    if engine.table is not None:
+        raise RuntimeError("a Resource cannot be initialised twice")
+    engine.table, engine.watch = table, watch
+    describe_machine(state, table, capacity)
+    allocate(state, count)
+    # The room beside large activities adds up. Where that could overflow, none counts as large.
+    state.stretch.largest_small = capacity // 2 if capacity <= MAX_TIME // (count + 1) else capacity
+    describe_activities(state, problem.activities, checked_numbers(family, (count,)))
+    engine.look_up()
+    earliest = None if initial_setup is None else table.earliest_starts(initial_setup)
+    for i in range(table.families):
+        state.first_start[i] = LONG_AGO if earliest is None else initial_setup[i]
+        state.earliest_start[i] = LONG_AGO if earliest is None else earliest[i]
+        state.relaxed |= state.first_start[i] != state.earliest_start[i]
+    engine._problem, engine.ready = problem, True
+
+
+cdef void describe_machine(State* state, SetupTable table, int64_t capacity) noexcept:
+    state.stretch.families = table.families
+    state.stretch.capacity = capacity
+    state.stretch.batching = capacity > 1
+    state.stretch.plain = capacity == 1 and table.forward.longest_gap == 0
+    state.stretch.closure = &state.closure
+    state.stretch.pulse = &state.pulse
+    state.stretch.shortcuts = ALL_SHORTCUTS
+    state.forward.setups = table.forward
+    state.backward.setups = table.backward
+    state.given_setups = table.given
+    state.relaxed = not table.metric
+
+
+cdef int allocate(State* state, Py_ssize_t count) except -1:
+    allocate_views(&state.forward, &state.backward, &state.stretch, &state.pool, count)
+    state.activities = <Activity*>take(&state.pool, count, sizeof(Activity))
+    state.pending = <int*>take(&state.pool, count, sizeof(int))
+    state.optional = <Option*>take(&state.pool, count, sizeof(Option))
+    state.index.order = <Keyed*>take(&state.pool, count, sizeof(Keyed))
+    state.index.floor = <Time*>take(&state.pool, count, sizeof(Time))
+    state.index.reach = <Time*>take(&state.pool, count, sizeof(Time))
+    state.index.dirty = <char*>take(&state.pool, count, sizeof(char))
+    state.first_start = <Time*>take(&state.pool, state.stretch.families, sizeof(Time))
+    state.earliest_start = <Time*>take(&state.pool, state.stretch.families, sizeof(Time))
+    if state.pool.exhausted:
+        raise MemoryError(f"no memory for {count} activities")
+    state.count = count
+    state.index.first_dirty, state.index.last_dirty, state.index.stale = count, -1, True
+    state.level.settled = UNSETTLED
+    return 0
+
+
+cdef int describe_activities(State* state, activities, const int64_t* family) except -1:
+    cdef const Time* duration = checked_numbers(activities.duration, (state.count,))
+    cdef const int64_t* size = checked_numbers(activities.size, (state.count,))
+    undecided = activities.optional.astype(INT64)
+    cdef const int64_t* optional = checked_numbers(undecided, (state.count,))
+    cdef Activity* activity
+    cdef Py_ssize_t i
+    state.stretch.serial += 1
+    for i in range(state.count):
+        activity = &state.activities[i]
+        activity.duration, activity.size, activity.family = duration[i], size[i], family[i]
+        activity.leader = activity.next_in_batch = activity.position = state.index.order[i].item = i
+        activity.now.presence = activity.now.given_presence = UNDECIDED if optional[i] else PRESENT
+        if optional[i]:
+            state.optional[state.optional_count] = Option(i, nowhere())
+            state.optional_count += 1
+        state.stretch.longest_duration = max(state.stretch.longest_duration, duration[i])
+        state.repeats_family |= state.stretch.by_family[family[i]].serial == state.stretch.serial
+        state.stretch.by_family[family[i]].serial = state.stretch.serial
+    return 0
+
+
+Shortcut = IntFlag(
+    "Shortcut",
+    {
+        "CUT_STRETCHES": CUT_STRETCHES,
+        "STOP_EARLY": STOP_EARLY,
+        "DELEGATE": DELEGATE,
+        "PLAIN_KERNELS": PLAIN_KERNELS,
+        "FLAT_LOOPS": FLAT_LOOPS,
+        "VECTOR_LOOPS": VECTOR_LOOPS,
+        "ALL": ALL_SHORTCUTS,
+    },
+)
+
+
+def use_shortcuts(Engine engine not None, int shortcuts):
+    """Choose the fast paths, for the tests. See `switches.pxd`."""
+    cdef State* state = engine.acquire()
+    state.stretch.shortcuts, state.level.settled = shortcuts, UNSETTLED
+    engine.done()

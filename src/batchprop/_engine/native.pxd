@@ -1,0 +1,55 @@
+"""What other compiled modules may use of the engine."""
+
+from libc.stdint cimport int64_t
+
+from batchprop._engine.guard cimport release_flag
+from batchprop._engine.state cimport State
+from batchprop._engine.structures.outcome cimport Outcome
+from batchprop._engine.structures.times cimport MAX_TIME, UNBOUNDED, Time
+from batchprop.capi cimport BATCHPROP_NEVER, batchprop_change
+
+
+cdef Outcome propagate(State* state, int filters) noexcept nogil
+cdef void tighten(State* state, Py_ssize_t i, Time release, Time deadline) noexcept nogil
+
+# What a `batchprop_resource` of the C interface points at.
+cdef struct Handle:
+    State state
+    char busy
+    batchprop_change* changes
+    Py_ssize_t change_count
+    int (*should_stop)(void* context) noexcept nogil
+    void* context
+
+
+cdef class Engine:
+    cdef Handle handle
+    cdef readonly object _problem  # as it was loaded
+    cdef object table
+    cdef bint ready
+    cdef object watch  # called now and then in long work, which it may stop by raising
+    cdef object interruption
+
+    cdef State* acquire(self) except NULL
+    cdef void listen(self) noexcept
+    cdef int look_up(self) except -1
+    cdef Py_ssize_t checked_index(self, object i) except -1
+    cdef int raise_for(self, Outcome outcome) except -1
+    cdef int relate(self, object i, object j, bint same_batch) except -1
+    cdef int presence(self, object i) except -1
+    cdef object checked_times(self, object values, str name, bint open_ended)
+
+    cdef inline void done(self) noexcept:
+        release_flag(&self.handle.busy)
+
+
+cdef inline bint is_time(int64_t value) noexcept nogil:
+    return (-MAX_TIME <= value) & (value <= MAX_TIME)
+
+
+cdef inline bint is_deadline(int64_t value) noexcept nogil:
+    return is_time(value) | (value == BATCHPROP_NEVER)
+
+
+cdef inline int64_t outward(Time deadline) noexcept nogil:
+    return BATCHPROP_NEVER if deadline == UNBOUNDED else deadline

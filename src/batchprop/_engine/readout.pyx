@@ -1,0 +1,133 @@
+"""Takes the state of an engine out as arrays, and puts it back in."""
+
+cimport numpy as cnp
+from libc.stdint cimport int64_t
+
+from batchprop._engine.arrays cimport checked_numbers, new_table, numbers_in
+from batchprop._engine.state cimport ABSENT, PRESENT, UNDECIDED, UNSETTLED, Counters, Level, Record, State
+from batchprop._engine.structures.switches cimport FILTER_COUNT
+from batchprop._engine.structures.times cimport UNBOUNDED
+from batchprop._engine.trail cimport edit
+
+cdef enum:
+    RECORD_FIELDS = 6
+
+
+def counters(Engine engine not None):
+    """Calls, changes and failures, for each bit of `Filter`."""
+    cdef Counters[FILTER_COUNT] copied = engine.acquire().counters
+    cdef Py_ssize_t i
+    engine.done()
+    return [(copied[i].calls, copied[i].changes, copied[i].failures) for i in range(FILTER_COUNT)]
+
+
+def set_counters(Engine engine not None, rows):
+    cdef Counters[FILTER_COUNT] copied
+    cdef Py_ssize_t i
+    for i in range(FILTER_COUNT):
+        copied[i].calls, copied[i].changes, copied[i].failures = rows[i]
+    engine.acquire().counters = copied
+    engine.done()
+
+
+cdef inline void write_fields(const Record* record, int64_t* row) noexcept nogil:
+    row[0], row[1] = record.release, outward(record.deadline)
+    row[2], row[3] = record.given_release, outward(record.given_deadline)
+    row[4], row[5] = record.presence, record.given_presence
+
+
+cdef object record_table(const State* state):
+    cdef Py_ssize_t i
+    table = new_table(state.count, RECORD_FIELDS, cnp.NPY_INT64)
+    for i in range(state.count):
+        write_fields(&state.activities[i].now, numbers_in(table) + i * RECORD_FIELDS)
+    return table
+
+
+cdef object relation_table(const State* state):
+    cdef Py_ssize_t i
+    cdef int64_t* row
+    table = new_table(state.level.relations, 3, cnp.NPY_INT64)
+    for i in range(state.level.relations):
+        row = numbers_in(table) + 3 * i
+        row[0], row[1], row[2] = state.relations[i].first, state.relations[i].second, state.relations[i].same_batch
+    return table
+
+
+cdef object trail_table(const State* state):
+    cdef Py_ssize_t i
+    cdef int64_t* row
+    table = new_table(state.level.records, RECORD_FIELDS + 1, cnp.NPY_INT64)
+    for i in range(state.level.records):
+        row = numbers_in(table) + i * (RECORD_FIELDS + 1)
+        row[0] = state.trail.records[i].activity
+        write_fields(&state.trail.records[i].record, row + 1)
+    return table
+
+
+cdef object level_table(const State* state):
+    cdef Py_ssize_t i
+    cdef const Level* level
+    cdef int64_t* row
+    table = new_table(state.trail.depth + 1, 3, cnp.NPY_INT64)
+    for i in range(state.trail.depth + 1):
+        level = &state.trail.levels[i] if i < state.trail.depth else &state.level
+        row = numbers_in(table) + 3 * i
+        row[0], row[1], row[2] = level.records, level.relations, level.failed
+    return table
+
+
+def record_rows(Engine engine not None):
+    """A row for each activity: the window, the given window, the presence and the given presence."""
+    cdef const State* state = engine.acquire()
+    try:
+        return record_table(state)
+    finally:
+        engine.done()
+
+
+def relation_rows(Engine engine not None):
+    """A row for each added relation: the two activities, and whether they share a batch."""
+    cdef const State* state = engine.acquire()
+    try:
+        return relation_table(state)
+    finally:
+        engine.done()
+
+
+def history(Engine engine not None):
+    """The records, the relations, the trail and the levels, all at one moment.
+
+    A row of the trail is an activity and its saved record. The levels are the open ones and then the current one,
+    each with the length of the trail, the number of relations, and whether it has failed.
+    """
+    cdef const State* state = engine.acquire()
+    try:
+        return record_table(state), relation_table(state), trail_table(state), level_table(state)
+    finally:
+        engine.done()
+
+
+def overwrite(Engine engine not None, table, bint failed):
+    """Take checked rows like those of the trail as the current records."""
+    cdef Py_ssize_t number, i, count = len(table)
+    cdef const int64_t* row
+    cdef const int64_t* rows = checked_numbers(table, (count, RECORD_FIELDS + 1))
+    cdef State* state = engine.acquire()
+    cdef Record* record
+    try:
+        for number in range(count):
+            row = rows + number * (RECORD_FIELDS + 1)
+            i = engine.checked_index(row[0])
+            if row[6] & PRESENT:
+                engine.raise_for(set_present(state, i))
+            if row[6] & ABSENT:
+                set_absent(state, i)
+            record = edit(state, i)
+            record.release, record.deadline = row[1], min(row[2], UNBOUNDED)
+            record.given_release, record.given_deadline = row[3], min(row[4], UNBOUNDED)
+            if record.given_presence == UNDECIDED:
+                record.presence = row[5] & ABSENT
+        state.level.failed, state.level.settled, state.index.stale = failed, UNSETTLED, True
+    finally:
+        engine.done()

@@ -1,0 +1,95 @@
+"""Makes a problem from the keywords of `Resource`, and back. Each keyword is checked here and nowhere else."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from batchprop._model import inputs
+from batchprop._model.inputs import MAX_ACTIVITIES, MAX_WORK, Integers
+from batchprop._model.problem import Activities, Labels, Machine, Problem
+from batchprop._model.setup_times import SetupTimes
+from batchprop._model.units import MAX_DECIMALS
+from batchprop._model.vocabulary import PRESENT, UNDECIDED, InputError
+
+_UNARY = {"capacity": 1, "size_decimals": 0}
+
+
+def problem_from(keywords: Mapping[str, Any], *, unary: bool) -> Problem:
+    """A keyword that is missing counts as None."""
+    given: dict[str, Any] = defaultdict(lambda: None, {**keywords, **(_UNARY if unary else {})})
+    if given["setup"] is not None and not isinstance(given["setup"], SetupTimes):
+        given["setup"] = SetupTimes(given["setup"])
+    if unary:
+        given["duration"] = inputs.vector(given["duration"], "duration", None, 0, MAX_WORK)
+        if given["family"] is None:
+            given["family"] = np.zeros_like(given["duration"])
+    given["family"] = inputs.vector(given["family"], "family", len(given["duration"]) if unary else None)
+    machine = _machine(given, unary)
+    problem = Problem(machine, _activities(given, machine), _labels(given, machine))
+    if problem.work() > MAX_WORK:
+        raise InputError(
+            f"the durations and setups may add up to {problem.work()}, which could overflow; the limit is 2**60, "
+            "so use a coarser unit"
+        )
+    return problem
+
+
+def keywords_of(problem: Problem) -> dict[str, Any]:
+    """What `problem_from` needs to make the problem again, but for its relations and presences."""
+    keywords = vars(problem.machine) | vars(problem.activities) | vars(problem.labels)
+    return {name: value for name, value in keywords.items() if name not in ("unary", "families", "presence")}
+
+
+def _machine(given: dict[str, Any], unary: bool) -> Machine:
+    capacity, setup, initial_setup = inputs.integer(given["capacity"], "capacity", 1), given["setup"], None
+    processing = None if unary else inputs.vector(given["processing"], "processing", None, 0, MAX_WORK)
+    families = _count_families(given) if processing is None else len(processing)
+    if setup is not None and len(setup) != families:
+        raise InputError(f"setup has {len(setup)} rows, but needs {families}: one for each family")
+    if given["initial_setup"] is not None:
+        initial_setup = inputs.vector(given["initial_setup"], "initial_setup", families, 0, each="family")
+    return Machine(unary, capacity, families, processing, setup, initial_setup)
+
+
+def _count_families(given: dict[str, Any]) -> int:
+    """As many as the first table by family says, or else as the activities use."""
+    for name in ("setup", "initial_setup", "family_names"):
+        if (table := given[name]) is not None:
+            return len(table) if isinstance(table, SetupTimes) else inputs.length(table, name)
+    return min(int(given["family"].max(initial=0)) + 1, MAX_ACTIVITIES)
+
+
+def _activities(given: dict[str, Any], machine: Machine) -> Activities:
+    family: Integers = given["family"]
+    count = len(family)
+    for i in np.flatnonzero((family < 0) | (family >= machine.families))[:1]:
+        raise InputError(f"family[{i}] is {family[i]}, but there are {machine.families} families, numbered from 0")
+    size = np.ones(count, np.int64) if given["size"] is None else inputs.vector(given["size"], "size", count, 1)
+    for i in np.flatnonzero(size > machine.capacity)[:1]:
+        raise InputError(f"size[{i}] is {size[i]}, more than the capacity of {machine.capacity}")
+    optional = (
+        np.zeros(count, bool) if given["optional"] is None else inputs.flags(given["optional"], "optional", count)
+    )
+    return Activities(
+        duration=given["duration"] if machine.processing is None else machine.processing[family],
+        size=size,
+        family=family,
+        release=inputs.vector(given["release"], "release", count),
+        deadline=inputs.vector(given["deadline"], "deadline", count, open_ended=True),
+        optional=optional,
+        presence=np.where(optional, UNDECIDED, PRESENT),
+    )
+
+
+def _labels(given: dict[str, Any], machine: Machine) -> Labels:
+    def names(keyword: str, count: int, each: str) -> tuple[str, ...] | None:
+        return None if given[keyword] is None else inputs.labels(given[keyword], keyword, count, each)
+
+    return Labels(
+        names=names("names", len(given["family"]), "activity"),
+        family_names=names("family_names", machine.families, "family"),
+        decimals=inputs.integer(given["decimals"], "decimals", 0, MAX_DECIMALS),
+        size_decimals=inputs.integer(given["size_decimals"], "size_decimals", 0, MAX_DECIMALS),
+    )

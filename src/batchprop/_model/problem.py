@@ -1,0 +1,115 @@
+"""One machine and its activities, as a value that never changes. `arguments` is the only way in from outside."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from batchprop._model.inputs import Integers
+from batchprop._model.setup_times import SetupTimes
+from batchprop._model.units import in_units
+from batchprop._model.vocabulary import NEVER, PRESENT
+
+
+@dataclass(frozen=True, eq=False)
+class Machine:
+    unary: bool
+    capacity: int  # 1 on a unary machine
+    families: int
+    processing: Integers | None  # by family, where the family fixes the duration
+    setup: SetupTimes | None
+    initial_setup: Integers | None
+
+    @property
+    def longest_setup(self) -> int:
+        return 0 if self.setup is None else self.setup._longest
+
+    def setup_between(self, earlier: int, later: int) -> int:
+        return 0 if self.setup is None else int(self.setup._matrix[earlier, later])
+
+    def setups_among(self, families: Integers) -> Integers:
+        """A fresh matrix with a row and a column for each of these families."""
+        if self.setup is None:
+            return np.zeros((len(families), len(families)), np.int64)
+        return self.setup._matrix[np.ix_(families, families)]
+
+
+@dataclass(frozen=True, eq=False)
+class Activities:
+    """A column for each property, with an entry for each activity."""
+
+    duration: Integers
+    size: Integers
+    family: Integers
+    release: Integers
+    deadline: Integers  # or NEVER
+    optional: NDArray[np.bool_]  # as it was made, whatever has been decided since
+    presence: Integers
+
+    def take(self, activities: Integers) -> Self:
+        return type(self)(**{name: column[activities] for name, column in vars(self).items()})
+
+
+@dataclass(frozen=True)
+class Labels:
+    """How to show things in messages, files and pictures."""
+
+    names: tuple[str, ...] | None = None
+    family_names: tuple[str, ...] | None = None
+    decimals: int = 0
+    size_decimals: int = 0
+
+    def name(self, i: int) -> str:
+        return str(i) if self.names is None else self.names[i]
+
+    def family(self, family: int) -> str:
+        return str(family) if self.family_names is None else self.family_names[family]
+
+    def time(self, ticks: int) -> str:
+        return "none" if ticks == NEVER else in_units(ticks, self.decimals)
+
+    def size(self, ticks: int) -> str:
+        return in_units(ticks, self.size_decimals)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    machine: Machine
+    activities: Activities
+    labels: Labels = field(default_factory=Labels)
+    # A row for each: two activities, and 1 if they share a batch or 0 if the first comes earlier.
+    relations: Integers = field(default_factory=lambda: np.empty((0, 3), np.int64))
+
+    def __len__(self) -> int:
+        return len(self.activities.family)
+
+    def work(self) -> int:
+        """More than the length of any sequence without idle time."""
+        high, low = np.divmod(self.activities.duration, 2**32)
+        setups = (max(len(self), self.machine.families) + 2) * self.machine.longest_setup
+        return (int(high.sum()) << 32) + int(low.sum()) + setups
+
+    def can_share(self, i: int, j: int) -> bool:
+        """Whether two activities fit one batch, if their windows allow."""
+        family, size = self.activities.family, self.activities.size
+        return bool(family[i] == family[j] and size[i] + size[j] <= self.machine.capacity)
+
+    def with_columns(self, **columns: Any) -> Self:
+        return replace(self, activities=replace(self.activities, **columns))
+
+    def only(self, activities: Integers) -> Self:
+        """These activities alone, all present and without names, with the relations among them."""
+        number = np.full(len(self), -1)
+        number[activities] = np.arange(len(activities))
+        relations = np.column_stack([number[self.relations[:, :2]], self.relations[:, 2]])
+        part = type(self)(self.machine, self.activities.take(activities), Labels(), relations[(relations >= 0).all(1)])
+        return part.with_columns(optional=np.zeros(len(part), bool), presence=np.full(len(part), PRESENT))
+
+
+def families_in_use(family: Integers) -> tuple[Integers, Integers]:
+    """Those families in order, and each activity's place among them. Unlike `np.unique`, in linear time."""
+    if family.max(initial=0) > 4 * len(family) + 1000:
+        return np.unique(family, return_inverse=True)
+    used = np.bincount(family) > 0
+    return np.flatnonzero(used), (used.cumsum() - 1)[family]

@@ -1,0 +1,58 @@
+"""A checked matrix of setup times."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from batchprop._model import inputs
+from batchprop._model.inputs import MAX_FAMILIES, MAX_WORK, Integers
+from batchprop._model.vocabulary import InputError
+
+_PICKLE_VERSION = 1
+
+
+class SetupTimes:
+    """A matrix of setup times that several resources can share, along with the tables built from it.
+
+    Parameters
+    ----------
+    matrix
+        ``matrix[f][g]`` is the least time between a batch of family f and the next batch, of family g. Any
+        non-negative whole numbers will do: the diagonal need not be zero, nor the triangle inequality hold.
+    """
+
+    __module__ = "batchprop"
+
+    def __init__(self, matrix: ArrayLike) -> None:
+        rows: Any = np.asarray(matrix) if hasattr(matrix, "__array__") and not np.ma.is_masked(matrix) else matrix
+        count = inputs.length(rows, "setup")
+        if count > MAX_FAMILIES:
+            raise InputError(f"setup has {count} families; the limit is {MAX_FAMILIES}")
+        self._matrix = np.zeros((count, count), dtype=np.int64)
+        for f, row in enumerate(rows):
+            self._matrix[f] = inputs.vector(row, f"setup[{f}]", count, 0, MAX_WORK, each="family")
+        self._longest = int(self._matrix.max(initial=0))
+
+    @property
+    def matrix(self) -> Integers:
+        """The matrix as given, as a fresh int64 array."""
+        return self._matrix.copy()
+
+    def __len__(self) -> int:
+        return len(self._matrix)
+
+    def __repr__(self) -> str:
+        return f"<SetupTimes: {len(self)} families, up to {self._longest}>"
+
+    def __deepcopy__(self, memo: object) -> "SetupTimes":
+        return self  # it never changes, and a copy would build its tables again
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"version": _PICKLE_VERSION, "families": len(self), "matrix": self._matrix.astype("<i8").tobytes()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state.get("version") != _PICKLE_VERSION:
+            raise InputError(f"this SetupTimes was pickled in format {state.get('version')}; upgrade batchprop")
+        count = state["families"]
+        SetupTimes.__init__(self, np.frombuffer(state["matrix"], "<i8").reshape(count, count))

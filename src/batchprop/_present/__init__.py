@@ -1,0 +1,1 @@
+"""What people see: reports, explanations, progress, and the parts of pictures."""

@@ -1,0 +1,127 @@
+"""What all pictures share: the time axis, colours, boxes, names and the legend. It needs matplotlib."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps, rcParams
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.text import Text
+
+from batchprop._model.problem import Labels, Problem
+from batchprop._model.vocabulary import NEVER
+from batchprop._present.text import printable
+
+MAX_LABELS = 250
+_MAX_LEGEND = 18
+# Without the reds, which mark a conflict.
+_PALETTE = [colormaps["tab20"](i) for i in (*range(0, 20, 2), *range(1, 20, 2)) if i not in (6, 7)]
+
+_Box = tuple[float, float, float, float]  # left, right, bottom, top
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # a name is text, whatever $ or _ it holds
+
+
+class TimeAxis:
+    """Ticks to floats in the file's unit. Times far from 0 count from the first, or floats would blur them."""
+
+    def __init__(self, labels: Labels, times: Iterable[int]) -> None:
+        ticks = [int(time) for time in times] or [0]
+        first, last = min(ticks), max(ticks)
+        self.origin = first if abs(first) > 10**6 * (last - first + 1) else 0
+        self.label = f"time since {labels.time(self.origin)}" if self.origin else "time"
+        self.unit = 10**labels.decimals
+        self.width = max(last - first, 1) / self.unit
+        self.limits = (self.at(first) - 0.02 * self.width, self.at(last) + 0.02 * self.width)
+
+    def at(self, time: int) -> float:
+        return self.limits[1] if time == NEVER else float((int(time) - self.origin) / self.unit)
+
+
+class BoxLabel(Text):
+    """A name in a box. Whenever it is drawn it is turned, shortened or left out, so that it fits."""
+
+    def __init__(self, name: str, box: _Box, **style: Any) -> None:
+        left, right, bottom, top = box
+        super().__init__(
+            (left + right) / 2, (bottom + top) / 2, short(name), ha="center", va="center", **PLAIN, **style
+        )
+        self.name, self.corners = name, [(left, bottom), (right, top)]
+        self.set(in_layout=False, clip_on=True)
+
+    def draw(self, renderer: RendererBase) -> None:
+        def extent(text: str) -> tuple[float, float, float]:
+            return renderer.get_text_width_height_descent(text, self.get_fontproperties(), ismath=False)
+
+        width, height = np.ptp(self.get_transform().transform(self.corners), axis=0)
+        line = extent("lp")[1]
+        ways = [(0, width, height), (90, height, width or line)]  # a box of no width is only a line
+        fitting = (
+            (text, angle)
+            for text in (short(self.name, length) for length in range(min(len(self.name), 32), 0, -1))
+            for angle, along, across in ways
+            if line <= across and extent(text)[0] + line / 4 <= along
+        )
+        text, angle = next(fitting, ("", 0))
+        if (text, angle) != (self.get_text(), self.get_rotation()):
+            self.set(text=text, rotation=angle)
+        super().draw(renderer)
+
+
+def colour_of(family: int, alpha: float) -> tuple[float, float, float, float]:
+    return to_rgba(_PALETTE[family % len(_PALETTE)], alpha)
+
+
+def short(name: str, length: int = 32) -> str:
+    """Names often differ at their ends, so the middle is cut."""
+    tail = (length + 1) // 3
+    return printable(name if len(name) <= length else f"{name[: length - tail - 1]}\u2026{name[len(name) - tail :]}")
+
+
+def as_tick(text: str) -> str:
+    """Shared axes share the texts of their ticks but not `PLAIN`, so there a $ has to be escaped."""
+    return text.replace("$", r"\$") if rcParams["text.parse_math"] else text
+
+
+def add_boxes(ax: Axes, boxes: Sequence[_Box], **style: Any) -> None:
+    corners = [[(left, bottom), (left, top), (right, top), (right, bottom)] for left, right, bottom, top in boxes]
+    ax.add_collection(PolyCollection(corners, **style))
+
+
+def new_axes() -> Axes:
+    from matplotlib import pyplot
+
+    return pyplot.subplots(layout="constrained")[1]
+
+
+def finish(ax: Axes, problem: Problem, axis: TimeAxis, keys: list[Patch], *, own_figure: bool) -> Axes:
+    used = np.unique(problem.activities.family).tolist()
+    shown = used if 1 < len(used) <= _MAX_LEGEND else []
+    handles = [*(Patch(facecolor=colour_of(family, 1)) for family in shown), *keys]
+    labels = [*(short(problem.labels.family(family)) for family in shown), *(key.get_label() for key in keys)]
+    # A legend may drop a label that starts with an underscore, so the texts are set afterwards.
+    legend = ax.legend(handles, ["x"] * len(handles), loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=label, fontsize=9, **PLAIN)
+    ax.set_xlim(axis.limits)
+    ax.set_xlabel(axis.label)
+    ax.grid(axis="x", color="0.9")
+    ax.set_axisbelow(True)
+    ax.spines[["top", "right"]].set_visible(False)
+    if own_figure and isinstance(ax.figure, Figure):
+        fit_figure(ax.figure, ax)
+    return ax
+
+
+def fit_figure(figure: Figure, ax: Axes) -> None:
+    """Make the figure large enough for the names on it."""
+    legend = ax.get_legend()
+    rows = min(abs(ax.get_ylim()[0]), MAX_LABELS) if ax.yaxis_inverted() else 0
+    height = max(
+        3.4, 1.2 + (0.28 if rows <= 30 else 0.135) * rows, 1 + 0.22 * len(legend.get_texts() if legend else ())
+    )
+    figure.set_size_inches(min(max(10, 0.16 * len(ax.texts)), 28), height)

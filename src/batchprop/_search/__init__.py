@@ -1,0 +1,1 @@
+"""Searches that drive the engine: for a best schedule, and for a smallest conflict."""

@@ -1,0 +1,110 @@
+"""Shrinks an infeasible resource to activities of which none can be left out."""
+
+import hashlib
+from bisect import bisect_left
+from collections.abc import Callable
+
+import numpy as np
+
+from batchprop._engine import pickling
+from batchprop._engine.native import Engine
+from batchprop._engine.snapshot import Watch, loaded, narrowed, problem_of
+from batchprop._model.inputs import MAX_TIME, Integers
+from batchprop._model.problem import Problem
+from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT
+
+
+class ConflictSearch:
+    """At any moment `smallest` is the smallest conflict found, if any. It is `minimal` once `run` has returned."""
+
+    def __init__(self, engine: Engine, watch: Watch | None = None) -> None:
+        self.engine, self.watch = engine, watch
+        self.smallest: list[int] | None = None
+        self.minimal = False
+
+    def run(self) -> None:
+        twin = Engine()
+        pickling.restore(twin, pickling.save(self.engine), self.watch)
+        if not twin.propagate():
+            self.smallest = sorted(self.find())
+            self.minimal = True
+
+    def find(self) -> list[int]:
+        problem, now = problem_of(self.engine), narrowed(self.engine)
+        for i in np.flatnonzero(problem.activities.presence == PRESENT | ABSENT)[:1]:
+            return [int(i)]
+        present = np.flatnonzero(now.presence == PRESENT)
+        self.smallest = present.tolist()
+        in_time_order: list[int] = present[np.argsort(problem.activities.release[present], kind="stable")].tolist()
+        # Narrowed windows owe something to activities outside the conflict, so the given ones come first. They fall
+        # short only if the failure built on earlier calls with more families than the exact tables hold.
+        for windows in (problem.activities, now):
+            release = windows.release.clip(-MAX_TIME, MAX_TIME)
+            deadline = np.where(windows.deadline > MAX_TIME, NEVER, windows.deadline.clip(-MAX_TIME))
+            refuter = _Refuter(problem.with_columns(release=release, deadline=deadline), self)
+            if refuter(in_time_order):
+                return _shrink(in_time_order, refuter)
+        return in_time_order
+
+
+class _Refuter:
+    """Whether propagation refutes some activities by themselves. Activities that nothing tells apart are one kind."""
+
+    def __init__(self, problem: Problem, search: ConflictSearch) -> None:
+        self.problem, self.search = problem, search
+        self.known: dict[bytes, bool] = {}
+        self.kind = _kinds(problem)
+
+    def __call__(self, activities: list[int]) -> bool:
+        if self.search.watch is not None:
+            self.search.watch()
+        chosen = np.sort(np.array(activities, dtype=np.int64))
+        key = hashlib.blake2b(np.sort(self.kind[chosen]).tobytes()).digest()
+        if key not in self.known:
+            self.known[key] = not loaded(self.problem.only(chosen), self.search.watch).propagate()
+        if self.known[key] and len(chosen) < len(self.search.smallest or ()):
+            self.search.smallest = chosen.tolist()
+        return self.known[key]
+
+    def without_one(self, activities: list[int]) -> list[int] | None:
+        """All but one of the activities, if that is still a conflict."""
+        examples = np.sort(np.unique(self.kind[activities], return_index=True)[1]).tolist()
+        return next(filter(self, (activities[:i] + activities[i + 1 :] for i in examples)), None)
+
+
+def _kinds(problem: Problem) -> Integers:
+    related = np.full(len(problem), -1)
+    related[problem.relations[:, :2]] = problem.relations[:, :2]
+    columns = np.array([related, *vars(problem.activities).values()])
+    order = np.lexsort(columns)
+    kind = np.zeros(len(problem), np.int64)
+    kind[order[1:]] = (columns[:, order[1:]] != columns[:, order[:-1]]).any(axis=0).cumsum()
+    return kind
+
+
+def _shrink(activities: list[int], refuted: _Refuter) -> list[int]:
+    """O(c log n) propagations for a conflict of c activities.
+
+    Without the triangle inequality, leaving out an activity can lengthen a setup and so make a conflict of its
+    own. Cutting from the ends in time first avoids most of those, and every result is tested before it is kept.
+    """
+    end = bisect_left(range(len(activities)), True, key=lambda count: refuted(activities[:count]))
+    activities = activities[:end]
+    count = bisect_left(range(end), True, key=lambda count: refuted(activities[end - count :]))
+    activities = activities[end - count :]
+    if refuted.without_one(activities) is not None and refuted(needed := _quickxplain([], activities, refuted)):
+        activities = needed
+    while (rest := refuted.without_one(activities)) is not None:
+        activities = rest
+    return activities
+
+
+def _quickxplain(kept: list[int], candidates: list[int], refuted: Callable[[list[int]], bool]) -> list[int]:
+    """Junker's QuickXplain: the candidates that a refutation needs on top of `kept`."""
+    if refuted(kept):
+        return []
+    if len(candidates) <= 1:
+        return candidates
+    left, right = candidates[: len(candidates) // 2], candidates[len(candidates) // 2 :]
+    right = _quickxplain(kept + left, right, refuted)
+    return _quickxplain(kept + right, left, refuted) + right

@@ -1,0 +1,12 @@
+"""The search, compiled as one module. A part may call those listed above it."""
+
+cimport numpy as cnp
+
+cnp.import_array()
+
+include "open_jobs.pyx"
+include "batch_choice.pyx"
+include "frames.pyx"
+include "sequencer.pyx"
+include "beam.pyx"
+include "attempts.pyx"

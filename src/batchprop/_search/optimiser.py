@@ -1,0 +1,139 @@
+"""Closes the gap between the best schedule and the bound, by asking the search about one limit at a time.
+
+Both objectives are the greatest end - due: for the makespan every activity is due at 0. A round tries to raise the
+bound, to find a better schedule, and to prove that there is none. Each attempt has a budget of steps, which doubles
+from round to round, and all share one table of dead ends, so a restart loses little.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from batchprop._engine.snapshot import Watch, loaded
+from batchprop._model.inputs import MAX_TIME, MAX_WORK, Integers
+from batchprop._model.problem import Problem
+from batchprop._model.vocabulary import NEVER, Filter
+from batchprop._search.guidance import Guidance
+from batchprop._search.native import Search
+
+PATIENCE = 4.0  # see attempts.pyx; 0 propagates at every node
+FIRST_BUDGET = 2000  # steps for each activity
+_MAX_BUDGET = 2**50
+_WHOLE = -MAX_TIME  # a cutoff that leaves nothing out
+
+
+class Schedule(NamedTuple):
+    objective: int
+    starts: Integers
+    batch: Integers  # the number of each activity's
+
+
+class Optimiser:
+    """For a problem whose activities are all present. `best`, `bound` and `nodes` hold at any moment."""
+
+    def __init__(self, problem: Problem, due: Integers, filters: Filter, watch: Watch) -> None:
+        self.problem, self.filters, self.watch = problem, filters, watch
+        release, initial_setup = problem.activities.release, problem.machine.initial_setup
+        self.counted, self.duration = due != NEVER, problem.activities.duration
+        self.due = due[self.counted]
+        last_release = release.max(initial=-MAX_TIME)
+        if initial_setup is not None:
+            last_release = max(last_release, initial_setup.max(initial=0))
+        self.horizon = int(last_release) + problem.work()  # no sequence without needless idle time ends later
+        self.deadline = np.minimum(problem.activities.deadline, self.horizon)
+
+        self.infeasible = False
+        self.best = None if len(due) else Schedule(0, due, due)
+        self.bound = self.objective_of(release) if len(due) else 0
+
+    def prepare(self) -> bool:
+        """The work that grows with the problem, under the time limit. Returns False if propagation refutes it."""
+        self.search = Search(loaded(self.problem, self.watch), self.filters.value, PATIENCE)
+        self.watch()
+        self.guidance = Guidance(self.problem)
+        consistent = self.search.settle()
+        self.releases = np.sort(self.search.releases())
+        return consistent
+
+    @property
+    def nodes(self) -> int:
+        return self.search.nodes if hasattr(self, "search") else 0
+
+    def objective_of(self, starts: Integers) -> int:
+        return int(((starts + self.duration)[self.counted] - self.due).max())
+
+    def gap(self) -> int:
+        assert self.best is not None
+        return self.best.objective - self.bound
+
+    def run(self) -> None:
+        if self.best is not None:
+            return
+        loosest, budget = self.horizon - int(self.due.min()), FIRST_BUDGET * len(self.duration)
+        answer = self.prepare() and self.attempt(loosest, budget)
+        if answer is not False:
+            self.raise_bound_by_propagation(loosest if self.best is None else self.best.objective)
+        while answer is None:
+            answer = self.attempt(loosest, budget, broad=True)
+            if answer is None:
+                answer = self.decide(loosest, budget)
+            budget = min(2 * budget, _MAX_BUDGET)
+        self.infeasible = not answer
+        if self.infeasible:
+            return
+        while self.gap():
+            self.raise_bound(budget // 4 + 1)
+            self.improve(budget)
+            if self.gap():
+                self.decide(self.bound + self.gap() - 1, budget)
+            budget = min(2 * budget, _MAX_BUDGET)
+
+    def raise_bound_by_propagation(self, unrefuted: int) -> None:
+        step = 1
+        while self.bound < unrefuted:
+            limit = max(unrefuted - step, (self.bound + unrefuted) // 2)
+            if self.attempt(limit, 0) is None:
+                unrefuted = limit
+            step *= 8
+
+    def raise_bound(self, budget: int) -> None:
+        step = 0
+        while self.gap() and self.decide(self.bound + min(step, self.gap() // 2), budget) is False:
+            step = 2 * step + 1
+
+    def improve(self, budget: int) -> None:
+        step = 0
+        while self.gap():
+            step = min(step, self.gap() // 2)
+            if self.attempt(self.bound + self.gap() - 1 - step, budget, broad=True):
+                step = 2 * step + 1
+            elif step:
+                step //= 4
+            else:
+                return
+
+    def decide(self, limit: int, budget: int) -> bool | None:
+        """Search depth first. Where that is stuck, it would go on to try every way of getting there.
+
+        So leave out the early activities, fewer each time: if the rest has no schedule, neither has the whole.
+        """
+        answer = self.attempt(limit, budget)
+        stuck_at, kept, tried = self.search.most_placed, 4, None
+        while answer is None and kept < stuck_at and (cutoff := self.releases[stuck_at - kept]) > self.releases[0]:
+            if cutoff != tried and not (tail := self.attempt(limit, budget, int(cutoff))):
+                return tail
+            kept, tried = kept * 3 // 2, cutoff
+        return answer
+
+    def attempt(self, limit: int, budget: int, cutoff: int = _WHOLE, *, broad: bool = False) -> bool | None:
+        self.watch()
+        deadlines = np.full(len(self.counted), NEVER)
+        deadlines[self.counted] = np.minimum(self.due, MAX_TIME + MAX_WORK - limit) + limit
+        credits = self.guidance.credits(np.minimum(deadlines, self.deadline)) if broad else None
+        answer = self.search.attempt(deadlines, limit, cutoff, budget, self.guidance.preference(), credits)
+        if answer and cutoff == _WHOLE:
+            starts, batch = self.search.schedule()
+            self.best = Schedule(self.objective_of(starts), starts, batch)
+        elif answer is False:
+            self.bound = max(self.bound, limit + 1)
+        return answer
