@@ -38,6 +38,8 @@ cdef extern from "batchprop.h" nogil:
         BATCHPROP_RELEASE_MOVED
         BATCHPROP_DEADLINE_MOVED
         BATCHPROP_BECAME_ABSENT
+        BATCHPROP_LATEST_START_MOVED
+        BATCHPROP_EARLIEST_END_MOVED
 
     ctypedef struct batchprop_resource:
         pass
@@ -46,6 +48,18 @@ cdef extern from "batchprop.h" nogil:
         int64_t activity
         int64_t release
         int64_t deadline
+        int32_t presence
+        int32_t moved
+
+    ctypedef struct batchprop_bounds:
+        int64_t release
+        int64_t latest_start
+        int64_t earliest_end
+        int64_t deadline
+
+    ctypedef struct batchprop_bound_change:
+        int64_t activity
+        batchprop_bounds bounds
         int32_t presence
         int32_t moved
 
@@ -73,5 +87,8 @@ cdef extern from "batchprop.h":
         int (*set_interrupt)(
             batchprop_resource*, int (*should_stop)(void*) noexcept nogil, void* context
         ) noexcept nogil
+        int (*get_bounds)(batchprop_resource*, int64_t i, batchprop_bounds* bounds) noexcept nogil
+        int (*tighten_bounds)(batchprop_resource*, int64_t i, const batchprop_bounds* bounds) noexcept nogil
+        int64_t (*bound_changes)(batchprop_resource*, const batchprop_bound_change** changes) noexcept nogil
 
     const batchprop_api* batchprop_import() except NULL

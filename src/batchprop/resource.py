@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from batchprop._engine import native, pickling, snapshot
 from batchprop._engine.native import Engine
 from batchprop._model.arguments import problem_from
+from batchprop._model.breaks import BreakRule
 from batchprop._model.inputs import Integers
 from batchprop._model.setup_times import SetupTimes
 from batchprop._model.vocabulary import Filter, FilterStats
@@ -24,17 +25,29 @@ class Resource(Engine):
     capacity
         The most that the sizes in one batch may add up to.
     processing
-        The duration of a batch, for each family.
+        The length of a batch, for each family.
+    duration
+        In place of `processing`, for each activity. A batch lasts as long as its longest member.
+    max_duration
+        For each activity, the longest batch that it can be in, or None.
     release, deadline
         For each activity, the earliest start and the latest end. A deadline of None or infinity means none.
+    latest_start, earliest_end
+        For each activity, two more bounds. An entry of None means none.
     family
-        For each activity, its family, counted from 0. Only activities of one family share a batch.
+        For each activity, its family, counted from 0. Only activities of one family share a batch. With `duration`
+        it is 0 by default.
     size
         For each activity. All 1 by default.
     setup
         A matrix or a `SetupTimes`: the least time from a batch of one family to the next batch. All 0 by default.
     initial_setup
-        For each family, the earliest start of the very first batch if it is of that family.
+        For each family, the setup from time 0 to the very first batch if it is of that family.
+    breaks
+        Pairs (a, b): the machine stands still from a to b. In any order, and they may overlap.
+    break_rule
+        With ``"avoid"`` a batch lies between breaks, with ``"avoid_with_setup"`` together with its setup. With
+        ``"pause"`` batches and setups stop at a break and go on after it.
     optional
         For each activity, whether it may be left out. See `set_present` and `set_absent`.
     names, family_names, decimals, size_decimals
@@ -52,13 +65,19 @@ class Resource(Engine):
         self,
         *,
         capacity: int,
-        processing: ArrayLike,
+        processing: ArrayLike | None = None,
+        duration: ArrayLike | None = None,
+        max_duration: _Times = None,
         release: ArrayLike,
         deadline: _Times,
-        family: ArrayLike,
+        latest_start: _Times = None,
+        earliest_end: _Times = None,
+        family: ArrayLike | None = None,
         size: ArrayLike | None = None,
         setup: ArrayLike | SetupTimes | None = None,
         initial_setup: ArrayLike | None = None,
+        breaks: ArrayLike | None = None,
+        break_rule: BreakRule = "avoid",
         optional: ArrayLike | None = None,
         names: Sequence[str] | None = None,
         family_names: Sequence[str] | None = None,
@@ -74,9 +93,14 @@ class Resource(Engine):
         duration: ArrayLike,
         release: ArrayLike,
         deadline: _Times,
+        latest_start: _Times = None,
+        earliest_end: _Times = None,
+        max_duration: _Times = None,
         family: ArrayLike | None = None,
         setup: ArrayLike | SetupTimes | None = None,
         initial_setup: ArrayLike | None = None,
+        breaks: ArrayLike | None = None,
+        break_rule: BreakRule = "avoid",
         optional: ArrayLike | None = None,
         names: Sequence[str] | None = None,
         family_names: Sequence[str] | None = None,
@@ -100,6 +124,21 @@ class Resource(Engine):
     def duration(self) -> Integers:
         """The duration of each activity, as a fresh int64 array."""
         return self._problem.activities.duration.copy()
+
+    @property
+    def max_duration(self) -> Integers:
+        """The longest batch that each activity can be in, as a fresh int64 array. `NEVER` stands for no limit."""
+        return self._problem.activities.max_duration.copy()
+
+    @property
+    def breaks(self) -> list[tuple[int, int]]:
+        """The breaks in the order of time, with those that overlap joined."""
+        return [(start, end) for start, end in self._problem.machine.breaks.tolist()]
+
+    @property
+    def break_rule(self) -> BreakRule:
+        """What a break does to the work."""
+        return self._problem.machine.break_rule
 
     @property
     def family(self) -> Integers:
@@ -166,6 +205,8 @@ class Resource(Engine):
         ]
         if machine.setup is not None:
             parts.append("setups")
+        if count := len(machine.breaks):
+            parts.append(f"{count} {'break' if count == 1 else 'breaks'}")
         if optional.any():
             parts.append(f"{optional.sum()} optional")
         return f"<Resource: {', '.join(parts)}>"

@@ -8,7 +8,8 @@ import pytest
 
 from batchprop import Filter, Resource, Status
 from batchprop._engine.native import Shortcut, use_shortcuts
-from tests.support.instances import draw, seeds, windows, within
+from tests.support.instances import bounds, draw, seeds, windows, within
+from tests.support.machines import draw_machine
 
 
 def large(rng, count, **kind):
@@ -21,7 +22,7 @@ def large(rng, count, **kind):
 
 def outcome(resource, shortcuts, filters=Filter.ALL):
     use_shortcuts(resource, shortcuts)
-    return windows(resource) if resource.propagate(filters) else None
+    return bounds(resource) if resource.propagate(filters) else None
 
 
 def holds_witness(case, resource):
@@ -44,6 +45,15 @@ def test_shortcuts_change_nothing(kind):
             Shortcut.PLAIN_KERNELS,
             Shortcut.PLAIN_KERNELS | Shortcut.FLAT_LOOPS,
         ):
+            assert outcome(case.build(), shortcuts) == expected, (shortcuts, case)
+
+
+def test_shortcuts_change_nothing_on_real_machines_and_the_schedule_stays():
+    for rng in seeds(250):
+        case = draw_machine(rng, rng.choice([10, 45, 70, 150]), jitter=False)
+        expected, starts, ends = outcome(case.build(), 0), case.witness[0], case.witness_ends
+        assert within((starts, starts, ends, ends), expected), case
+        for shortcuts in (Shortcut.ALL, Shortcut.CUT_STRETCHES, Shortcut.STOP_EARLY, Shortcut.DELEGATE):
             assert outcome(case.build(), shortcuts) == expected, (shortcuts, case)
 
 
@@ -134,7 +144,7 @@ def test_a_random_walk_agrees_with_starting_afresh(kind):
                 resource.set_windows(case.release, case.deadline)
             elif move == "propagate":
                 before, status, expected = windows(resource), resource.propagate(), outcome(case.build(), 0)
-                assert (windows(resource) if status else None) == expected
+                assert (bounds(resource) if status else None) == expected
                 assert (status is Status.TIGHTENED) == (windows(resource) != before)
                 failures, successes = failures + (not status), successes + bool(status)
     assert min(failures, successes) > 20

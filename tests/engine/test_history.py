@@ -5,12 +5,16 @@ import copy
 import pytest
 
 from batchprop import Filter, Resource, Status
-from tests.support.instances import Case, crowded, draw, seeds
+from batchprop._model.problem import BOUNDS
+from tests.support.instances import Case, bounds, crowded, draw, seeds
+from tests.support.machines import draw_machine
 
 
 def whole_model(rng):
     count = rng.choice([2, 3, 4, 6, 9, 40])
     case = draw(rng, count, real=rng.random() < 0.8, relations=rng.random() < 0.5, slack=rng.choice([0, 1, 4, 12]))
+    if rng.random() < 0.6:
+        case = draw_machine(rng, count, slack=rng.choice([0, 1, 4, 12]), jitter=count < 10)
     witness = case.witness
     case = crowded(rng, case) if count < 10 and rng.random() < 0.2 else case
     share = rng.choice([0, 0.2, 0.5])
@@ -19,10 +23,10 @@ def whole_model(rng):
 
 
 def result(resource, filters=Filter.ALL):
-    """The window of each activity, or None for an absent one. None for a failure."""
+    """The bounds of each activity, or None for an absent one. None for a failure."""
     if not resource.propagate(filters):
         return None
-    windows = zip(resource.release.tolist(), resource.deadline.tolist(), strict=True)
+    windows = zip(*bounds(resource), strict=True)
     return [None if resource.is_absent(i) else window for i, window in enumerate(windows)]
 
 
@@ -36,29 +40,37 @@ def decisions(rng, case):
         elif rng.random() < 0.1 and batch[i] <= batch[j]:
             yield "add_same_batch" if batch[i] == batch[j] else "add_precedence", i, j
         else:
-            yield "tighten", i, rng.choice([None, near, near]), rng.choice([None, *[near + case.duration[i]] * 2])
+            end = near + case.duration[i] + rng.choice([0, 0, 4])
+            yield "tighten", i, *(rng.choice([None, time, time]) for time in (near, near, end - 4, end))
+
+
+def tell(resource, name, arguments):
+    if name == "tighten":
+        resource.tighten(arguments[0], **dict(zip(BOUNDS, arguments[1:], strict=True)))
+    else:
+        getattr(resource, name)(*arguments)
 
 
 @pytest.mark.parametrize("detours", [False, True], ids=["steps", "earlier calls"])
 def test_a_step_equals_a_fresh_start(detours):
     outcomes = []
-    for rng in seeds(700):
+    for rng in seeds(1200):
         case, said = whole_model(rng), []
         resource = case.build()
         for name, *arguments in decisions(rng, case):
             if detours and rng.random() < 0.3:
                 resource.push()
-                getattr(resource, name)(*arguments)
+                tell(resource, name, arguments)
                 resource.propagate()
                 resource.pop()
                 continue
-            getattr(resource, name)(*arguments)
+            tell(resource, name, arguments)
             said.append((name, arguments))
             for _ in range(rng.randint(0, 3) * detours):
                 resource.propagate(Filter(rng.randrange(32)))
             fresh = case.build()
             for call, values in said:
-                getattr(fresh, call)(*values)
+                tell(fresh, call, values)
             outcomes.append(result(resource))
             assert outcomes[-1] == result(fresh), (case, said)
             if outcomes[-1] is None:

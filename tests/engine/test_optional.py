@@ -5,11 +5,12 @@ import pytest
 
 from batchprop import Filter, Resource, Status
 from tests.support import oracle, reference
-from tests.support.instances import crowded, draw, seeds, windows, within
+from tests.support.instances import bounds, crowded, draw, seeds, windows, within
+from tests.support.machines import draw_machine
 
 
-def with_options(rng, count, **kind):
-    case = draw(rng, count, relations=rng.random() < 0.5, **kind)
+def with_options(rng, count, features=False, **kind):
+    case = draw_machine(rng, count) if features else draw(rng, count, relations=rng.random() < 0.5, **kind)
     witness = case.witness
     case = crowded(rng, case) if count < 10 and rng.random() < 0.4 else case
     case.optional, case.witness = [rng.random() < 0.4 for _ in range(count)], witness
@@ -20,11 +21,11 @@ def part_of(columns, activities):
     return [[column[i] for i in activities] for column in columns]
 
 
-@pytest.mark.parametrize("real", [False, True])
-def test_no_schedule_of_any_choice_of_activities_is_lost(real):
+@pytest.mark.parametrize("kind", [{}, {"real": True}, {"features": True}], ids=str)
+def test_no_schedule_of_any_choice_of_activities_is_lost(kind):
     absences = 0
     for rng in seeds(350):
-        case = with_options(rng, rng.randint(2, 6), real=real)
+        case = with_options(rng, rng.randint(2, 6), **kind)
         resource = case.build()
         feasible = resource.propagate(rng.choice([Filter.ALL, Filter.ALL, Filter(rng.randrange(32))]))
         known = resource.precedence_matrix()
@@ -34,7 +35,7 @@ def test_no_schedule_of_any_choice_of_activities_is_lost(real):
             part = case.only(present)
             if found := list(oracle.sequences(part)):
                 assert feasible and not any(map(resource.is_absent, present)), case
-                assert within(oracle.exact_windows(part, found), part_of(windows(resource), present)), case
+                assert within(oracle.exact_bounds(part, found), part_of(bounds(resource), present)), case
                 reported = {(a, b) for a, i in enumerate(present) for b, j in enumerate(present) if known[i, j]}
                 assert reported <= oracle.true_precedences(part, found), case
         absences += sum(map(resource.is_absent, range(len(case))))
@@ -74,7 +75,9 @@ def test_a_walk_of_decisions_agrees_with_the_resource_of_those_present(real):
                 present = [i for i in range(len(case)) if resource.is_present(i)]
                 alone = case.only(present).build()
                 if resource.propagate() and alone.propagate():
-                    assert part_of(windows(resource), present) == list(windows(alone))
+                    assert within(windows(alone), part_of(windows(resource), present))
+                    if not (real and any(not any(flags) for flags in state()[1])):  # which could bridge a setup
+                        assert part_of(windows(resource), present) == list(windows(alone))
                     assert resource.propagate() is Status.UNCHANGED
                     continue
                 assert real  # only a lost bridge between two setups can spoil part of a schedule

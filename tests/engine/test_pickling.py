@@ -7,25 +7,26 @@ import pytest
 
 from batchprop import Filter, InputError, Resource, SetupTimes, solve
 from batchprop._engine.snapshot import problem_of
-from tests.support.instances import draw, seeds, windows
+from tests.support.instances import bounds, draw, seeds
+from tests.support.machines import draw_machine
 
 
 def visible(resource):
     presences = [(resource.is_present(i), resource.is_absent(i)) for i in range(len(resource))]
-    return repr(resource), windows(resource), presences, resource.precedence_matrix().tolist()
+    return repr(resource), bounds(resource), presences, resource.precedence_matrix().tolist()
 
 
 @pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda r: pickle.loads(pickle.dumps(r))])
 def test_a_copy_has_the_whole_state_at_every_level(duplicate):
-    for rng in seeds(80):
-        case = draw(rng, 8, real=True, relations=True, jitter=False)
+    for rng in seeds(200):
+        case = draw(rng, 8, real=True, relations=True, jitter=False) if rng.random() < 0.4 else draw_machine(rng, 8, jitter=False)
         case.optional = [rng.random() < 0.3 for _ in range(8)]
         original, depth = case.build(), rng.randint(0, 4)
         for level in range(depth + 1):
             if level:
                 original.push()
             i, j = rng.sample(range(8), 2)
-            original.tighten(i, case.release[i] + rng.randint(0, 3))
+            original.tighten(i, case.release[i] + rng.randint(0, 3), earliest_end=case.release[i] + rng.randint(0, 12))
             rng.choice([original.set_present, original.is_present, original.is_present, original.set_absent])(j)
             rng.choice([original.add_precedence, original.precedes, original.precedes])(i, j)
             original.propagate(rng.choice([Filter.ALL, Filter(0)]))
@@ -60,5 +61,5 @@ def test_a_process_pool():
 
 @pytest.mark.parametrize("value", [SetupTimes([[0]]), Resource.unary(duration=[1], release=[0], deadline=[5])])
 def test_a_later_format_is_refused(value):
-    with pytest.raises(InputError, match="format 2; upgrade"):
-        type(value).__new__(type(value)).__setstate__(value.__reduce_ex__(4)[2] | {"version": 2})
+    with pytest.raises(InputError, match="format 99; upgrade"):
+        type(value).__new__(type(value)).__setstate__(value.__reduce_ex__(4)[2] | {"version": 99})

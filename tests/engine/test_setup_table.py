@@ -12,7 +12,8 @@ def test_paths_are_the_cheapest_permutations():
         k = rng.randint(1, 6)
         matrix = [[rng.randint(0, 30) for _ in range(k)] for _ in range(k)]
         table, gap = SetupTable(k, np.array(matrix)), closed(matrix)
-        assert [table.gaps_after(f) for f in range(k)] == gap
+        cycles = [min(matrix[f][f], *(gap[f][g] + gap[g][f] for g in range(k) if g != f), 99) for f in range(k)]
+        assert [table.gaps_after(f) for f in range(k)] == (gap + np.diag(cycles)).tolist()
         for families, last in np.ndindex(2**k, k):
             orders = permutations(f for f in range(k) if families >> f & 1 and f != last)
             assert table.path_cost(families, last) == min(

@@ -10,6 +10,7 @@ import pytest
 from batchprop import NEVER, Resource
 
 ROOT = Path(__file__).resolve().parents[2]
+LIMITS = ("max_duration", "latest_start", "earliest_end")
 EFFORT = int(os.environ.get("BATCHPROP_TEST_EFFORT", "1"))
 
 
@@ -40,17 +41,24 @@ class Case:
     optional: list | None = None
     precedences: list = field(default_factory=list)
     same_batch: list = field(default_factory=list)
+    max_duration: list | None = None  # in these three, an entry of None is no limit
+    latest_start: list | None = None
+    earliest_end: list | None = None
+    breaks: list = field(default_factory=list)
+    break_rule: str = "avoid"
 
     def __len__(self):
         return len(self.family)
 
     def build(self):
-        names = ("release", "deadline", "family", "setup", "initial_setup", "optional")
+        names = ("release", "deadline", "family", "setup", "initial_setup", "optional", "breaks", "break_rule", *LIMITS)
         common = {name: getattr(self, name) for name in names}
+        duration_of = dict(zip(self.family, self.duration, strict=True))
         if self.unary:
             resource = Resource.unary(duration=self.duration, **common)
+        elif [duration_of[f] for f in self.family] != self.duration:
+            resource = Resource(capacity=self.capacity, duration=self.duration, size=self.size, **common)
         else:
-            duration_of = dict(zip(self.family, self.duration, strict=True))
             processing = [duration_of.get(f, 1) for f in range(len(self.setup))]
             resource = Resource(capacity=self.capacity, processing=processing, size=self.size, **common)
         for pair in self.precedences:
@@ -62,8 +70,8 @@ class Case:
     def only(self, activities):
         """These activities alone, all present."""
         number = {i: place for place, i in enumerate(activities)}
-        names = ("duration", "family", "size", "release", "deadline")
-        columns = {name: [getattr(self, name)[i] for i in activities] for name in names}
+        names = ("duration", "family", "size", "release", "deadline", *LIMITS)
+        columns = {name: [column[i] for i in activities] for name in names if (column := getattr(self, name))}
         pairs = {
             name: [(number[i], number[j]) for i, j in getattr(self, name) if i in number and j in number]
             for name in ("precedences", "same_batch")
@@ -73,10 +81,30 @@ class Case:
     def fixed_at(self, starts):
         return replace(self, release=list(starts), deadline=[s + p for s, p in zip(starts, self.duration, strict=True)])
 
+    def starting_at(self, starts, ends=None):
+        """Narrowed to these starts, and perhaps ends."""
+
+        def narrowed(name, pick, times):
+            column = getattr(self, name) or [None] * len(self)
+            return [time if bound is None else pick(bound, time) for bound, time in zip(column, times, strict=True)]
+
+        case = replace(self, release=narrowed("release", max, starts), latest_start=narrowed("latest_start", min, starts))
+        if ends is not None:
+            case.earliest_end, case.deadline = narrowed("earliest_end", max, ends), narrowed("deadline", min, ends)
+        return case
+
     def stretched(self, factor, shift):
         """The same instance in a finer unit and at another time."""
+
+        def scaled(column, shift):
+            return column and [None if time is None else time * factor + shift for time in column]
+
         return replace(
             self,
+            max_duration=scaled(self.max_duration, 0),
+            latest_start=scaled(self.latest_start, shift),
+            earliest_end=scaled(self.earliest_end, shift),
+            breaks=[tuple(scaled(pair, shift)) for pair in self.breaks],
             duration=[p * factor for p in self.duration],
             setup=[[s * factor for s in row] for row in self.setup],
             release=[r * factor + shift for r in self.release],
@@ -149,6 +177,14 @@ def windows(resource):
     return resource.release.tolist(), resource.deadline.tolist()
 
 
+def bounds(resource):
+    return tuple(getattr(resource, name).tolist() for name in ("release", "latest_start", "earliest_end", "deadline"))
+
+
 def within(inner, outer):
-    """Whether each window of one (release, deadline) pair of lists lies in that of the other."""
-    return all(a >= c and b <= d for a, b, c, d in zip(*inner, *outer, strict=True))
+    """Whether one tuple of `windows` or `bounds` is nowhere looser than another."""
+    return all(
+        a <= b if number % 2 else a >= b
+        for number, columns in enumerate(zip(inner, outer, strict=True))
+        for a, b in zip(*columns, strict=True)
+    )

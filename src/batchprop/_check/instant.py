@@ -20,6 +20,7 @@ class Unit(NamedTuple):
     family: int
     size: int
     after: frozenset[int]  # the numbers of its predecessors
+    stretches: bool  # it could be in the batch that starts at this instant and takes time
 
 
 class _Node(NamedTuple):
@@ -27,10 +28,12 @@ class _Node(NamedTuple):
     family: int | None  # of the open batch
     room: int
     batch: frozenset[int]  # the units in it that have successors
+    stretches: bool  # all of it could
 
 
 class Instant:
-    def __init__(self, machine: Machine, units: list[Unit], openers: set[int]) -> None:
+    def __init__(self, machine: Machine, units: list[Unit], openers: dict[int, bool]) -> None:
+        """`openers` has the families that can come first, each with whether that batch could also take time."""
         self.machine = machine
         self.openers = openers
         self.fits = all(unit.size <= machine.capacity for unit in units)
@@ -79,15 +82,17 @@ class Instant:
             for number in kind.after
         )
 
-    def can_end_with(self, family: int) -> bool:
+    def can_end_with(self, family: int, joining: int = 0) -> bool:
+        """With a size `joining`, the last batch must take in activities of that size that take time."""
         seen: set[_Node] = set()
-        stack = [self.moves(_Node(self.counts, None, 0, frozenset()), family)]
+        stack = [self.moves(_Node(self.counts, None, 0, frozenset(), False), family)]
         while stack:
             node = next(stack[-1], None)
             if node is None:
                 stack.pop()
             elif not any(node.left):
-                return True
+                if not joining or (node.stretches and joining <= node.room):
+                    return True
             elif node not in seen:
                 seen.add(node)
                 stack.append(self.moves(node, family))
@@ -108,9 +113,10 @@ class Instant:
             own = frozenset({kind.number} & self.leading if self.joins(kind.family) else ())
             if kind.family == node.family and self.joins(kind.family):
                 if kind.size <= node.room and not kind.after & node.batch:
-                    yield _Node(left, kind.family, node.room - kind.size, node.batch | own)
+                    yield _Node(left, kind.family, node.room - kind.size, node.batch | own, node.stretches and kind.stretches)
             elif kind.family in self.openers if node.family is None else self.is_free(node.family, kind.family):
-                yield _Node(left, kind.family, self.machine.capacity - kind.size, own)
+                stretches = kind.stretches and (node.family is not None or self.openers[kind.family])
+                yield _Node(left, kind.family, self.machine.capacity - kind.size, own, stretches)
 
     def is_free(self, earlier: int, later: int) -> bool:
         return self.machine.setup_between(earlier, later) == 0

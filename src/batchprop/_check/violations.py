@@ -6,16 +6,17 @@ from itertools import groupby
 from typing import Any
 
 from batchprop._check.instant import Instant, Unit
+from batchprop._check.lengths import batch_lengths
 from batchprop._model import inputs
 from batchprop._model.inputs import MAX_TIME, MAX_WORK, Integers
-from batchprop._model.problem import Problem
+from batchprop._model.problem import BOUNDS, Problem
 from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT
 
 
 def violations(problem: Problem, starts: Any) -> list[str]:
     starts = inputs.vector(starts, "starts", len(problem), -MAX_TIME, MAX_TIME + MAX_WORK, open_ended=True)
     judge = _Judge(problem, starts)
-    return [*judge.windows(), *judge.relations(), *judge.sequence()]
+    return [*judge.windows(), *judge.breaks(), *judge.relations(), *judge.sequence()]
 
 
 class _Judge:
@@ -23,13 +24,16 @@ class _Judge:
         self.machine, self.activities, self.labels = problem.machine, problem.activities, problem.labels
         self.time = problem.labels.time
         self.start: list[int] = starts.tolist()
-        self.duration: list[int] = self.activities.duration.tolist()
         self.family: list[int] = self.activities.family.tolist()
         self.size: list[int] = self.activities.size.tolist()
         self.runs: list[bool] = ((starts != NEVER) & (self.activities.presence != ABSENT)).tolist()
         binding = [(i, j, same) for i, j, same in problem.relations.tolist() if self.runs[i] and self.runs[j]]
         self.precedences = [(i, j) for i, j, same in binding if not same]
         self.shared = [(i, j) for i, j, same in binding if same]
+        self.running = [i for i, runs in enumerate(self.runs) if runs]
+        self.calendar = self.machine.calendar()
+        self.length = batch_lengths(problem, self.start, self.running, self.shared)
+        self.end = list(map(self.calendar.end_of, self.start, self.length))
 
     def name(self, *activities: int) -> str:
         names = [self.labels.name(i) for i in activities[:6]]
@@ -40,21 +44,37 @@ class _Judge:
         return f"activities {', '.join(names[:-1])} and {names[-1]}"
 
     def windows(self) -> Iterator[str]:
-        given = (self.activities.release, self.activities.deadline, self.activities.presence)
-        for i, (release, deadline, presence) in enumerate(zip(*(column.tolist() for column in given), strict=True)):
-            start, end = self.start[i], self.start[i] + self.duration[i]
-            if presence == PRESENT | ABSENT:
+        time, columns = self.time, (getattr(self.activities, name).tolist() for name in (*BOUNDS, "max_duration"))
+        presences = self.activities.presence.tolist()
+        for i, (release, latest_start, earliest_end, deadline, longest) in enumerate(zip(*columns, strict=True)):
+            start, end = self.start[i], self.end[i]
+            if presences[i] == PRESENT | ABSENT:
                 yield f"{self.name(i)} must be both present and absent"
-            elif presence == PRESENT and not self.runs[i]:
+            elif presences[i] == PRESENT and not self.runs[i]:
                 yield f"{self.name(i)} must run, but has no start"
-            if self.runs[i] and start < release:
-                yield f"{self.name(i)} starts at {self.time(start)}, before its release at {self.time(release)}"
-            if self.runs[i] and end > deadline:
-                yield f"{self.name(i)} ends at {self.time(end)}, after its deadline at {self.time(deadline)}"
+            if not self.runs[i]:
+                continue
+            if start < release:
+                yield f"{self.name(i)} starts at {time(start)}, before its release at {time(release)}"
+            if start > latest_start:
+                yield f"{self.name(i)} starts at {time(start)}, after its latest start at {time(latest_start)}"
+            if end < earliest_end:
+                yield f"{self.name(i)} ends at {time(end)}, before its earliest end at {time(earliest_end)}"
+            if end > deadline:
+                yield f"{self.name(i)} ends at {time(end)}, after its deadline at {time(deadline)}"
+            if self.length[i] > longest:
+                yield f"{self.name(i)} runs for {time(self.length[i])}, more than its max_duration of {time(longest)}"
+
+    def breaks(self) -> Iterator[str]:
+        for i in self.running if len(self.machine.breaks) else ():
+            if (obstacle := self.calendar.obstacle(self.start[i], self.length[i])) is not None:
+                start, end = self.time(self.start[i]), self.time(self.end[i])
+                what = f"starts at {start}, in" if self.start[i] >= obstacle[0] else f"runs from {start} to {end}, into"
+                yield f"{self.name(i)} {what} {self.labels.the_break(*obstacle)}"
 
     def relations(self) -> Iterator[str]:
         for i, j in self.precedences:
-            if i == j or self.start[i] + self.duration[i] > self.start[j]:
+            if i == j or self.end[i] > self.start[j]:
                 yield f"{self.name(i)} must come before {self.name(j)}"
         for i, j in self.shared:
             apart = self.machine.capacity == 1 or self.start[i] != self.start[j] or self.family[i] != self.family[j]
@@ -65,10 +85,9 @@ class _Judge:
         """The running activities in the order of time: at each instant those of no duration, then the others."""
 
         def moment(i: int) -> tuple[int, bool]:
-            return self.start[i], self.duration[i] > 0
+            return self.start[i], self.length[i] > 0
 
-        running = sorted((i for i, runs in enumerate(self.runs) if runs), key=moment)
-        return (list(step) for _, step in groupby(running, moment))
+        return (list(step) for _, step in groupby(sorted(self.running, key=moment), moment))
 
     def sequence(self) -> Iterator[str]:
         steps = list(self.steps())
@@ -78,49 +97,66 @@ class _Judge:
                 related[i].append((i, j, same_batch))
         previous: list[int] = []  # the activities that the sequence so far can end with
         busy = None  # the activity that ends last
+        begun = False  # the step's batch has members in the instant before it
         for number, step in enumerate(steps):
             start = self.start[step[0]]
-            openers = [i for i in step if self.can_follow(previous, i)]
-            if busy is not None and self.start[busy] + self.duration[busy] > start:
-                end = self.time(self.start[busy] + self.duration[busy])
+            openers = [i for i in step if begun or self.can_follow(previous, i)]
+            if busy is not None and self.end[busy] > start:
+                end = self.time(self.end[busy])
                 yield f"{self.name(*step)}: the start at {self.time(start)} is before {self.name(busy)} ends at {end}"
                 openers = step
             elif not openers:
                 yield self.missing_setup(previous, step[0])
                 openers = step
-            if self.duration[step[0]]:
+            if self.length[step[0]]:
                 yield from self.batch(step)
-                previous = step[:1]
+                previous, begun = step[:1], False
             else:
-                following = steps[number + 1] if number + 1 < len(steps) else []
-                previous = self.closers(step, openers, following, [pair for i in step for pair in related[i]])
+                following, relations = steps[number + 1 : number + 3], [pair for i in step for pair in related[i]]
+                batch = following[0] if following and self.start[following[0][0]] == start else []
+                stretches = bool(batch) and self.can_follow(previous, batch[0])
+                units = self.units(step, batch, relations)
+                instant = Instant(self.machine, units, {self.family[i]: stretches for i in openers})
+                previous = self.closers(instant, following)
+                begun = bool(previous and batch) and any(unit.stretches for unit in units)
+                begun = begun and instant.can_end_with(self.family[batch[0]], sum(self.size[i] for i in batch))
                 if not previous:
                     yield (
                         f"{self.name(*step)} cannot all run at {self.time(start)}: "
                         "no order of them keeps to the setups, the capacity and the added relations"
                     )
                     previous = step[:1]
-            longest = max(step, key=self.duration.__getitem__)
-            if busy is None or start + self.duration[longest] > self.start[busy] + self.duration[busy]:
-                busy = longest
+            last = max(step, key=self.end.__getitem__)
+            if busy is None or self.end[last] > self.end[busy]:
+                busy = last
+
+    def setup(self, j: int | None, i: int) -> int:
+        return self.machine.setup_before(self.family[i], None if j is None else self.family[j])
+
+    def has_time(self, j: int | None, i: int) -> bool:
+        if j is None and self.machine.initial_setup is None:
+            return True
+        return self.calendar.has_time_for(self.setup(j, i), 0 if j is None else self.end[j], self.start[i])
+
+    def setup_obstacle(self, j: int | None, i: int) -> tuple[int, int] | None:
+        """A break that is in the way of the setup, and not of the batch itself."""
+        if self.machine.break_rule != "avoid_with_setup" or self.calendar.obstacle(self.start[i], self.length[i]):
+            return None
+        return self.calendar.obstacle(self.start[i], self.length[i], self.setup(j, i))
 
     def can_follow(self, previous: list[int], i: int) -> bool:
-        if not previous:
-            return self.machine.initial_setup is None or self.start[i] >= self.machine.initial_setup[self.family[i]]
-        return any(
-            self.start[j] + self.duration[j] + self.machine.setup_between(self.family[j], self.family[i])
-            <= self.start[i]
-            for j in previous
-        )
+        return any(self.has_time(j, i) and not self.setup_obstacle(j, i) for j in previous or [None])
 
     def missing_setup(self, previous: list[int], i: int) -> str:
-        start = f"{self.name(i)} starts at {self.time(self.start[i])}"
-        if not previous:
-            assert self.machine.initial_setup is not None
-            return f"{start}, before the initial setup ends at {self.time(self.machine.initial_setup[self.family[i]])}"
-        j = previous[0]
-        end, setup = self.start[j] + self.duration[j], self.machine.setup_between(self.family[j], self.family[i])
-        return f"{start}, but {self.name(j)} ends at {self.time(end)} and the setup takes {self.time(setup)}"
+        start, j = f"{self.name(i)} starts at {self.time(self.start[i])}", previous[0] if previous else None
+        setup = self.setup(j, i)
+        if self.has_time(j, i) and (obstacle := self.setup_obstacle(j, i)):
+            return f"{start}, so its setup of {self.time(setup)} meets {self.labels.the_break(*obstacle)}"
+        if j is None:
+            return f"{start}, before the initial setup ends at {self.time(self.calendar.end_of(0, setup))}"
+        working = " of working time" if self.start[i] >= self.end[j] + setup else ""
+        ends = f"{self.name(j)} ends at {self.time(self.end[j])}"
+        return f"{start}, but {ends} and the setup takes {self.time(setup)}{working}"
 
     def batch(self, step: list[int]) -> Iterator[str]:
         if len(step) == 1:
@@ -135,10 +171,8 @@ class _Judge:
             size, capacity = self.labels.size(load), self.labels.size(self.machine.capacity)
             yield f"{together}, but their size of {size} exceeds the capacity of {capacity}"
 
-    def closers(
-        self, step: list[int], openers: list[int], following: list[int], relations: list[tuple[int, int, bool]]
-    ) -> list[int]:
-        """Activities that can end an instant: enough of them to open the following step in every way it can be."""
+    def units(self, step: list[int], batch: list[int], relations: list[tuple[int, int, bool]]) -> list[Unit]:
+        """Of an instant, at which `batch` starts."""
         ring = {i: [i] for i in step}
         for i, j, same_batch in relations:
             if same_batch and j in ring and ring[i] is not ring[j]:
@@ -149,13 +183,34 @@ class _Judge:
         for i, j, same_batch in relations:
             if not same_batch and j in ring:
                 earlier[ring[j][0]].add(ring[i][0])
-        units = [
-            Unit(i, self.family[i], sum(self.size[j] for j in ring[i]), frozenset(earlier[i]))
+        members = set(batch)
+        ahead = {i for i, j, _ in relations if j in members}
+        return [
+            Unit(
+                number=i,
+                family=self.family[i],
+                size=sum(self.size[j] for j in ring[i]),
+                after=frozenset(earlier[i]),
+                stretches=bool(batch) and all(j not in ahead and self.gains_by_joining(j, batch[0]) for j in ring[i]),
+            )
             for i in step
             if ring[i][0] == i
         ]
-        instant = Instant(self.machine, units, {self.family[i] for i in openers})
-        targets = list({self.family[i]: i for i in following}.values())
+
+    def gains_by_joining(self, i: int, member: int) -> bool:
+        """Whether an activity of no duration can be in the batch of `member`, and so save a setup."""
+        return bool(
+            self.family[i] == self.family[member]
+            and self.machine.capacity > 1
+            and self.setup(i, member)
+            and self.length[member] <= self.activities.max_duration[i]
+            and self.end[member] <= self.activities.deadline[i]
+        )
+
+    def closers(self, instant: Instant, following: list[list[int]]) -> list[int]:
+        """Activities that can end an instant: enough of them to open the next one in every way it can be."""
+        upcoming = (i for step in following for i in step if self.start[i] == self.start[following[0][0]])
+        targets = list({(self.family[i], self.length[i]): i for i in upcoming}.values())
         closers: list[int] = []
         opened: set[int] = set()
         reach = {i: {j for j in targets if self.can_follow([i], j)} for i in instant.possible_closers()}

@@ -5,13 +5,22 @@ from libc.stdint cimport int64_t
 
 from batchprop cimport capi
 from batchprop._engine.guard cimport release_flag, try_acquire
-from batchprop._engine.state cimport Record, Relation, SavedRecord, State
+from batchprop._engine.state cimport Relation, State, saved_bounds, shown_bounds
+from batchprop._engine.structures.bounds cimport Bounds
 from batchprop._engine.structures.memory cimport take
 from batchprop._engine.structures.outcome cimport FAILED, Outcome
 from batchprop._engine.structures.pulse cimport STEPS_PER_POLL
 from batchprop._engine.structures.switches cimport ALL_FILTERS
 from batchprop._engine.trail cimport pop, push
-from batchprop.capi cimport BATCHPROP_BAD_INDEX, BATCHPROP_BAD_VALUE, BATCHPROP_OK, batchprop_change, batchprop_resource
+from batchprop.capi cimport (
+    BATCHPROP_BAD_INDEX,
+    BATCHPROP_BAD_VALUE,
+    BATCHPROP_OK,
+    batchprop_bound_change,
+    batchprop_bounds,
+    batchprop_change,
+    batchprop_resource,
+)
 
 
 cdef batchprop_resource* api_from_object(object resource) except NULL:
@@ -19,12 +28,15 @@ cdef batchprop_resource* api_from_object(object resource) except NULL:
         raise TypeError(f"expected a batchprop.Resource, not {type(resource).__name__}")
     cdef Engine engine = resource
     cdef State* state = engine.acquire()
-    if engine.handle.changes == NULL:
-        engine.handle.changes = <batchprop_change*>take(&state.pool, state.count, sizeof(batchprop_change))
+    cdef Handle* handle = &engine.handle
+    if handle.changes == NULL:
+        handle.changes = <batchprop_change*>take(&state.pool, state.count, sizeof(batchprop_change))
+    if handle.bound_changes == NULL:
+        handle.bound_changes = <batchprop_bound_change*>take(&state.pool, state.count, sizeof(batchprop_bound_change))
     engine.done()
-    if engine.handle.changes == NULL:
+    if handle.changes == NULL or handle.bound_changes == NULL:
         raise MemoryError("no memory for the list of changes")
-    return <batchprop_resource*>&engine.handle
+    return <batchprop_resource*>handle
 
 
 cdef const char* api_error_text(int code) noexcept nogil:
@@ -72,6 +84,15 @@ cdef inline int code_of(Outcome outcome) noexcept nogil:
     return min(<int>outcome, 0)
 
 
+cdef inline batchprop_bounds exported(Bounds bounds) noexcept nogil:
+    bounds = outward(bounds)
+    return batchprop_bounds(bounds.release, bounds.latest_start, bounds.earliest_end, bounds.deadline)
+
+
+cdef inline bint is_lower_bound(int64_t value) noexcept nogil:
+    return is_time(value) or value == capi.BATCHPROP_ANY_RELEASE
+
+
 cdef int64_t api_count(batchprop_resource* resource) noexcept nogil:
     return <int64_t>BATCHPROP_BAD_VALUE if resource == NULL else state_of(resource).count
 
@@ -80,19 +101,28 @@ cdef int api_get_window(batchprop_resource* resource, int64_t i, int64_t* releas
     cdef int error = enter_at(resource, i, i, release != NULL and deadline != NULL)
     if error:
         return error
-    release[0] = state_of(resource).activities[i].now.release
-    deadline[0] = outward(state_of(resource).activities[i].now.deadline)
+    cdef batchprop_bounds bounds = exported(shown_bounds(state_of(resource), i))
+    release[0], deadline[0] = bounds.release, bounds.deadline
+    return leave(resource, BATCHPROP_OK)
+
+
+cdef int api_get_bounds(batchprop_resource* resource, int64_t i, batchprop_bounds* bounds) noexcept nogil:
+    cdef int error = enter_at(resource, i, i, bounds != NULL)
+    if error:
+        return error
+    bounds[0] = exported(shown_bounds(state_of(resource), i))
     return leave(resource, BATCHPROP_OK)
 
 
 cdef int api_get_windows(batchprop_resource* resource, int64_t* release, int64_t* deadline) noexcept nogil:
     cdef int error = enter(resource, release != NULL and deadline != NULL)
+    cdef batchprop_bounds bounds
     cdef Py_ssize_t i
     if error:
         return error
     for i in range(state_of(resource).count):
-        release[i] = state_of(resource).activities[i].now.release
-        deadline[i] = outward(state_of(resource).activities[i].now.deadline)
+        bounds = exported(shown_bounds(state_of(resource), i))
+        release[i], deadline[i] = bounds.release, bounds.deadline
     return leave(resource, BATCHPROP_OK)
 
 
@@ -109,11 +139,19 @@ cdef int api_set_windows(batchprop_resource* resource, const int64_t* release, c
 
 
 cdef int api_tighten(batchprop_resource* resource, int64_t i, int64_t release, int64_t deadline) noexcept nogil:
-    cdef bint valid = (is_time(release) or release == capi.BATCHPROP_ANY_RELEASE) and is_deadline(deadline)
+    cdef batchprop_bounds bounds = batchprop_bounds(release, capi.BATCHPROP_NEVER, capi.BATCHPROP_ANY_RELEASE, deadline)
+    return api_tighten_bounds(resource, i, &bounds)
+
+
+cdef inline int api_tighten_bounds(batchprop_resource* resource, int64_t i, const batchprop_bounds* bounds) noexcept nogil:
+    cdef bint valid = (
+        bounds != NULL and is_lower_bound(bounds.release) and is_lower_bound(bounds.earliest_end)
+        and is_deadline(bounds.latest_start) and is_deadline(bounds.deadline)
+    )
     cdef int error = enter_at(resource, i, i, valid)
     if error:
         return error
-    tighten(state_of(resource), i, release, deadline)
+    tighten(state_of(resource), i, Bounds(bounds.release, bounds.latest_start, bounds.earliest_end, bounds.deadline))
     return leave(resource, BATCHPROP_OK)
 
 
@@ -160,7 +198,7 @@ cdef int api_propagate(batchprop_resource* resource, int filters) noexcept nogil
     handle.state.pulse.next_poll = handle.state.pulse.steps + STEPS_PER_POLL
     handle.state.pulse.should_stop, handle.state.pulse.context = handle.should_stop, handle.context
     outcome = propagate(&handle.state, filters)
-    handle.change_count = 0
+    handle.change_count = handle.bound_change_count = 0
     if outcome > FAILED:
         list_changes(handle)
     return leave(resource, outcome)
@@ -170,25 +208,30 @@ cdef inline void list_changes(Handle* handle) noexcept nogil:
     """The first entry of an activity in the call's part of the trail is its record from before the call."""
     cdef State* state = &handle.state
     cdef int* first_entry = state.stretch.links
-    cdef const SavedRecord* saved
-    cdef const Record* now
     cdef Py_ssize_t entry
-    cdef int moved
     for entry in range(state.changes_to - 1, state.changes_from - 1, -1):
         first_entry[state.trail.records[entry].activity] = entry - state.changes_from
     for entry in range(state.changes_from, state.changes_to):
-        saved = &state.trail.records[entry]
-        now = &state.activities[saved.activity].now
-        moved = (
-            capi.BATCHPROP_RELEASE_MOVED * (now.release != saved.record.release)
-            + capi.BATCHPROP_DEADLINE_MOVED * (now.deadline != saved.record.deadline)
-            + capi.BATCHPROP_BECAME_ABSENT * (now.presence != saved.record.presence)
-        )
-        if moved and first_entry[saved.activity] == entry - state.changes_from:
-            handle.changes[handle.change_count] = batchprop_change(
-                saved.activity, now.release, outward(now.deadline), now.presence, moved
-            )
-            handle.change_count += 1
+        if first_entry[state.trail.records[entry].activity] == entry - state.changes_from:
+            list_change(handle, entry)
+
+
+cdef inline void list_change(Handle* handle, Py_ssize_t entry) noexcept nogil:
+    cdef const State* state = &handle.state
+    cdef Py_ssize_t i = state.trail.records[entry].activity
+    cdef batchprop_bounds before = exported(saved_bounds(state, entry)), now = exported(shown_bounds(state, i))
+    cdef int presence = state.activities[i].now.presence
+    cdef int moved = (
+        capi.BATCHPROP_RELEASE_MOVED * (now.release != before.release)
+        + capi.BATCHPROP_DEADLINE_MOVED * (now.deadline != before.deadline)
+        + capi.BATCHPROP_BECAME_ABSENT * (presence != state.trail.records[entry].record.presence)
+    )
+    handle.changes[handle.change_count] = batchprop_change(i, now.release, now.deadline, presence, moved)
+    handle.change_count += moved != 0
+    moved += capi.BATCHPROP_LATEST_START_MOVED * (now.latest_start != before.latest_start)
+    moved += capi.BATCHPROP_EARLIEST_END_MOVED * (now.earliest_end != before.earliest_end)
+    handle.bound_changes[handle.bound_change_count] = batchprop_bound_change(i, now, presence, moved)
+    handle.bound_change_count += moved != 0
 
 
 cdef int64_t api_changes(batchprop_resource* resource, const batchprop_change** listed) noexcept nogil:
@@ -197,6 +240,14 @@ cdef int64_t api_changes(batchprop_resource* resource, const batchprop_change** 
         return error
     listed[0] = (<Handle*>resource).changes
     return leave(resource, (<Handle*>resource).change_count)
+
+
+cdef int64_t api_bound_changes(batchprop_resource* resource, const batchprop_bound_change** listed) noexcept nogil:
+    cdef int error = enter(resource, listed != NULL)
+    if error:
+        return error
+    listed[0] = (<Handle*>resource).bound_changes
+    return leave(resource, (<Handle*>resource).bound_change_count)
 
 
 cdef int api_push(batchprop_resource* resource) noexcept nogil:
@@ -243,6 +294,9 @@ cdef capi.batchprop_api API_TABLE = capi.batchprop_api(
     push=api_push,
     pop=api_pop,
     set_interrupt=api_set_interrupt,
+    get_bounds=api_get_bounds,
+    tighten_bounds=api_tighten_bounds,
+    bound_changes=api_bound_changes,
 )
 
 api = PyCapsule_New(&API_TABLE, capi.BATCHPROP_CAPSULE, NULL)

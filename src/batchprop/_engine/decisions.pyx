@@ -1,36 +1,65 @@
-"""The caller's changes to windows and presences. They take effect on others at the next propagation.
+"""The caller's changes to bounds and presences. They take effect on others at the next propagation.
 
-A deadline of UNBOUNDED or more is no deadline.
+A deadline or a latest start of UNBOUNDED or more is none.
 """
 
-from batchprop._engine.state cimport ABSENT, PRESENT, UNDECIDED, UNSETTLED, Record, Relation, State, binds, nowhere
+from batchprop._engine.state cimport (
+    ABSENT,
+    PRESENT,
+    UNDECIDED,
+    UNSETTLED,
+    Record,
+    Relation,
+    State,
+    binds,
+    bounds_of,
+    nowhere,
+)
+from batchprop._engine.structures.bounds cimport Bounds, common, differ
 from batchprop._engine.structures.outcome cimport NO_MEMORY, UNCHANGED, Outcome
-from batchprop._engine.structures.times cimport UNBOUNDED, Time
+from batchprop._engine.structures.times cimport MAX_TIME, UNBOUNDED, Time
 from batchprop._engine.trail cimport commit, edit, edit_pending, pop, push
 
 
-cdef void tighten(State* state, Py_ssize_t i, Time release, Time deadline) noexcept nogil:
+cdef void tighten(State* state, Py_ssize_t i, Bounds bounds) noexcept nogil:
     cdef Record* record = &state.activities[i].now
-    if release > record.release or deadline < record.deadline:
+    cdef Time duration = state.activities[i].duration
+    bounds = common(bounds, record.given)
+    if not differ(bounds, record.given):
+        return
+    if state.details != NULL:
+        tighten_details(state, i, bounds)
+        return
+    edit(state, i).given = bounds
+    bounds.release = max(bounds.release, bounds.earliest_end - duration)
+    bounds.deadline = min(bounds.deadline, bounds.latest_start + duration)
+    if bounds.release > record.release or bounds.deadline < record.deadline:
         edit_pending(state, i)
-        record.release = max(record.release, release)
-        record.deadline = min(record.deadline, deadline)
-    if release > record.given_release or deadline < record.given_deadline:
-        edit(state, i)
-        record.given_release = max(record.given_release, release)
-        record.given_deadline = min(record.given_deadline, deadline)
+        record.release = max(record.release, bounds.release)
+        record.deadline = min(record.deadline, bounds.deadline)
+
+
+cdef void tighten_details(State* state, Py_ssize_t i, Bounds given) noexcept nogil:
+    """Only what is given goes into working time, so that the way here cannot matter."""
+    cdef Bounds working = bounds_of(state, i), shown = state.details[i].shown
+    edit_pending(state, i).given = given
+    put_real_bounds(state, i, given)
+    put_bounds(state, i, common(working, bounds_of(state, i)))
+    state.details[i].shown = tied(state, i, common(shown, state.details[i].shown))
 
 
 cdef void set_windows(State* state, const Time* release, const Time* deadline) noexcept nogil:
-    """Also forgets what the old windows implied: a failure, and absences."""
+    """Also forgets the other two bounds, and what the old ones implied: a failure, and absences."""
     cdef Record* record
     cdef Py_ssize_t i
     for i in range(state.count):
         record = edit(state, i)
-        record.release = record.given_release = release[i]
-        record.deadline = record.given_deadline = min(deadline[i], UNBOUNDED)
+        record.release, record.deadline = release[i], min(deadline[i], UNBOUNDED)
+        record.given = Bounds(record.release, UNBOUNDED, -MAX_TIME, record.deadline)
         if record.given_presence == UNDECIDED:
             record.presence = UNDECIDED
+    for i in range(state.count if state.details != NULL else 0):
+        put_real_bounds(state, i, state.activities[i].now.given)
     if state.trail.depth == 0:  # no `pop` can bring back a state that rests on the trials so far
         for i in range(state.optional_count):
             state.optional[i].watched = nowhere()

@@ -1,6 +1,6 @@
-"""The verdict on fixed starts, by the setup matrix as given.
+"""The verdict on fixed starts, by the definition of a schedule and in real time.
 
-The filters settle that by themselves if the matrix is its own closure. Otherwise the activities are taken in the
+The filters settle that by themselves on the paper's machine. On any other, the activities are taken in the
 order of their starts. That leaves a choice only where activities of no duration share an instant, so without those
 the verdict is linear once sorted. With them it is a Hamiltonian path, and so a search.
 """
@@ -8,7 +8,9 @@ the verdict is linear once sorted. With them it is a Hamiltonian path, and so a 
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
 
-from batchprop._engine.state cimport PRESENT, UNDECIDED, Activity, State, given_setup, leads
+from batchprop._engine.state cimport PRESENT, UNDECIDED, Activity, State, binds, given_setup, leads, shown_bounds
+from batchprop._engine.structures.bounds cimport Bounds, common, is_empty
+from batchprop._engine.structures.calendar cimport NO_BREAKS, batch_end, earliest_batch
 from batchprop._engine.structures.dead_ends cimport Key, Memo, known_dead, remember_dead, toggled
 from batchprop._engine.structures.order cimport Keyed, repair
 from batchprop._engine.structures.outcome cimport FAILED, INTERRUPTED, NO_MEMORY, UNCHANGED, Outcome
@@ -22,8 +24,13 @@ cdef enum:
 
 # A batch that takes time, or a leader of no duration. Pieces are sorted by start, with the former last in its instant.
 cdef struct Piece:
+    Bounds bounds
     Time start
     Time end
+    Time length
+    Time longest
+    Time stretched  # for one of no duration: the length of the batch in its instant, if it could join that
+    bint lasts
     int64_t size
     int family
     int activity
@@ -35,6 +42,7 @@ cdef struct Move:
     int piece
     int batch
     int64_t room
+    bint stretches  # the batch that takes time could join that one
     Key placed
     Key key  # of all that the future depends on
 
@@ -56,7 +64,7 @@ cdef Outcome judge_fixed_starts(State* state) noexcept nogil:
     lineup.moves = <Move*>calloc(state.count + 1, sizeof(Move))
     cdef Keyed* order = <Keyed*>calloc(state.count + 1, sizeof(Keyed))
     if lineup.pieces != NULL and lineup.moves != NULL and order != NULL:
-        outcome = find_sequence(&lineup) if line_up(&lineup, order) else FAILED
+        outcome = find_sequence(&lineup) if line_up(&lineup, order) and measure(&lineup) else FAILED
     free(order)
     free(lineup.pieces)
     free(lineup.moves)
@@ -65,7 +73,7 @@ cdef Outcome judge_fixed_starts(State* state) noexcept nogil:
 
 
 cdef inline bint is_fixed(const State* state, Py_ssize_t i) noexcept nogil:
-    return state.activities[i].now.release + state.activities[i].duration >= state.activities[i].now.deadline
+    return shown_bounds(state, i).release >= shown_bounds(state, i).latest_start
 
 
 cdef inline bint all_decided(State* state) noexcept nogil:
@@ -79,27 +87,63 @@ cdef inline bint all_decided(State* state) noexcept nogil:
     return True
 
 
+cdef inline Piece piece_of(const State* state, Py_ssize_t leader) noexcept nogil:
+    """An activity of no duration that may not end at its start needs a batch that takes time."""
+    cdef const Activity* activity = &state.activities[leader]
+    cdef Bounds bounds = shown_bounds(state, leader)
+    cdef Py_ssize_t i = activity.next_in_batch
+    while i != leader:
+        bounds, i = common(bounds, shown_bounds(state, i)), state.activities[i].next_in_batch
+    return Piece(
+        bounds=bounds, start=bounds.release, end=bounds.release, length=activity.duration, longest=activity.longest,
+        stretched=0, lasts=activity.duration > 0 or bounds.earliest_end > bounds.release, size=activity.size,
+        family=activity.family, activity=leader, following=0, preceding=0,
+    )
+
+
 cdef bint line_up(Lineup* lineup, Keyed* order) noexcept nogil:
     """Make the pieces. Returns False if activities that take time start together and are no batch."""
     cdef State* state = lineup.state
-    cdef const Activity* activity
     cdef Piece* piece = NULL
+    cdef Piece new
     cdef Py_ssize_t i
     for i in range(sort_leaders(state, order)):
-        activity = &state.activities[order[i].item]
-        if piece != NULL and piece.start == activity.now.release and piece.end > piece.start:
-            piece.size += activity.size
-            if piece.family != activity.family or piece.size > state.stretch.capacity:
+        new = piece_of(state, order[i].item)
+        if piece != NULL and piece.start == new.start and piece.lasts:
+            piece.bounds, piece.size = common(piece.bounds, new.bounds), piece.size + new.size
+            piece.length, piece.longest = max(piece.length, new.length), min(piece.longest, new.longest)
+            if piece.family != new.family or piece.size > state.stretch.capacity:
                 return False
         else:
             piece = &lineup.pieces[lineup.count]
-            piece[0] = Piece(
-                activity.now.release, activity.now.deadline, activity.size, activity.family, order[i].item, 0, 0
-            )
+            piece[0] = new
             lineup.count += 1
     for i in range(lineup.count + 1):
         lineup.pieces[i].following = i + 1 if i < lineup.count else 0
         lineup.pieces[i].preceding = i - 1 if i else lineup.count
+    return True
+
+
+cdef bint measure(Lineup* lineup) noexcept nogil:
+    """Give the pieces their ends. Returns False if one of them, or a precedence across a break, does not hold."""
+    cdef State* state = lineup.state
+    cdef const Piece* batch = NULL
+    cdef Piece* piece
+    cdef Py_ssize_t i
+    for i in range(lineup.count - 1, -1, -1):
+        piece = &lineup.pieces[i]
+        piece.end = batch_end(&state.calendar, piece.start, piece.length)
+        if piece.length > piece.longest or is_empty(common(piece.bounds, Bounds(piece.start, piece.start, piece.end, piece.end))):
+            return False
+        if piece.lasts:
+            batch = piece
+        elif batch != NULL and batch.start == piece.start and batch.family == piece.family:
+            piece.stretched = batch.length if batch.length <= piece.longest and batch.end <= piece.bounds.deadline else 0
+    for i in range(state.level.relations if state.calendar.rule != NO_BREAKS else 0):
+        if binds(state, &state.relations[i]) and (
+            shown_bounds(state, state.relations[i].first).release > shown_bounds(state, state.relations[i].second).release
+        ):
+            return False
     return True
 
 
@@ -118,10 +162,12 @@ cdef Py_ssize_t sort_leaders(State* state, Keyed* order) noexcept nogil:
         repair(order, count, state.stretch.spare_order)
         for i in range(count):
             activity = &state.activities[order[i].item]
-            order[i].key = UNBOUNDED if activity.duration else 2 * activity.family + (activity.added != 0)
+            order[i].key = 2 * activity.family + (activity.added != 0)
+            if piece_of(state, order[i].item).lasts:
+                order[i].key = UNBOUNDED
         repair(order, count, state.stretch.spare_order)
     for i in range(count):
-        order[i].key = state.activities[order[i].item].now.release
+        order[i].key = shown_bounds(state, order[i].item).release
     repair(order, count, state.stretch.spare_order)
     state.pulse.steps += 16 * count
     return count
@@ -131,7 +177,7 @@ cdef Outcome find_sequence(Lineup* lineup) noexcept nogil:
     """Depth first, a piece at a time. `j` is the next piece to try after the current move."""
     cdef Piece* pieces = lineup.pieces
     cdef Py_ssize_t head = lineup.count, depth = 0, j = 0
-    lineup.moves[0] = Move(NO_PIECE, 0, 0, Key(1, 1), Key(1, 1))
+    lineup.moves[0] = Move(NO_PIECE, 0, 0, False, Key(1, 1), Key(1, 1))
     while depth < lineup.count:
         if interrupted(&lineup.state.pulse, 8):
             return INTERRUPTED
@@ -157,28 +203,36 @@ cdef bint try_piece(Lineup* lineup, Py_ssize_t depth, Py_ssize_t j) noexcept nog
     cdef const Move* move = &lineup.moves[depth]
     cdef const Piece* last = &lineup.pieces[move.piece] if depth else NULL
     cdef Key placed = toggled(move.placed, 4 * j)
-    cdef Move onward = Move(j, depth + 1, state.stretch.capacity - piece.size, placed, placed)
-    if piece.preceding != lineup.count and (piece.end > piece.start or is_twin(lineup, piece, piece.preceding)):
+    cdef Move onward = Move(j, depth + 1, state.stretch.capacity - piece.size, False, placed, placed)
+    if piece.preceding != lineup.count and (piece.lasts or is_twin(lineup, piece, piece.preceding)):
         return False
-    if last == NULL:
-        if piece.start < state.first_start[piece.family]:
+    if last != NULL and last.start == piece.start and last.family == piece.family and (
+        gains_by_sharing(state, piece.family)
+    ):
+        if j < move.piece or piece.size > move.room or (piece.lasts and not move.stretches):  # members join in order
             return False
-    elif last.start == piece.start and last.family == piece.family and gains_by_sharing(state, piece.family):
-        if j < move.piece or piece.size > move.room:  # members join in their order
-            return False
-        onward.batch, onward.room = move.batch, move.room - piece.size
-    elif last.end + given_setup(state, last.family, piece.family) > piece.start:
+        onward.batch, onward.room, onward.stretches = move.batch, move.room - piece.size, move.stretches and piece.stretched
+    elif can_follow(lineup.state, last, piece, piece.length):
+        onward.stretches = piece.stretched and can_follow(lineup.state, last, piece, piece.stretched)
+    else:
         return False
     if onward.batch <= depth:
         onward.key = toggled(toggled(move.key, 4 * j), 4 * j + 1)
     elif gains_by_sharing(state, piece.family):
-        onward.key = toggled(placed, 4 * j + 1)
+        onward.key = toggled(placed, 4 * j + 1 + 2 * onward.stretches)
     else:
         onward.key = toggled(placed, 4 * piece.family + 2)
     if known_dead(&lineup.dead_ends, onward.key, 0, 0) or blocks_others(lineup, piece, last):
         return False
     lineup.moves[depth + 1] = onward
     return not waits_for_predecessor(lineup, piece, onward.batch, depth)
+
+
+cdef inline bint can_follow(State* state, const Piece* last, const Piece* piece, Time length) noexcept nogil:
+    cdef Time end = state.origin, setup = state.stretch.initial_setup[piece.family]
+    if last != NULL:
+        end, setup = last.end, given_setup(state, last.family, piece.family)
+    return earliest_batch(&state.calendar, end, setup, piece.start, length) == piece.start
 
 
 cdef inline bint gains_by_sharing(const State* state, Py_ssize_t family) noexcept nogil:
@@ -191,7 +245,10 @@ cdef inline bint is_twin(const Lineup* lineup, const Piece* piece, Py_ssize_t j)
     cdef const Activity* activities = lineup.state.activities
     return (
         other.family == piece.family
-        and (other.size == piece.size or not gains_by_sharing(lineup.state, piece.family))
+        and (
+            (other.size == piece.size and other.stretched == piece.stretched)
+            or not gains_by_sharing(lineup.state, piece.family)
+        )
         and not (activities[other.activity].added or activities[piece.activity].added)
     )
 
@@ -203,7 +260,7 @@ cdef inline bint blocks_others(Lineup* lineup, const Piece* piece, const Piece* 
     if last != NULL and last.start == piece.start and last.family == piece.family:
         return False
     while j != lineup.count and pieces[j].start == piece.start:
-        if gap(&lineup.state.forward.setups, piece.family, pieces[j].family):
+        if pieces[j].family != piece.family and gap(&lineup.state.forward.setups, piece.family, pieces[j].family):
             return True
         j = pieces[j].following
         lineup.state.pulse.steps += 1

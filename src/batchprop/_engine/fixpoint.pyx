@@ -4,7 +4,8 @@ A short stretch runs to its own fixpoint, going back to the cheapest filter afte
 round of every filter and is then cut up again, since later rounds usually have work in a few places only.
 """
 
-from batchprop._engine.state cimport Activity, Counters, Record, State, cover, leads
+from batchprop._engine.state cimport Activity, Counters, Record, State, bounds_of, cover, leads
+from batchprop._engine.structures.bounds cimport Bounds, differ
 from batchprop._engine.structures.outcome cimport FAILED, INTERRUPTED, UNCHANGED, Outcome
 from batchprop._engine.structures.pulse cimport interrupted
 from batchprop._engine.structures.switches cimport (
@@ -116,36 +117,56 @@ cdef inline int next_due(unsigned due) noexcept nogil:
 
 
 cdef inline void load_stretch(State* state, Span span) noexcept nogil:
-    cdef Stretch* stretch = &state.stretch
-    cdef const Activity* activity
-    cdef Task* task
     cdef Py_ssize_t position, i, count = 0
     for position in range(span.first, span.end):
         i = state.index.order[position].item
         if leads(state, i):
-            activity = &state.activities[i]
-            state.forward.release[count] = activity.now.release
-            state.backward.release[count] = -activity.now.deadline
-            task = &stretch.items[count]
-            task.duration, task.item, task.activity, task.added = activity.duration, count, i, activity.added
-            describe(task, &state.forward, activity.size, activity.family)
+            load_task(state, i, count)
             count += 1
-    stretch.count = count
-    stretch.failed = False
-    reset_orders(&state.forward)
-    reset_orders(&state.backward)
+    finish_loading(state, count)
     cover(&state.visited, state.index.floor[span.first], state.index.reach[span.end - 1])
     state.pulse.steps += 16 * count
 
 
+cdef inline void load_task(State* state, Py_ssize_t i, Py_ssize_t item) noexcept nogil:
+    cdef const Activity* activity = &state.activities[i]
+    cdef Task* task = &state.stretch.items[item]
+    state.forward.release[item] = activity.now.release
+    state.backward.release[item] = -activity.now.deadline
+    task.duration, task.item, task.activity, task.added = activity.duration, item, i, activity.added
+    describe(task, &state.forward, activity.size, activity.family)
+
+
+cdef inline void finish_loading(State* state, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t item, i
+    state.stretch.count = count
+    state.stretch.failed = False
+    reset_orders(&state.forward)
+    reset_orders(&state.backward)
+    for item in range(count if state.details != NULL else 0):
+        i = state.stretch.items[item].activity
+        state.forward.earliest_end[item] = state.details[i].earliest_end
+        state.backward.earliest_end[item] = -state.details[i].latest_start
+        state.stretch.longest[item] = state.activities[i].longest
+
+
 cdef inline void store_stretch(State* state, Span span, bint finished) noexcept nogil:
-    """Copy the windows back. Unless the stretch is finished, those that changed are dirty."""
+    """Unless the stretch is finished, the activities that changed are dirty."""
+    cdef Py_ssize_t i, count = store_windows(state) if state.details == NULL else store_bounds(state)
+    if not finished or span.end - span.first > SHORT:
+        reindex(state, span.first, span.covered)
+    if not finished:
+        for i in range(count):
+            mark_dirty(state, state.stretch.items[state.stretch.listed[i]].activity)
+
+
+cdef inline Py_ssize_t store_windows(State* state) noexcept nogil:
+    """Copy the windows back. Lists the items that have changed, and returns their number."""
     cdef int* changed = state.stretch.listed
     cdef Record* record
     cdef Py_ssize_t item, i, count = 0
     for item in range(state.stretch.count):
-        i = state.stretch.items[item].activity
-        record = &state.activities[i].now
+        record = &state.activities[state.stretch.items[item].activity].now
         changed[count] = item
         count += (record.release != state.forward.release[item]) | (record.deadline != -state.backward.release[item])
     for i in range(count):
@@ -154,8 +175,22 @@ cdef inline void store_stretch(State* state, Span span, bint finished) noexcept 
         record.release = state.forward.release[item]
         record.deadline = -state.backward.release[item]
     state.narrowed |= count > 0
-    if not finished or span.end - span.first > SHORT:
-        reindex(state, span.first, span.covered)
-    if not finished:
-        for i in range(count):
-            mark_dirty(state, state.stretch.items[changed[i]].activity)
+    return count
+
+
+cdef Py_ssize_t store_bounds(State* state) noexcept nogil:
+    """The same with details."""
+    cdef const View* view = &state.forward
+    cdef Py_ssize_t item, i, count = 0
+    cdef Bounds bounds
+    for item in range(state.stretch.count):
+        i = state.stretch.items[item].activity
+        bounds = Bounds(
+            view.release[item], -view.mirror.earliest_end[item], view.earliest_end[item], -view.mirror.release[item]
+        )
+        if differ(bounds, bounds_of(state, i)):
+            edit(state, i)
+            put_bounds(state, i, bounds)
+            state.stretch.listed[count] = item
+            count += 1
+    return count

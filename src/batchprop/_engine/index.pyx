@@ -6,6 +6,7 @@ setup path and one more batch to spare. A set that crosses either is looser than
 no set is overloaded. So every rule that a changed activity takes part in is outdone by one inside its stretch.
 """
 
+from libc.stdint cimport int64_t
 from libc.string cimport memchr, memset
 
 from batchprop._engine.state cimport ABSENT, Activity, Index, State, leads
@@ -108,10 +109,23 @@ cdef inline Time work_of(State* state, Py_ssize_t position) noexcept nogil:
     cdef const Activity* activity = &state.activities[i]
     cdef FamilyScratch* family = &state.stretch.by_family[activity.family]
     cdef Time work = 0
+    cdef int64_t opens
     if not leads(state, i):
         return 0
     if family.serial != state.stretch.serial:
         family.serial, family.room = state.stretch.serial, 0
         if not state.forward.setups.tabled:
             work = state.forward.setups.enter[activity.family] + state.forward.setups.leave[activity.family]
-    return work + (activity.duration & pack_greedily(&family.room, activity.size, state.stretch.capacity))
+    opens = pack_greedily(&family.room, activity.size, state.stretch.capacity)
+    if state.stretch.tallies != NULL:
+        work += surcharge(&state.forward, family, activity.family, activity.duration, opens)
+    return work + (activity.duration & opens)
+
+
+cdef Py_ssize_t first_to_reach(const State* state, Time time) noexcept nogil:
+    """No activity before this position has a deadline of this time or later."""
+    cdef Py_ssize_t middle, low = 0, high = state.count
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if state.index.reach[middle] < time else (low, middle)
+    return low

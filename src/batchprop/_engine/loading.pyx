@@ -4,6 +4,8 @@ from libc.stdint cimport int64_t
 
 from batchprop._engine.arrays cimport checked_numbers
 from batchprop._engine.state cimport PRESENT, UNDECIDED, UNSETTLED, Activity, Option, State, nowhere
+from batchprop._engine.structures.bounds cimport Bounds
+from batchprop._engine.structures.calendar cimport AVOID, working_time
 from batchprop._engine.structures.memory cimport take
 from batchprop._engine.structures.order cimport Keyed
 from batchprop._engine.structures.switches cimport (
@@ -15,30 +17,40 @@ from batchprop._engine.structures.switches cimport (
     STOP_EARLY,
     VECTOR_LOOPS,
 )
-from batchprop._engine.structures.times cimport LONG_AGO, MAX_TIME, Time
+from batchprop._engine.structures.tallies cimport LEVELS
+from batchprop._engine.structures.times cimport LONG_AGO, MAX_TIME, UNBOUNDED, Time
 
 from enum import IntFlag
 
+LENGTH_LEVELS = LEVELS
 
-def build(Engine engine not None, problem, SetupTable table not None, family, initial_setup, watch):
+
+def build(Engine engine not None, problem, SetupTable table not None, family, initial_setup, lengths, clocks, watch):
     """Once for each engine. `family` and `initial_setup` go by the rows of the table. The rest is for `load`."""
     cdef State* state = &engine.handle.state
-    cdef Py_ssize_t i, count = len(problem)
+    cdef Py_ssize_t count = len(problem)
     cdef int64_t capacity = problem.machine.capacity
-    if engine.table is not None:
+    if engine.tables is not None:
         raise RuntimeError("a Resource cannot be initialised twice")
-    engine.table, engine.watch = table, watch
+    engine.tables, engine.watch = (table, lengths, clocks), watch
     describe_machine(state, table, capacity)
     allocate(state, count)
     # The room beside large activities adds up. Where that could overflow, none counts as large.
     state.stretch.largest_small = capacity // 2 if capacity <= MAX_TIME // (count + 1) else capacity
+    state.own_duration = checked_numbers(problem.activities.duration, (count,))
+    state.own_longest = checked_numbers(lengths.longest, (count,))
     describe_activities(state, problem.activities, checked_numbers(family, (count,)))
     engine.look_up()
-    earliest = None if initial_setup is None else table.earliest_starts(initial_setup)
-    for i in range(table.families):
-        state.first_start[i] = LONG_AGO if earliest is None else initial_setup[i]
-        state.earliest_start[i] = LONG_AGO if earliest is None else earliest[i]
-        state.relaxed |= state.first_start[i] != state.earliest_start[i]
+    if clocks is not None:
+        describe_calendar(&state.calendar, clocks)
+    describe_origin(state, table, initial_setup)
+    state.stretch.elastic = lengths.levels is not None
+    if state.stretch.elastic or (table.diagonal and state.repeats_family):
+        allocate_tallies(state, lengths.levels)
+    if state.stretch.elastic or lengths.too_long or state.relaxed or clocks is not None:
+        allocate_details(state)
+        describe_neighbourhood(state, table)
+    state.inexact = state.details != NULL or table.diagonal
     engine._problem, engine.ready = problem, True
 
 
@@ -52,7 +64,7 @@ cdef void describe_machine(State* state, SetupTable table, int64_t capacity) noe
     state.stretch.shortcuts = ALL_SHORTCUTS
     state.forward.setups = table.forward
     state.backward.setups = table.backward
-    state.given_setups = table.given
+    state.stretch.given_setups = table.given
     state.relaxed = not table.metric
 
 
@@ -65,7 +77,8 @@ cdef int allocate(State* state, Py_ssize_t count) except -1:
     state.index.floor = <Time*>take(&state.pool, count, sizeof(Time))
     state.index.reach = <Time*>take(&state.pool, count, sizeof(Time))
     state.index.dirty = <char*>take(&state.pool, count, sizeof(char))
-    state.first_start = <Time*>take(&state.pool, state.stretch.families, sizeof(Time))
+    state.stretch.initial_setup = <Time*>take(&state.pool, state.stretch.families, sizeof(Time))
+    state.stretch.first_start = <Time*>take(&state.pool, state.stretch.families, sizeof(Time))
     state.earliest_start = <Time*>take(&state.pool, state.stretch.families, sizeof(Time))
     if state.pool.exhausted:
         raise MemoryError(f"no memory for {count} activities")
@@ -76,7 +89,7 @@ cdef int allocate(State* state, Py_ssize_t count) except -1:
 
 
 cdef int describe_activities(State* state, activities, const int64_t* family) except -1:
-    cdef const Time* duration = checked_numbers(activities.duration, (state.count,))
+    cdef const Time* duration = state.own_duration
     cdef const int64_t* size = checked_numbers(activities.size, (state.count,))
     undecided = activities.optional.astype(INT64)
     cdef const int64_t* optional = checked_numbers(undecided, (state.count,))
@@ -86,6 +99,7 @@ cdef int describe_activities(State* state, activities, const int64_t* family) ex
     for i in range(state.count):
         activity = &state.activities[i]
         activity.duration, activity.size, activity.family = duration[i], size[i], family[i]
+        activity.longest = state.own_longest[i]
         activity.leader = activity.next_in_batch = activity.position = state.index.order[i].item = i
         activity.now.presence = activity.now.given_presence = UNDECIDED if optional[i] else PRESENT
         if optional[i]:
@@ -95,6 +109,40 @@ cdef int describe_activities(State* state, activities, const int64_t* family) ex
         state.repeats_family |= state.stretch.by_family[family[i]].serial == state.stretch.serial
         state.stretch.by_family[family[i]].serial = state.stretch.serial
     return 0
+
+
+cdef int describe_origin(State* state, SetupTable table, initial_setup) except -1:
+    cdef Py_ssize_t f, families = table.families
+    cdef Time* first_start = state.stretch.first_start
+    cdef Time setup
+    if initial_setup is None:
+        state.origin = LONG_AGO
+        for f in range(families):
+            first_start[f] = state.earliest_start[f] = LONG_AGO
+        return 0
+    cdef const Time* given = checked_numbers(initial_setup, (families,))
+    for f in range(families):
+        setup = state.stretch.initial_setup[f] = given[f]
+        first_start[f] = working_time(&state.calendar, 0) + setup
+        if state.calendar.rule == AVOID:
+            first_start[f] = working_time(&state.calendar, setup)
+    table.find_earliest_starts(first_start, state.earliest_start)
+    for f in range(families):
+        state.relaxed |= first_start[f] != state.earliest_start[f]
+    return 0
+
+
+def give_bounds(Engine engine not None, activities):
+    """Replace all four bounds by checked ones."""
+    cdef tuple shape = (engine.handle.state.count,)
+    cdef const Time* latest_start = checked_numbers(activities.latest_start, shape)
+    cdef const Time* earliest_end = checked_numbers(activities.earliest_end, shape)
+    Engine.set_windows(engine, activities.release, activities.deadline)
+    cdef State* state = engine.acquire()
+    cdef Py_ssize_t i
+    for i in range(state.count):
+        tighten(state, i, Bounds(LONG_AGO, latest_start[i], earliest_end[i], UNBOUNDED))
+    engine.done()
 
 
 Shortcut = IntFlag(

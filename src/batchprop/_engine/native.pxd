@@ -4,13 +4,14 @@ from libc.stdint cimport int64_t
 
 from batchprop._engine.guard cimport release_flag
 from batchprop._engine.state cimport State
+from batchprop._engine.structures.bounds cimport Bounds
 from batchprop._engine.structures.outcome cimport Outcome
-from batchprop._engine.structures.times cimport MAX_TIME, UNBOUNDED, Time
-from batchprop.capi cimport BATCHPROP_NEVER, batchprop_change
+from batchprop._engine.structures.times cimport MAX_TIME, UNBOUNDED
+from batchprop.capi cimport BATCHPROP_NEVER, batchprop_bound_change, batchprop_change
 
 
 cdef Outcome propagate(State* state, int filters) noexcept nogil
-cdef void tighten(State* state, Py_ssize_t i, Time release, Time deadline) noexcept nogil
+cdef void tighten(State* state, Py_ssize_t i, Bounds bounds) noexcept nogil
 
 # What a `batchprop_resource` of the C interface points at.
 cdef struct Handle:
@@ -18,6 +19,8 @@ cdef struct Handle:
     char busy
     batchprop_change* changes
     Py_ssize_t change_count
+    batchprop_bound_change* bound_changes
+    Py_ssize_t bound_change_count
     int (*should_stop)(void* context) noexcept nogil
     void* context
 
@@ -25,7 +28,7 @@ cdef struct Handle:
 cdef class Engine:
     cdef Handle handle
     cdef readonly object _problem  # as it was loaded
-    cdef object table
+    cdef object tables  # all that the state points into
     cdef bint ready
     cdef object watch  # called now and then in long work, which it may stop by raising
     cdef object interruption
@@ -36,6 +39,7 @@ cdef class Engine:
     cdef Py_ssize_t checked_index(self, object i) except -1
     cdef int raise_for(self, Outcome outcome) except -1
     cdef int relate(self, object i, object j, bint same_batch) except -1
+    cdef object column(self, int number)
     cdef int presence(self, object i) except -1
     cdef object checked_times(self, object values, str name, bint open_ended)
 
@@ -51,5 +55,9 @@ cdef inline bint is_deadline(int64_t value) noexcept nogil:
     return is_time(value) | (value == BATCHPROP_NEVER)
 
 
-cdef inline int64_t outward(Time deadline) noexcept nogil:
-    return BATCHPROP_NEVER if deadline == UNBOUNDED else deadline
+cdef inline Bounds outward(Bounds bounds) noexcept nogil:
+    if bounds.latest_start > MAX_TIME:
+        bounds.latest_start = BATCHPROP_NEVER
+    if bounds.deadline == UNBOUNDED:
+        bounds.deadline = BATCHPROP_NEVER
+    return bounds

@@ -5,12 +5,15 @@ from typing import SupportsFloat, SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from batchprop._engine.calendars import Clocks
+from batchprop._engine.lengths import Lengths
 from batchprop._model.inputs import Integers
-from batchprop._model.problem import Problem
+from batchprop._model.problem import Activities, Problem
 from batchprop._model.vocabulary import Filter, Status
 
 PATH_FAMILIES: int
 DETOUR_FAMILIES: int
+LENGTH_LEVELS: int
 
 class Engine:
     @property
@@ -19,9 +22,13 @@ class Engine:
     @property
     def release(self) -> NDArray[np.int64]: ...
     @property
+    def latest_start(self) -> NDArray[np.int64]: ...
+    @property
+    def earliest_end(self) -> NDArray[np.int64]: ...
+    @property
     def deadline(self) -> NDArray[np.int64]: ...
     def tighten(
-        self, i: SupportsIndex, release: SupportsFloat | None = None, deadline: SupportsFloat | None = None
+        self, i: SupportsIndex, release: SupportsFloat | None = None, deadline: SupportsFloat | None = None, *, latest_start: SupportsFloat | None = None, earliest_end: SupportsFloat | None = None
     ) -> None: ...
     def set_windows(self, release: ArrayLike, deadline: ArrayLike | Sequence[float | None] | None) -> None: ...
     def add_precedence(self, i: SupportsIndex, j: SupportsIndex) -> None: ...
@@ -58,8 +65,11 @@ def build(
     table: SetupTable,
     family: Integers,
     initial_setup: Integers | None,
+    lengths: Lengths,
+    clocks: Clocks | None,
     watch: Callable[[], None] | None,
 ) -> None: ...
+def give_bounds(engine: Engine, activities: Activities) -> None: ...
 def use_shortcuts(engine: Engine, shortcuts: Shortcut) -> None: ...
 def add_relations(engine: Engine, table: Integers) -> None: ...
 def counters(engine: Engine) -> list[tuple[int, int, int]]: ...

@@ -11,15 +11,19 @@ from batchprop._engine.state cimport (
     UNDECIDED,
     UNSETTLED,
     Activity,
+    Detail,
     Interval,
     Option,
     Record,
     State,
+    bounds_of,
     nowhere,
+    shown_bounds,
 )
+from batchprop._engine.structures.bounds cimport Bounds, differ
 from batchprop._engine.structures.outcome cimport FAILED, NO_MEMORY, TIGHTENED, UNCHANGED, Outcome
 from batchprop._engine.structures.switches cimport ALL_FILTERS
-from batchprop._engine.structures.times cimport Time
+from batchprop._engine.structures.times cimport UNBOUNDED, Time
 from batchprop._engine.trail cimport commit, edit, pop, push
 
 
@@ -37,10 +41,14 @@ cdef Outcome propagate(State* state, int filters) noexcept nogil:
     state.narrowed = False
     state.visited = nowhere()
     outcome = settle(state, filters, everything)
-    if outcome == UNCHANGED and state.optional_count:
+    while outcome == UNCHANGED and state.optional_count:
         outcome = try_undecided(state, filters, everything)
+        if outcome != UNCHANGED or not neighbours_are_due(state, filters):
+            break
+        state.visited, everything = nowhere(), False  # a present activity may have lost a bridge or a mate
+        outcome = settle(state, filters, False)
     if outcome == UNCHANGED:
-        outcome = judge(state, filters)
+        outcome = conclude(state, state.changes_from, needs_verdict(state, filters))
     if outcome != UNCHANGED:
         pop(state)
         state.level.failed = outcome == FAILED
@@ -51,12 +59,14 @@ cdef Outcome propagate(State* state, int filters) noexcept nogil:
     return TIGHTENED if state.narrowed else UNCHANGED
 
 
-cdef inline Outcome judge(State* state, int filters) noexcept nogil:
-    return judge_fixed_starts(state) if needs_verdict(state, filters) else UNCHANGED
+cdef inline Outcome conclude(State* state, Py_ssize_t first_entry, bint judged) noexcept nogil:
+    if state.details != NULL and not publish(state, first_entry):
+        return FAILED
+    return judge_fixed_starts(state) if judged else UNCHANGED
 
 
 cdef inline bint needs_verdict(const State* state, int filters) noexcept nogil:
-    return state.relaxed and filters == ALL_FILTERS and not state.partial
+    return state.inexact and filters == ALL_FILTERS and not state.partial
 
 
 cdef Outcome settle(State* state, int filters, bint everything) noexcept nogil:
@@ -65,6 +75,8 @@ cdef Outcome settle(State* state, int filters, bint everything) noexcept nogil:
     cdef bint filtered = False
     while outcome > FAILED:
         outcome = enforce_pairs(state)
+        if outcome == UNCHANGED and filtered and neighbours_are_due(state, filters):
+            outcome = settle_neighbours(state)
         if outcome <= FAILED or (outcome == UNCHANGED and filtered):
             break
         outcome = settle_dirty(state, filters)
@@ -95,6 +107,7 @@ cdef inline Outcome take_up_changes(State* state, bint everything) noexcept nogi
         for i in range(state.count):
             fits &= fits_alone(state, i)
         memset(state.index.dirty, True, state.count)
+        state.level.touched = Interval(-UNBOUNDED, UNBOUNDED)
         state.index.first_dirty, state.index.last_dirty = 0, state.count - 1
     return UNCHANGED if fits else FAILED
 
@@ -106,6 +119,9 @@ cdef inline bint fits_alone(State* state, Py_ssize_t i) noexcept nogil:
     if activity.now.release < state.earliest_start[activity.family]:
         edit(state, i).release = state.earliest_start[activity.family]
         state.narrowed = True
+    if state.details != NULL:
+        edit(state, i)
+        return refit(state, i)
     return activity.now.release + activity.duration <= activity.now.deadline
 
 
@@ -138,9 +154,10 @@ cdef Outcome try_undecided(State* state, int filters, bint everything) noexcept 
 
 cdef Outcome try_present(State* state, Option* option, int filters, bint judged) noexcept nogil:
     cdef Py_ssize_t i = option.activity
-    cdef Record* record = &state.activities[i].now
+    cdef Py_ssize_t first_entry = state.level.records
     cdef bint narrowed = state.narrowed
-    cdef Record found
+    cdef Bounds found, shown
+    cdef Record* record
     cdef Outcome outcome
     if not push(state):
         return NO_MEMORY
@@ -148,16 +165,18 @@ cdef Outcome try_present(State* state, Option* option, int filters, bint judged)
     outcome = set_present(state, i)
     if outcome == UNCHANGED:
         outcome = FAILED if state.level.contradictory else settle(state, filters, False)
-    if outcome == UNCHANGED and judged:
-        outcome = judge_fixed_starts(state)
-    found, option.watched = record[0], state.visited
+    if outcome == UNCHANGED:
+        outcome = conclude(state, first_entry, judged)
+    found, shown, option.watched = bounds_of(state, i), shown_bounds(state, i), state.visited
     pop(state)
     state.narrowed = narrowed
     if outcome == FAILED:
         edit(state, i).presence = ABSENT
         state.narrowed = True
-    elif outcome == UNCHANGED and (found.release != record.release or found.deadline != record.deadline):
-        edit(state, i)
+    elif outcome == UNCHANGED and (differ(found, bounds_of(state, i)) or differ(shown, shown_bounds(state, i))):
+        record = edit(state, i)
         record.release, record.deadline = found.release, found.deadline
+        if state.details != NULL:
+            state.details[i] = Detail(found.latest_start, found.earliest_end, shown)
         state.narrowed = True
     return UNCHANGED if outcome == FAILED else outcome

@@ -11,7 +11,8 @@ from libc.stdlib cimport free
 
 from batchprop._engine.arrays cimport is_vector, new_table, new_vector, numbers_in
 from batchprop._engine.guard cimport try_acquire
-from batchprop._engine.state cimport ABSENT, PRESENT, Relation, State
+from batchprop._engine.state cimport ABSENT, PRESENT, Relation, State, rigid_bounds, shown_bounds
+from batchprop._engine.structures.bounds cimport Bounds
 from batchprop._engine.structures.memory cimport drain
 from batchprop._engine.structures.outcome cimport FAILED, INTERRUPTED, NO_MEMORY, TOO_LARGE, Outcome
 from batchprop._engine.structures.pulse cimport STEPS_PER_POLL, Pulse
@@ -67,6 +68,7 @@ cdef class Engine:
         drain(&self.handle.state.pool)
         free(self.handle.state.relations)
         free(self.handle.state.trail.records)
+        free(self.handle.state.trail.details)
         free(self.handle.state.trail.words)
         free(self.handle.state.trail.levels)
 
@@ -152,38 +154,59 @@ cdef class Engine:
             self.raise_for(outcome)
         return STATUSES[<int>outcome]
 
+    cdef object column(self, int number):
+        """One field of `Bounds` for every activity."""
+        times = new_vector(self.handle.state.count)
+        cdef const State* state = self.acquire()
+        cdef int64_t* numbers = numbers_in(times)
+        cdef Bounds bounds
+        cdef Py_ssize_t i
+        if number == 0 and state.details == NULL:  # a search reads these two at every node
+            for i in range(state.count):
+                numbers[i] = state.activities[i].now.release
+        elif number == 3 and state.details == NULL:
+            for i in range(state.count):
+                numbers[i] = outward(rigid_bounds(&state.activities[i].now, 0)).deadline
+        else:
+            for i in range(state.count):
+                bounds = outward(shown_bounds(state, i))
+                numbers[i] = (<Time*>&bounds)[number]
+        self.done()
+        return times
+
     @property
     def release(self):
         """The earliest start of each activity, as a fresh int64 array."""
-        times = new_vector(self.handle.state.count)
-        cdef State* state = self.acquire()
-        cdef Py_ssize_t i
-        for i in range(state.count):
-            numbers_in(times)[i] = state.activities[i].now.release
-        self.done()
-        return times
+        return self.column(0)
+
+    @property
+    def latest_start(self):
+        """The latest start of each activity, as a fresh int64 array. `NEVER` stands for none."""
+        return self.column(1)
+
+    @property
+    def earliest_end(self):
+        """The earliest end of each activity's batch, as a fresh int64 array."""
+        return self.column(2)
 
     @property
     def deadline(self):
-        """The latest end of each activity, as a fresh int64 array. `NEVER` stands for no deadline."""
-        times = new_vector(self.handle.state.count)
-        cdef State* state = self.acquire()
-        cdef Py_ssize_t i
-        for i in range(state.count):
-            numbers_in(times)[i] = outward(state.activities[i].now.deadline)
-        self.done()
-        return times
+        """The latest end of each activity's batch, as a fresh int64 array. `NEVER` stands for no deadline."""
+        return self.column(3)
 
-    def tighten(self, i, release=None, deadline=None):
-        """Narrow the window of activity i. A looser value changes nothing."""
+    def tighten(self, i, release=None, deadline=None, *, latest_start=None, earliest_end=None):
+        """Narrow the bounds of activity i. A looser value changes nothing."""
         cdef Py_ssize_t number = self.checked_index(i)
-        cdef Time earliest = checked_time(release, "release", LONG_AGO)
-        cdef Time latest = checked_time(deadline, "deadline", BATCHPROP_NEVER)
-        tighten(self.acquire(), number, earliest, latest)
+        cdef Bounds bounds
+        bounds.release = checked_time(release, "release", LONG_AGO)
+        bounds.deadline = checked_time(deadline, "deadline", BATCHPROP_NEVER)
+        bounds.latest_start = checked_time(latest_start, "latest_start", BATCHPROP_NEVER)
+        bounds.earliest_end = checked_time(earliest_end, "earliest_end", LONG_AGO)
+        tighten(self.acquire(), number, bounds)
         self.done()
 
     def set_windows(self, release, deadline):
-        """Replace all windows, by wider ones too, and clear a failure. Added relations stay."""
+        """Replace all windows, by wider ones too. The other two bounds and a failure go; added relations stay."""
         if not is_vector(deadline, self.handle.state.count):  # convert it first, so that no code runs after the checks
             deadline = self.checked_times(deadline, "deadline", True)
         release = self.checked_times(release, "release", False)

@@ -4,13 +4,25 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t
 
 from batchprop._engine.arrays cimport checked_numbers, new_table, numbers_in
-from batchprop._engine.state cimport ABSENT, PRESENT, UNDECIDED, UNSETTLED, Counters, Level, Record, State
+from batchprop._engine.state cimport (
+    ABSENT,
+    PRESENT,
+    UNDECIDED,
+    UNSETTLED,
+    Counters,
+    Level,
+    Record,
+    State,
+    saved_bounds,
+    shown_bounds,
+)
+from batchprop._engine.structures.bounds cimport Bounds
 from batchprop._engine.structures.switches cimport FILTER_COUNT
 from batchprop._engine.structures.times cimport UNBOUNDED
 from batchprop._engine.trail cimport edit
 
 cdef enum:
-    RECORD_FIELDS = 6
+    RECORD_FIELDS = 10
 
 
 def counters(Engine engine not None):
@@ -30,17 +42,20 @@ def set_counters(Engine engine not None, rows):
     engine.done()
 
 
-cdef inline void write_fields(const Record* record, int64_t* row) noexcept nogil:
-    row[0], row[1] = record.release, outward(record.deadline)
-    row[2], row[3] = record.given_release, outward(record.given_deadline)
-    row[4], row[5] = record.presence, record.given_presence
+cdef inline void write_fields(const Record* record, Bounds shown, int64_t* row) noexcept nogil:
+    (<Bounds*>row)[0], (<Bounds*>row)[1] = outward(shown), outward(record.given)
+    row[8], row[9] = record.presence, record.given_presence
+
+
+cdef inline Bounds read_bounds(const int64_t* row) noexcept nogil:
+    return Bounds(row[0], min(row[1], UNBOUNDED), row[2], min(row[3], UNBOUNDED))
 
 
 cdef object record_table(const State* state):
     cdef Py_ssize_t i
     table = new_table(state.count, RECORD_FIELDS, cnp.NPY_INT64)
     for i in range(state.count):
-        write_fields(&state.activities[i].now, numbers_in(table) + i * RECORD_FIELDS)
+        write_fields(&state.activities[i].now, shown_bounds(state, i), numbers_in(table) + i * RECORD_FIELDS)
     return table
 
 
@@ -61,7 +76,7 @@ cdef object trail_table(const State* state):
     for i in range(state.level.records):
         row = numbers_in(table) + i * (RECORD_FIELDS + 1)
         row[0] = state.trail.records[i].activity
-        write_fields(&state.trail.records[i].record, row + 1)
+        write_fields(&state.trail.records[i].record, saved_bounds(state, i), row + 1)
     return table
 
 
@@ -78,7 +93,7 @@ cdef object level_table(const State* state):
 
 
 def record_rows(Engine engine not None):
-    """A row for each activity: the window, the given window, the presence and the given presence."""
+    """A row for each activity: the four bounds, the given four, the presence and the given presence."""
     cdef const State* state = engine.acquire()
     try:
         return record_table(state)
@@ -115,19 +130,22 @@ def overwrite(Engine engine not None, table, bint failed):
     cdef const int64_t* rows = checked_numbers(table, (count, RECORD_FIELDS + 1))
     cdef State* state = engine.acquire()
     cdef Record* record
+    cdef Bounds shown
     try:
         for number in range(count):
             row = rows + number * (RECORD_FIELDS + 1)
             i = engine.checked_index(row[0])
-            if row[6] & PRESENT:
+            if row[10] & PRESENT:
                 engine.raise_for(set_present(state, i))
-            if row[6] & ABSENT:
+            if row[10] & ABSENT:
                 set_absent(state, i)
             record = edit(state, i)
-            record.release, record.deadline = row[1], min(row[2], UNBOUNDED)
-            record.given_release, record.given_deadline = row[3], min(row[4], UNBOUNDED)
+            record.given, shown = read_bounds(row + 5), read_bounds(row + 1)
+            record.release, record.deadline = shown.release, shown.deadline
+            if state.details != NULL:
+                put_real_bounds(state, i, shown)
             if record.given_presence == UNDECIDED:
-                record.presence = row[5] & ABSENT
+                record.presence = row[9] & ABSENT
         state.level.failed, state.level.settled, state.index.stale = failed, UNSETTLED, True
     finally:
         engine.done()

@@ -7,7 +7,8 @@ Detectable precedences are never stored: at the fixpoint they chain with the oth
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
-from batchprop._engine.state cimport ABSENT, UNDECIDED, Activity, Record, Relation, State, binds
+from batchprop._engine.state cimport ABSENT, UNDECIDED, Activity, Record, Relation, State, binds, bounds_of
+from batchprop._engine.structures.bounds cimport Bounds, common, differ
 from batchprop._engine.structures.closure cimport ordered, row_of, set_bit
 from batchprop._engine.structures.memory cimport grow, take
 from batchprop._engine.structures.outcome cimport (
@@ -109,7 +110,7 @@ cdef bint merge_batches(State* state, Py_ssize_t first, Py_ssize_t second) noexc
         first, second = second, first
     i = second
     while activities[i].leader == second:
-        if not reserve_words(state, 5):
+        if not reserve_words(state, 7):
             return False
         write_word(state, &activities[i].leader, first)
         i = activities[i].next_in_batch
@@ -117,6 +118,8 @@ cdef bint merge_batches(State* state, Py_ssize_t first, Py_ssize_t second) noexc
     write_word(state, &activities[first].next_in_batch, activities[second].next_in_batch)
     write_word(state, &activities[second].next_in_batch, following)
     write_word(state, &activities[first].size, activities[first].size + activities[second].size)
+    write_word(state, &activities[first].duration, max(activities[first].duration, activities[second].duration))
+    write_word(state, &activities[first].longest, min(activities[first].longest, activities[second].longest))
     write_word(state, &activities[first].added, activities[first].added | activities[second].added)
     if not activities[first].added:
         return True
@@ -180,7 +183,11 @@ cdef inline bint is_added_before(const State* state, Py_ssize_t i, Py_ssize_t j)
 cdef inline bint can_share(const State* state, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
     cdef const Activity* first = &state.activities[i]
     cdef const Activity* second = &state.activities[j]
-    return first.family == second.family and first.size + second.size <= state.stretch.capacity
+    return (
+        first.family == second.family
+        and first.size + second.size <= state.stretch.capacity
+        and max(first.duration, second.duration) <= min(first.longest, second.longest)
+    )
 
 
 cdef Outcome enforce_pairs(State* state) noexcept nogil:
@@ -199,13 +206,16 @@ cdef Outcome enforce_pairs(State* state) noexcept nogil:
             if not binds(state, relation):
                 continue
             first, second = &state.activities[relation.first], &state.activities[relation.second]
-            if relation.same_batch:
+            if relation.same_batch and state.details != NULL:
+                moved |= copy_bounds(state, relation.second, relation.first)
+                moved |= copy_bounds(state, relation.first, relation.second)
+            elif relation.same_batch:
                 moved |= narrow_related(state, relation.first, second.now.release, second.now.deadline)
                 moved |= narrow_related(state, relation.second, first.now.release, first.now.deadline)
             else:
                 between = gap(&state.forward.setups, first.family, second.family)
-                ready = first.now.release + first.duration + between
-                due = second.now.deadline - second.duration - between
+                ready = bounds_of(state, relation.first).earliest_end + between
+                due = bounds_of(state, relation.second).latest_start - between
                 moved |= narrow_related(state, relation.second, ready, MAX_TIME + 1)
                 moved |= narrow_related(state, relation.first, -MAX_TIME, due)
             if state.level.failed:
@@ -227,8 +237,22 @@ cdef inline bint narrow_related(State* state, Py_ssize_t i, Time release, Time d
     edit(state, i)
     record.release = max(record.release, release)
     record.deadline = min(record.deadline, deadline)
-    state.level.failed |= record.release + state.activities[i].duration > record.deadline
+    if state.details == NULL:
+        state.level.failed |= record.release + state.activities[i].duration > record.deadline
+    else:
+        state.level.failed |= not refit(state, i)
     state.narrowed = True
+    mark_dirty(state, i)
+    return True
+
+
+cdef bint copy_bounds(State* state, Py_ssize_t source, Py_ssize_t i) noexcept nogil:
+    cdef Bounds bounds = common(bounds_of(state, source), bounds_of(state, i))
+    if not differ(bounds, bounds_of(state, i)):
+        return False
+    edit(state, i)
+    put_bounds(state, i, bounds)
+    state.level.failed |= not refit(state, i)
     mark_dirty(state, i)
     return True
 
@@ -256,14 +280,14 @@ cdef void list_successors(const State* state, Py_ssize_t i, char* row) noexcept 
 cdef inline bint follows_from_closure_or_windows(const State* state, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
     cdef const Activity* first = &state.activities[i]
     cdef const Activity* second = &state.activities[j]
-    cdef Time second_end = second.now.release + second.duration
+    cdef Time second_end = bounds_of(state, j).earliest_end, first_start = bounds_of(state, i).latest_start
     if first.leader == second.leader or (first.now.presence | second.now.presence) & ABSENT:
         return False
     if is_added_before(state, i, j):
         return True
     if can_share(state, first.leader, second.leader):
-        return second_end > first.now.deadline
-    return second_end + gap(&state.forward.setups, second.family, first.family) > first.now.deadline - first.duration
+        return second_end > first.now.deadline or second.now.release > first_start
+    return second_end + gap(&state.forward.setups, second.family, first.family) > first_start
 
 
 cdef inline bint waits_for_presence(const State* state, const Relation* relation, Py_ssize_t first) noexcept nogil:

@@ -2,11 +2,14 @@
 
 from libc.stdint cimport int64_t, uint64_t
 
+from batchprop._engine.structures.bounds cimport Bounds
+from batchprop._engine.structures.calendar cimport Calendar
 from batchprop._engine.structures.closure cimport Closure
 from batchprop._engine.structures.memory cimport Pool
 from batchprop._engine.structures.order cimport Keyed
 from batchprop._engine.structures.pulse cimport Pulse
 from batchprop._engine.structures.switches cimport FILTER_COUNT
+from batchprop._engine.structures.tallies cimport Tallies
 from batchprop._engine.structures.times cimport LONG_AGO, Time
 from batchprop._engine.structures.view cimport Stretch, View
 
@@ -17,18 +20,25 @@ cdef enum:
 
 # The part of an activity that a search changes. "Given" is what the caller said, before any propagation.
 cdef struct Record:
-    Time release
+    Time release  # these two in working time
     Time deadline
-    Time given_release
-    Time given_deadline
+    Bounds given
     char presence
     char given_presence  # PRESENT | ABSENT if the caller said both
     char pending  # the caller changed it after the last propagation
 
-# Activities that share a batch form a ring. The filters see only its leader, which carries the size of all.
+# The rest of a record, which a machine keeps only if it has breaks, lengths that vary, or setups that are not their
+# own closure. Elsewhere it follows from the window.
+cdef struct Detail:
+    Time latest_start  # these two in working time
+    Time earliest_end
+    Bounds shown  # to the caller
+
+# Activities that share a batch form a ring. The filters see only its leader, which has the size and lengths of all.
 cdef struct Activity:
     Record now
     Time duration
+    Time longest  # batch that it can be in
     int64_t saved_in  # the epoch in which the record last went on the trail
     int64_t size
     int64_t leader
@@ -51,11 +61,16 @@ cdef struct SavedWord:
     int64_t* address
     int64_t value
 
+cdef struct Interval:
+    Time start
+    Time end
+
 # What `push` copies whole.
 cdef struct Level:
     Py_ssize_t records
     Py_ssize_t words
     Py_ssize_t relations
+    Interval touched  # with details: the windows of the records that were edited since `neighbourhood.pyx` ran
     int settled  # the filters that are at their fixpoint but for pending activities, or UNSETTLED
     bint failed
     bint contradictory  # the relations or presences admit no schedule, whatever the windows
@@ -65,9 +80,11 @@ cdef enum:
 
 cdef struct Trail:
     SavedRecord* records
+    Detail* details  # beside the records
     SavedWord* words
     Level* levels
     Py_ssize_t record_capacity
+    Py_ssize_t detail_capacity
     Py_ssize_t word_capacity
     Py_ssize_t level_capacity
     Py_ssize_t depth
@@ -83,10 +100,6 @@ cdef struct Index:
     Py_ssize_t last_dirty
     bint stale  # the bounds do not hold
 
-cdef struct Interval:
-    Time start
-    Time end
-
 # An optional activity, with all the time that the trials of it have looked at: a change elsewhere cannot affect it.
 cdef struct Option:
     Py_ssize_t activity
@@ -100,6 +113,7 @@ cdef struct Counters:
 cdef struct State:
     Py_ssize_t count
     Activity* activities
+    Detail* details  # or NULL
     Level level
     Trail trail
     Index index
@@ -113,10 +127,15 @@ cdef struct State:
     Closure closure
     uint64_t* spare_row
 
-    const Time* given_setups  # strided like the gaps
-    Time* first_start  # by family: the initial setup, or LONG_AGO
-    Time* earliest_start  # by family: the same for a batch anywhere in the sequence
-    bint relaxed  # the filters see weaker setups than the given ones
+    const Time* own_duration  # by activity, whatever shares its batch
+    const Time* own_longest
+    Calendar calendar
+    Tallies tallies
+    Time origin  # where the initial setup begins, in real time; LONG_AGO without one
+    Time* earliest_start  # by family: for a batch anywhere in the sequence
+    bint relaxed  # the closure of the setups is weaker than the given ones
+    bint inexact  # the filters alone may let fixed starts pass that are no schedule
+    bint neighbourly  # `neighbourhood.pyx` can find more than they do
     bint repeats_family  # some family has two activities
     bint partial  # a search has taken activities out, so fixed starts are not to be judged
     Py_ssize_t unfixed  # where the last look for an open start ended
@@ -144,7 +163,31 @@ cdef inline bint binds(const State* state, const Relation* relation) noexcept no
 
 
 cdef inline Time given_setup(const State* state, Py_ssize_t earlier, Py_ssize_t later) noexcept nogil:
-    return state.given_setups[earlier * state.forward.setups.stride + later]
+    return state.stretch.given_setups[earlier * state.forward.setups.stride + later]
+
+
+cdef inline Bounds bounds_of(const State* state, Py_ssize_t i) noexcept nogil:
+    """In working time."""
+    cdef const Activity* activity = &state.activities[i]
+    if state.details == NULL:
+        return rigid_bounds(&activity.now, activity.duration)
+    return Bounds(activity.now.release, state.details[i].latest_start, state.details[i].earliest_end, activity.now.deadline)
+
+
+cdef inline Bounds shown_bounds(const State* state, Py_ssize_t i) noexcept nogil:
+    return bounds_of(state, i) if state.details == NULL else state.details[i].shown
+
+
+cdef inline Bounds saved_bounds(const State* state, Py_ssize_t entry) noexcept nogil:
+    """As they were shown when this entry went on the trail."""
+    cdef const SavedRecord* saved = &state.trail.records[entry]
+    if state.details == NULL:
+        return rigid_bounds(&saved.record, state.activities[saved.activity].duration)
+    return state.trail.details[entry].shown
+
+
+cdef inline Bounds rigid_bounds(const Record* record, Time duration) noexcept nogil:
+    return Bounds(record.release, record.deadline - duration, record.release + duration, record.deadline)
 
 
 cdef inline void list_pending(State* state, Py_ssize_t i) noexcept nogil:

@@ -5,16 +5,29 @@ The engine also brackets its own work with `push` and `commit`, so a call that f
 
 from libc.stdint cimport int64_t
 
-from batchprop._engine.state cimport ABSENT, Activity, Index, Level, Record, SavedRecord, SavedWord, State, list_pending
+from batchprop._engine.state cimport (
+    ABSENT,
+    Activity,
+    Detail,
+    Index,
+    Level,
+    Record,
+    SavedRecord,
+    SavedWord,
+    State,
+    cover,
+    list_pending,
+)
 from batchprop._engine.structures.memory cimport grow
 
 
 cdef inline bint push(State* state) noexcept nogil:
     """Open a level, with room to save every record once. Returns False if there is no memory."""
-    cdef Py_ssize_t records = state.level.records + state.count
+    cdef Py_ssize_t records = state.level.records + 2 * state.count
     if not (
         grow(&state.trail.levels, &state.trail.level_capacity, state.trail.depth + 1, sizeof(Level))
-        and grow(&state.trail.records, &state.trail.record_capacity, records + state.count, sizeof(SavedRecord))
+        and grow(&state.trail.records, &state.trail.record_capacity, records, sizeof(SavedRecord))
+        and (state.details == NULL or grow(&state.trail.details, &state.trail.detail_capacity, records, sizeof(Detail)))
     ):
         return False
     state.trail.levels[state.trail.depth] = state.level
@@ -33,6 +46,8 @@ cdef inline void pop(State* state) noexcept nogil:
     for i in range(state.level.records - 1, level.records - 1, -1):
         saved = &state.trail.records[i]
         state.activities[saved.activity].now = saved.record
+        if state.details != NULL:
+            state.details[saved.activity] = state.trail.details[i]
         if saved.record.pending:
             list_pending(state, saved.activity)
         allowance -= widen(state, saved.activity)
@@ -55,7 +70,12 @@ cdef inline void commit(State* state) noexcept nogil:
 cdef inline Record* edit(State* state, Py_ssize_t i) noexcept nogil:
     """The record of an activity, saved so that it may be changed. `push` made room for that."""
     cdef Activity* activity = &state.activities[i]
-    if activity.saved_in != state.trail.epoch and state.trail.depth:
+    cdef bint unsaved = activity.saved_in != state.trail.epoch and state.trail.depth
+    if state.details != NULL:
+        cover(&state.level.touched, activity.now.release, activity.now.deadline)
+        if unsaved:
+            state.trail.details[state.level.records] = state.details[i]
+    if unsaved:
         activity.saved_in = state.trail.epoch
         state.trail.records[state.level.records] = SavedRecord(activity.now, i)
         state.level.records += 1

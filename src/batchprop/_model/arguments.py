@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from batchprop._model import inputs
-from batchprop._model.inputs import MAX_ACTIVITIES, MAX_WORK, Integers
+from batchprop._model.breaks import checked_breaks, checked_rule
+from batchprop._model.inputs import MAX_ACTIVITIES, MAX_TIME, MAX_WORK, Integers
 from batchprop._model.problem import Activities, Labels, Machine, Problem
 from batchprop._model.setup_times import SetupTimes
 from batchprop._model.units import MAX_DECIMALS
@@ -21,11 +22,14 @@ def problem_from(keywords: Mapping[str, Any], *, unary: bool) -> Problem:
     given: dict[str, Any] = defaultdict(lambda: None, {**keywords, **(_UNARY if unary else {})})
     if given["setup"] is not None and not isinstance(given["setup"], SetupTimes):
         given["setup"] = SetupTimes(given["setup"])
-    if unary:
+    if not unary:
+        _check_lengths_are_given_once(given)
+    if given["processing"] is None:
         given["duration"] = inputs.vector(given["duration"], "duration", None, 0, MAX_WORK)
         if given["family"] is None:
             given["family"] = np.zeros_like(given["duration"])
-    given["family"] = inputs.vector(given["family"], "family", len(given["duration"]) if unary else None)
+    count = None if given["duration"] is None else len(given["duration"])
+    given["family"] = inputs.vector(given["family"], "family", count)
     machine = _machine(given, unary)
     problem = Problem(machine, _activities(given, machine), _labels(given, machine))
     if problem.work() > MAX_WORK:
@@ -39,18 +43,29 @@ def problem_from(keywords: Mapping[str, Any], *, unary: bool) -> Problem:
 def keywords_of(problem: Problem) -> dict[str, Any]:
     """What `problem_from` needs to make the problem again, but for its relations and presences."""
     keywords = vars(problem.machine) | vars(problem.activities) | vars(problem.labels)
+    if problem.machine.processing is not None:
+        keywords["duration"] = None
     return {name: value for name, value in keywords.items() if name not in ("unary", "families", "presence")}
+
+
+def _check_lengths_are_given_once(given: dict[str, Any]) -> None:
+    if (given["processing"] is None) == (given["duration"] is None):
+        found = "neither is given" if given["processing"] is None else "both are given"
+        raise InputError(f"give either processing, for each family, or duration, for each activity; {found}")
+    if given["processing"] is not None and given["family"] is None:
+        raise InputError("family is missing: processing needs the family of each activity")
 
 
 def _machine(given: dict[str, Any], unary: bool) -> Machine:
     capacity, setup, initial_setup = inputs.integer(given["capacity"], "capacity", 1), given["setup"], None
-    processing = None if unary else inputs.vector(given["processing"], "processing", None, 0, MAX_WORK)
+    processing = None if given["processing"] is None else inputs.vector(given["processing"], "processing", None, 0, MAX_WORK)
     families = _count_families(given) if processing is None else len(processing)
     if setup is not None and len(setup) != families:
         raise InputError(f"setup has {len(setup)} rows, but needs {families}: one for each family")
     if given["initial_setup"] is not None:
         initial_setup = inputs.vector(given["initial_setup"], "initial_setup", families, 0, each="family")
-    return Machine(unary, capacity, families, processing, setup, initial_setup)
+    rule = checked_rule(given["break_rule"])
+    return Machine(unary, capacity, families, processing, setup, initial_setup, checked_breaks(given["breaks"], rule), rule)
 
 
 def _count_families(given: dict[str, Any]) -> int:
@@ -74,13 +89,24 @@ def _activities(given: dict[str, Any], machine: Machine) -> Activities:
     )
     return Activities(
         duration=given["duration"] if machine.processing is None else machine.processing[family],
+        max_duration=inputs.vector(given["max_duration"], "max_duration", count, 0, open_ended=True),
         size=size,
         family=family,
         release=inputs.vector(given["release"], "release", count),
+        latest_start=inputs.vector(given["latest_start"], "latest_start", count, open_ended=True),
+        earliest_end=_earliest_ends(given["earliest_end"], count),
         deadline=inputs.vector(given["deadline"], "deadline", count, open_ended=True),
         optional=optional,
         presence=np.where(optional, UNDECIDED, PRESENT),
     )
+
+
+def _earliest_ends(values: Any, count: int) -> Integers:
+    if values is None:
+        return np.full(count, -MAX_TIME)
+    if isinstance(values, list | tuple):
+        values = [-MAX_TIME if value is None else value for value in values]
+    return inputs.vector(values, "earliest_end", count)
 
 
 def _labels(given: dict[str, Any], machine: Machine) -> Labels:

@@ -6,10 +6,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from batchprop._model.breaks import BreakRule, Calendar
 from batchprop._model.inputs import Integers
 from batchprop._model.setup_times import SetupTimes
 from batchprop._model.units import in_units
 from batchprop._model.vocabulary import NEVER, PRESENT
+
+BOUNDS = ("release", "latest_start", "earliest_end", "deadline")
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +23,11 @@ class Machine:
     processing: Integers | None  # by family, where the family fixes the duration
     setup: SetupTimes | None
     initial_setup: Integers | None
+    breaks: Integers  # a row for each: in the order of time, and none overlapping another
+    break_rule: BreakRule
+
+    def calendar(self) -> Calendar:
+        return Calendar(self.breaks, self.break_rule)
 
     @property
     def longest_setup(self) -> int:
@@ -27,6 +35,12 @@ class Machine:
 
     def setup_between(self, earlier: int, later: int) -> int:
         return 0 if self.setup is None else int(self.setup._matrix[earlier, later])
+
+    def setup_before(self, family: int, previous: int | None) -> int:
+        """The setup that is due after a batch of the `previous` family, or before the first batch."""
+        if previous is not None:
+            return self.setup_between(previous, family)
+        return 0 if self.initial_setup is None else int(self.initial_setup[family])
 
     def setups_among(self, families: Integers) -> Integers:
         """A fresh matrix with a row and a column for each of these families."""
@@ -40,9 +54,12 @@ class Activities:
     """A column for each property, with an entry for each activity."""
 
     duration: Integers
+    max_duration: Integers  # or NEVER
     size: Integers
     family: Integers
     release: Integers
+    latest_start: Integers  # or NEVER
+    earliest_end: Integers  # or -MAX_TIME
     deadline: Integers  # or NEVER
     optional: NDArray[np.bool_]  # as it was made, whatever has been decided since
     presence: Integers
@@ -69,6 +86,9 @@ class Labels:
     def time(self, ticks: int) -> str:
         return "none" if ticks == NEVER else in_units(ticks, self.decimals)
 
+    def the_break(self, start: int, end: int) -> str:
+        return f"the break at {self.time(start)}" if start == end else f"the break from {self.time(start)} to {self.time(end)}"
+
     def size(self, ticks: int) -> str:
         return in_units(ticks, self.size_decimals)
 
@@ -88,12 +108,18 @@ class Problem:
         """More than the length of any sequence without idle time."""
         high, low = np.divmod(self.activities.duration, 2**32)
         setups = (max(len(self), self.machine.families) + 2) * self.machine.longest_setup
+        if len(self.machine.breaks) and self.machine.initial_setup is not None:  # a break can put it off
+            setups += int(self.machine.initial_setup.max(initial=0))
         return (int(high.sum()) << 32) + int(low.sum()) + setups
 
     def can_share(self, i: int, j: int) -> bool:
         """Whether two activities fit one batch, if their windows allow."""
-        family, size = self.activities.family, self.activities.size
-        return bool(family[i] == family[j] and size[i] + size[j] <= self.machine.capacity)
+        given = self.activities
+        return bool(
+            given.family[i] == given.family[j]
+            and given.size[i] + given.size[j] <= self.machine.capacity
+            and max(given.duration[i], given.duration[j]) <= min(given.max_duration[i], given.max_duration[j])
+        )
 
     def with_columns(self, **columns: Any) -> Self:
         return replace(self, activities=replace(self.activities, **columns))

@@ -38,6 +38,8 @@ class Solution:
         The batches that the search placed.
     costs
         The value of the objective, under its name. Empty without a schedule.
+    ends
+        The end of each activity's batch, like `starts`.
     """
 
     __module__ = "batchprop"
@@ -49,6 +51,7 @@ class Solution:
     bound: int | None
     nodes: int
     costs: dict[str, int] = field(default_factory=dict)
+    ends: Integers | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Solution.__init__(self, *(state[name] for name in self.__match_args__[:6]))  # older pickles hold only these

@@ -10,6 +10,7 @@ from libc.stdint cimport int64_t
 from batchprop._engine.arrays cimport checked_numbers, new_vector, numbers_in
 from batchprop._engine.native cimport Engine, propagate, tighten
 from batchprop._engine.state cimport ABSENT, State
+from batchprop._engine.structures.bounds cimport Bounds
 from batchprop._engine.structures.outcome cimport FAILED, INTERRUPTED, NO_MEMORY, TIGHTENED, UNCHANGED, Outcome
 from batchprop._engine.structures.setups cimport gap
 from batchprop._engine.structures.times cimport LONG_AGO, MAX_TIME, UNBOUNDED, Time
@@ -117,7 +118,7 @@ cdef class Search:
                 edit(self.state, i).presence = ABSENT
                 relaxed[0] = True
             elif deadlines[i] <= MAX_TIME:  # later ones are for the sequencer alone
-                tighten(self.state, i, LONG_AGO, deadlines[i])
+                tighten(self.state, i, Bounds(LONG_AGO, UNBOUNDED, LONG_AGO, deadlines[i]))
         return propagate(self.state, self.filters)
 
     cdef Outcome explore(self, int64_t last_step) noexcept nogil:
@@ -166,7 +167,7 @@ cdef class Search:
         j = jobs[head].following[BY_RELEASE]
         while j != head and jobs[j].task.release < frame.time + state.forward.setups.longest_gap:
             ready = frame.time + gap(&state.forward.setups, frame.family, jobs[j].task.family)
-            tighten(state, jobs[j].task.activity, ready, UNBOUNDED)
+            tighten(state, jobs[j].task.activity, Bounds(ready, UNBOUNDED, LONG_AGO, UNBOUNDED))
             j = jobs[j].following[BY_RELEASE]
         outcome = propagate(state, self.filters)
         self.propagation_cost += (state.pulse.steps - steps - self.propagation_cost) / 16

@@ -53,7 +53,7 @@ cdef bint begin(Sequencer* sequencer, const Time* deadlines, Time limit, bint re
     sequencer.count = sequencer.jobs.count
     sequencer.limit = limit
     sequencer.relaxed = relaxed and sequencer.state.relaxed
-    sequencer.setups = sequencer.state.forward.setups.gap if relaxed else sequencer.state.given_setups
+    sequencer.setups = sequencer.state.forward.setups.gap if relaxed else sequencer.state.stretch.given_setups
     sequencer.depth = sequencer.placed_count = sequencer.most_placed = 0
     enter(sequencer, LONG_AGO, NONE)
     return True
@@ -135,7 +135,7 @@ cdef inline Time setup(const Sequencer* sequencer, Py_ssize_t earlier, Py_ssize_
 
 cdef inline Time ready_for(const Sequencer* sequencer, const Frame* frame, Py_ssize_t family) noexcept nogil:
     if frame.family == NONE:
-        return LONG_AGO if sequencer.relaxed else sequencer.state.first_start[family]
+        return LONG_AGO if sequencer.relaxed else sequencer.state.stretch.first_start[family]
     return frame.time + setup(sequencer, frame.family, family)
 
 

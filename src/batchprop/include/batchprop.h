@@ -18,12 +18,12 @@ extern "C" {
 #endif
 
 /* A later version only appends functions to the table. */
-#define BATCHPROP_API_VERSION 1
+#define BATCHPROP_API_VERSION 2
 #define BATCHPROP_CAPSULE "batchprop._engine.native.api"
 
 #define BATCHPROP_MAX_TIME ((int64_t)1 << 61) /* times lie within plus and minus this */
-#define BATCHPROP_NEVER INT64_MAX             /* no deadline */
-#define BATCHPROP_ANY_RELEASE INT64_MIN       /* for tighten: leave the release alone */
+#define BATCHPROP_NEVER INT64_MAX             /* no deadline, or no latest start */
+#define BATCHPROP_ANY_RELEASE INT64_MIN       /* for tighten: leave the release or the earliest end alone */
 
 enum { /* filters */
     BATCHPROP_EDGE_FINDING = 1,
@@ -60,6 +60,23 @@ typedef struct batchprop_change {
 
 enum { BATCHPROP_RELEASE_MOVED = 1, BATCHPROP_DEADLINE_MOVED = 2, BATCHPROP_BECAME_ABSENT = 4 };
 
+/* From version 2 on. An activity starts and ends with its batch. */
+typedef struct batchprop_bounds {
+    int64_t release;
+    int64_t latest_start;
+    int64_t earliest_end;
+    int64_t deadline;
+} batchprop_bounds;
+
+typedef struct batchprop_bound_change {
+    int64_t activity;
+    batchprop_bounds bounds;
+    int32_t presence;
+    int32_t moved; /* a sum of the three above and the two below */
+} batchprop_bound_change;
+
+enum { BATCHPROP_LATEST_START_MOVED = 8, BATCHPROP_EARLIEST_END_MOVED = 16 };
+
 typedef struct batchprop_api {
     int version;
 
@@ -91,6 +108,11 @@ typedef struct batchprop_api {
 
     /* A long propagate calls should_stop every few milliseconds, and gives up if it is not 0. NULL turns that off. */
     int (*set_interrupt)(batchprop_resource *, int (*should_stop)(void *context), void *context);
+
+    /* Version 2: get_window, tighten and changes with all four bounds. */
+    int (*get_bounds)(batchprop_resource *, int64_t i, batchprop_bounds *bounds);
+    int (*tighten_bounds)(batchprop_resource *, int64_t i, const batchprop_bounds *bounds);
+    int64_t (*bound_changes)(batchprop_resource *, const batchprop_bound_change **changes);
 } batchprop_api;
 
 /* Needs the GIL. Returns NULL with an exception set if batchprop is missing, or older than this header. */

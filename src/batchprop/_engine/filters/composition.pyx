@@ -11,8 +11,8 @@ directions. O(k n²) to find the pairs that could move a bound, and O(n) for eac
 
 from libc.stdint cimport int64_t
 
-from batchprop._engine.structures.batches cimport Batches, count_in
-from batchprop._engine.structures.load cimport Load, add_work, clear, empty_load
+from batchprop._engine.structures.batches cimport Batches
+from batchprop._engine.structures.load cimport Load, add_work, clear, empty_load, ignore_repeats
 from batchprop._engine.structures.pulse cimport interrupted
 from batchprop._engine.structures.setup_bound cimport ANY_FAMILY
 from batchprop._engine.structures.setups cimport Setups, gap
@@ -72,6 +72,7 @@ cdef inline Py_ssize_t gather_due(View* view, Time limit, Py_ssize_t top) noexce
     cdef Py_ssize_t i = top, count = 0, tight = 0
     cdef bint reaches_limit = False  # if not, an earlier deadline has the same set
     cdef const Task* task
+    ignore_repeats(&load)  # the detour pays for a second batch of g
     while i and view.envelope[i - 1] + load.work + ceiling > limit:
         i -= 1
         task = &view.tasks[i]
@@ -131,17 +132,17 @@ cdef inline void try_families(View* view, Py_ssize_t count) noexcept nogil:
 
 cdef inline void measure_run(Side* side, Py_ssize_t family, Py_ssize_t size) noexcept nogil:
     """Find the earliest end and the deadline of the family's run in the first `size` steps."""
-    cdef Batches batches = Batches(0, 0)
-    cdef Time work = 0
+    cdef Load load = empty_load(side.view, ANY_FAMILY)
     cdef const Task* task
     cdef Py_ssize_t i
     side.earliest_end = side.deadline = LONG_AGO
     for i in range(side.count):
         task = side.steps[i].task
         if task.family == family and side.steps[i].number < size:
-            work += task.duration & count_in(&batches, task.size, task.large, side.view.stretch.capacity)
-            side.earliest_end = max(side.earliest_end, task.release + work)
+            add_work(&load, task)
+            side.earliest_end = max(side.earliest_end, task.release + load.work)
             side.deadline = max(side.deadline, task.deadline)
+    load.batches[family] = Batches(0, 0)
 
 
 cdef inline bint must_follow(const Side* side, const Side* mirror, Py_ssize_t family, const Task* task) noexcept nogil:

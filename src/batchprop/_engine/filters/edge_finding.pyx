@@ -9,7 +9,7 @@ the first condition implies the second. Those tasks wait in a list for each fami
 is tested at each step. O(k n²).
 """
 
-from batchprop._engine.structures.load cimport Load, add, clear, empty_load, needs_batch, setup_ceiling, setup_time
+from batchprop._engine.structures.load cimport Load, add, added_work, clear, empty_load, setup_ceiling, setup_time
 from batchprop._engine.structures.pulse cimport interrupted
 from batchprop._engine.structures.setup_bound cimport ANY_FAMILY
 from batchprop._engine.structures.switches cimport NOT_BEFORE_NOT_AFTER, NOT_FIRST_NOT_LAST, PRECEDENCE_GRAPH
@@ -66,6 +66,7 @@ cdef inline Py_ssize_t examine_deadline(View* view, Time limit, Py_ssize_t top) 
     cdef Load load = empty_load(view, ANY_FAMILY)
     cdef Py_ssize_t i = top, waiting = 0, steps = 4, j
     cdef const Task* task
+    cdef FamilyScratch* family
     cdef bint filled = False
     stretch.serial += 1
     while i and view.envelope[i - 1] + load.work + setup_ceiling(&load) + widest > limit:
@@ -83,9 +84,9 @@ cdef inline Py_ssize_t examine_deadline(View* view, Time limit, Py_ssize_t top) 
             stretch.failed = True
             break
         for j in range(waiting):
-            task = stretch.by_family[stretch.listed[j]].largest
-            if task != NULL and added_time(view, &load, task) > spare:
-                detect_family(view, load, task.family, spare, limit)
+            family = &stretch.by_family[stretch.listed[j]]
+            if family.first != END_OF_LIST and added_time(view, &load, &family.largest) > spare:
+                detect_family(view, load, family, spare, limit)
         steps += waiting
         if not lifted:
             steps += detect_earlier(view, load, i, spare, limit)
@@ -96,7 +97,7 @@ cdef inline Py_ssize_t examine_deadline(View* view, Time limit, Py_ssize_t top) 
 cdef inline Time added_time(const View* view, const Load* load, const Task* task) noexcept nogil:
     """u(Ω ∪ {task}) - u(Ω), plus the setups of both."""
     cdef Time setups = view.setups.path[load.families | task.bit] if load.bound == NULL else load.bound.cost
-    return setups + (task.duration & -<Time>needs_batch(load, task))
+    return setups + added_work(load, task)
 
 
 cdef inline Py_ssize_t enlist(View* view, Py_ssize_t i, Py_ssize_t waiting) noexcept nogil:
@@ -104,7 +105,7 @@ cdef inline Py_ssize_t enlist(View* view, Py_ssize_t i, Py_ssize_t waiting) noex
     cdef Stretch* stretch = view.stretch
     cdef FamilyScratch* family = &stretch.by_family[view.tasks[i].family]
     if family.serial != stretch.serial:
-        family.serial, family.first, family.largest = stretch.serial, END_OF_LIST, NULL
+        family.serial, family.first = stretch.serial, END_OF_LIST
         stretch.listed[waiting] = view.tasks[i].family
         waiting += 1
     join_list(view, family, i)
@@ -112,18 +113,21 @@ cdef inline Py_ssize_t enlist(View* view, Py_ssize_t i, Py_ssize_t waiting) noex
 
 
 cdef inline void join_list(View* view, FamilyScratch* family, Py_ssize_t i) noexcept nogil:
+    """`largest` is made up of the greatest size and the greatest duration in the list."""
     cdef const Task* task = &view.tasks[i]
+    cdef Task* largest = &family.largest
+    if family.first == END_OF_LIST:
+        largest[0] = task[0]
+    else:
+        largest.size, largest.duration = max(largest.size, task.size), max(largest.duration, task.duration)
+        largest.large |= task.large
     view.stretch.links[i] = family.first
     family.first = i
-    # Within a family either the sizes or the durations are all equal.
-    if family.largest == NULL or task.size + task.duration > family.largest.size + family.largest.duration:
-        family.largest = task
 
 
-cdef void detect_family(View* view, Load load, Py_ssize_t number, Time spare, Time limit) noexcept nogil:
-    cdef FamilyScratch* family = &view.stretch.by_family[number]
+cdef void detect_family(View* view, Load load, FamilyScratch* family, Time spare, Time limit) noexcept nogil:
     cdef Py_ssize_t i = family.first, following
-    family.first, family.largest = END_OF_LIST, NULL
+    family.first = END_OF_LIST
     while i != END_OF_LIST:
         following = view.stretch.links[i]
         if added_time(view, &load, &view.tasks[i]) > spare:

@@ -11,7 +11,7 @@ finds the best Ω; a smaller step would let two short tasks leapfrog through a l
 from libc.stdint cimport int64_t
 
 from batchprop._engine.structures.batches cimport Batches
-from batchprop._engine.structures.load cimport Load, add, clear, empty_load, setup_ceiling, setup_time
+from batchprop._engine.structures.load cimport Load, add, clear, empty_load, end_with, setup_ceiling, setup_time
 from batchprop._engine.structures.pulse cimport interrupted
 from batchprop._engine.structures.times cimport LONG_AGO, Time
 from batchprop._engine.structures.view cimport Task, View, by_deadline, handover, lower_deadline, skip_to_latest_start
@@ -56,9 +56,7 @@ cdef inline Time next_deadline(View* view, const Task* task, Time deadline, Py_s
     cdef Time latest = LONG_AGO, offer
     cdef const Task* other
     cdef Py_ssize_t i = top
-    load.work = task.duration
-    if not alone:
-        load.batches[task.family] = Batches(load.capacity - task.size, 1 - task.large)
+    end_with(&load, task, alone)
     while i and envelope[i - 1] + load.work + setup_ceiling(&load) > deadline:
         i -= 1
         other = &tasks[i]

@@ -19,6 +19,11 @@ cdef inline int64_t count_in(Batches* batches, int64_t size, int64_t large, int6
     return opens
 
 
+cdef inline bint has_no_room(const Batches* batches, int64_t size, int64_t large) noexcept nogil:
+    """What `count_in` would say."""
+    return (size > batches.room) | (large > batches.without_large)
+
+
 cdef inline int64_t pack_greedily(int64_t* room, int64_t size, int64_t capacity) noexcept nogil:
     """Put an activity into the open batch if it has `room`, and else into a new one. Returns whether it is new."""
     cdef int64_t opens = (room[0] - size) >> 63

@@ -1,22 +1,25 @@
 """The processing time u(Ω) and the setups s(Ω) of a set that grows by one task at a time.
 
-A unary machine is a batch machine with capacity 1, so one piece of code serves both.
+A unary machine is a batch machine with capacity 1, so one piece of code serves both. Where a family does not fix
+what a batch costs, `tallies.pxd` does the counting, and the work includes the setups within each family.
 """
 
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
-from batchprop._engine.structures.batches cimport Batches, count_in
+from batchprop._engine.structures.batches cimport Batches, count_in, has_no_room
 from batchprop._engine.structures.setup_bound cimport ANY_FAMILY, SetupBound, start_bound, visit
 from batchprop._engine.structures.setups cimport Setups
+from batchprop._engine.structures.tallies cimport Tallies, tally
 from batchprop._engine.structures.times cimport Time
-from batchprop._engine.structures.view cimport Task, View
+from batchprop._engine.structures.view cimport Stretch, Task, View
 
 cdef struct Load:
     Time work
     unsigned families
     int64_t capacity
     Batches* batches  # by family
+    Tallies* tallies  # in their place, or NULL
     SetupBound* bound  # NULL if there are tables
     const Time* paths
     Py_ssize_t stride
@@ -24,9 +27,13 @@ cdef struct Load:
 
 
 cdef inline Load empty_load(View* view, Py_ssize_t last) noexcept nogil:
-    """An empty set whose path ends at the family `last`, or at ANY_FAMILY. Only one may be in use at a time."""
+    """An empty set whose path goes on to a batch of the family `last`, or ANY_FAMILY. One at a time may be in use."""
+    cdef const Stretch* stretch = view.stretch
     cdef const Setups* setups = &view.setups
-    cdef Load load = Load(0, 0, view.stretch.capacity, view.stretch.batches, NULL, setups.path, 1, setups.longest_path)
+    cdef Load load = Load(0, 0, stretch.capacity, stretch.batches, stretch.tallies, NULL, setups.path, 1, setups.longest_path)
+    if load.tallies != NULL:
+        load.tallies.serial += 1
+        load.tallies.beside, load.tallies.repeats = last, -1
     if not setups.tabled:
         load.bound = &view.stretch.bound
         start_bound(load.bound, setups, last)
@@ -38,13 +45,35 @@ cdef inline Load empty_load(View* view, Py_ssize_t last) noexcept nogil:
     return load
 
 
-cdef inline bint needs_batch(const Load* load, const Task* task) noexcept nogil:
-    cdef const Batches* batches = &load.batches[task.family]
-    return (task.size > batches.room) | (task.large > batches.without_large)
+cdef inline void ignore_repeats(Load* load) noexcept nogil:
+    """Before the first task: count no setups within a family."""
+    if load.tallies != NULL:
+        load.tallies.repeats = 0
+
+
+cdef inline void end_with(Load* load, const Task* task, bint alone) noexcept nogil:
+    """Before the first task: count the batch that the path goes on to, which others may join unless it is `alone`."""
+    load.work = task.duration
+    if alone:
+        return
+    if load.tallies == NULL:
+        load.batches[task.family] = Batches(load.capacity - task.size, 1 - task.large)
+    else:
+        load.tallies.beside = ANY_FAMILY
+        tally(load.tallies, task.family, task.duration, task.size, task.large, True)
+
+
+cdef inline Time added_work(const Load* load, const Task* task) noexcept nogil:
+    if load.tallies != NULL:
+        return tally(load.tallies, task.family, task.duration, task.size, task.large, False)
+    return task.duration & -<Time>has_no_room(&load.batches[task.family], task.size, task.large)
 
 
 cdef inline void add_work(Load* load, const Task* task) noexcept nogil:
-    load.work += task.duration & count_in(&load.batches[task.family], task.size, task.large, load.capacity)
+    if load.tallies == NULL:
+        load.work += task.duration & count_in(&load.batches[task.family], task.size, task.large, load.capacity)
+    else:
+        load.work += tally(load.tallies, task.family, task.duration, task.size, task.large, True)
     load.families |= task.bit
 
 

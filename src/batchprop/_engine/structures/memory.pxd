@@ -3,7 +3,7 @@
 from libc.stdlib cimport calloc, free, realloc
 
 cdef enum:
-    POOL_BLOCKS = 64
+    POOL_BLOCKS = 96
 
 cdef struct Pool:
     void* blocks[POOL_BLOCKS]

@@ -48,7 +48,7 @@ cdef inline void visit(SetupBound* bound, Py_ssize_t family) noexcept nogil:
         bound.dearest_leave = max(bound.dearest_leave, setups.leave[family])
     else:
         bound.dearest_leave = setups.leave[bound.last]
-        bound.cost = max(bound.cost, gap(setups, family, bound.last))
+        bound.cost = max(bound.cost, gap(setups, family, bound.last) if family != bound.last else 0)
     bound.cost = max(bound.cost, bound.passages - bound.dearest_enter - bound.dearest_leave)
     if bound.near_count < NEAR_FAMILIES:
         bound.cost = max(bound.cost, arcs_out(bound, family))

@@ -75,6 +75,32 @@ cdef inline Time least(const Time* row, Py_ssize_t k) noexcept nogil:
     return value
 
 
+cdef vector_void lower_to_detours(Time* cost, const Time* direct, const Time* onward, Time way_in, Py_ssize_t k) noexcept nogil:
+    cdef Time value = cost[0]
+    cdef Py_ssize_t g
+    for g in range(k):
+        value = min(value, way_in + onward[g] - direct[g])
+    cost[0] = value
+
+
+cdef Time cheapest_insertion(const Time* gaps, Py_ssize_t k, Py_ssize_t family) noexcept nogil:
+    """The least that a batch of this family adds to a sequence: at its front, at its end, or between any two."""
+    cdef Time cost = least(gaps + family * k, k)
+    cdef Py_ssize_t f
+    for f in range(k):
+        cost = min(cost, gaps[f * k + family])
+        if cost:
+            lower_to_detours(&cost, gaps + f * k, gaps + family * k, gaps[f * k + family], k)
+    return cost
+
+
+cdef inline int take_breath(watch) except -1:
+    PyErr_CheckSignals()
+    if watch is not None:
+        watch()
+    return 0
+
+
 cdef class SetupTable:
     """The tables for a square, checked `matrix`, or for `families` families without setups if it is None.
 
@@ -86,7 +112,9 @@ cdef class SetupTable:
     cdef Setups backward
     cdef const Time* given  # the matrix that schedules are judged by, with the same stride
     cdef readonly Py_ssize_t families
-    cdef readonly bint metric
+    cdef readonly bint metric  # the matrix is its own closure
+    cdef bint diagonal  # two batches of some family need time between them
+    cdef Time longest_given
 
     def __cinit__(self, Py_ssize_t families, matrix=None, bint exact=True, watch=None):
         cdef Time* numbers
@@ -96,6 +124,7 @@ cdef class SetupTable:
             self.given = numbers
             self.metric = self.forward.tabled = True
             self.forward.gap = self.forward.path = self.forward.path_to = self.forward.path_from = numbers
+            self.forward.again = numbers
             self.backward = self.forward
             return
         if families == 0:
@@ -103,13 +132,14 @@ cdef class SetupTable:
         numbers = self.allocate(families * families)
         memcpy(numbers, checked_numbers(matrix, (families, families)), families * families * sizeof(Time))
         self.given = numbers
-        self.close(watch)
+        cdef Time* cycles = self.close(watch)
         if exact and families <= MAX_PATH_FAMILIES:
             self.tabulate_paths()
         else:
             self.split_gaps()
         if exact and families <= MAX_DETOUR_FAMILIES:
             self.tabulate_detours()
+        self.add_diagonal(cycles, watch)
 
     def __dealloc__(self):
         drain(&self.pool)
@@ -120,29 +150,45 @@ cdef class SetupTable:
             raise MemoryError("no memory for the setup tables")
         return numbers
 
-    cdef int close(self, watch) except -1:
+    cdef Time* close(self, watch) except NULL:
+        """The diagonal stays zero while the paths are tabulated. Returns what belongs there."""
         cdef Py_ssize_t k = self.families, f, g, via
         cdef Time* gaps = self.allocate(k * k)
         cdef Time* transposed = self.allocate(k * k)
+        cdef Time* cycles = self.allocate(k)
         memcpy(gaps, self.given, k * k * sizeof(Time))
-        for f in range(k):
-            gaps[f * k + f] = 0
         for via in range(k):
             with nogil:
                 shorten_through(gaps, k, via)
-            PyErr_CheckSignals()
-            if watch is not None:
-                watch()
+            take_breath(watch)
         for f in range(k):
             for g in range(k):
                 transposed[g * k + f] = gaps[f * k + g]
                 self.forward.longest_gap = max(self.forward.longest_gap, gaps[f * k + g])
+                self.longest_given = max(self.longest_given, self.given[f * k + g])
         self.metric = memcmp(gaps, self.given, k * k * sizeof(Time)) == 0
+        for f in range(k):
+            cycles[f] = gaps[f * k + f]
+            gaps[f * k + f] = transposed[f * k + f] = 0
         self.forward.stride = k
         self.forward.longest_path = 2 * self.forward.longest_gap
         self.backward = self.forward
         self.forward.gap = gaps
         self.backward.gap = transposed
+        return cycles
+
+    cdef int add_diagonal(self, const Time* cycles, watch) except -1:
+        cdef Py_ssize_t k = self.families, f
+        cdef Time* again = self.allocate(k)
+        for f in range(k):
+            (<Time*>self.forward.gap)[f * k + f] = (<Time*>self.backward.gap)[f * k + f] = cycles[f]
+            self.diagonal |= cycles[f] > 0
+        for f in range(k):
+            if cycles[f]:
+                with nogil:
+                    again[f] = cheapest_insertion(self.forward.gap, k, f)
+                take_breath(watch)
+        self.forward.again = self.backward.again = again
         return 0
 
     cdef int split_gaps(self) except -1:
@@ -211,20 +257,13 @@ cdef class SetupTable:
         self.forward.longest_path = self.backward.longest_path = max(self.forward.longest_path, longest[everything])
         return 0
 
-    def earliest_starts(self, initial_setup):
+    cdef void find_earliest_starts(self, const Time* first, Time* earliest) noexcept:
         """The earliest start of any batch of each family, given that of a first batch."""
         cdef Py_ssize_t k = self.families, f, g
-        cdef Time start
-        cdef const Time* initial = checked_numbers(initial_setup, (k,))
-        if self.forward.stride == 0:
-            return [least(initial, k)] * k if k else []
-        starts = []
         for g in range(k):
-            start = initial[g]
-            for f in range(k):
-                start = min(start, initial[f] + gap(&self.forward, f, g))
-            starts.append(start)
-        return starts
+            earliest[g] = first[g] if self.forward.stride else (earliest[0] if g else least(first, k))
+            for f in range(self.forward.stride):
+                earliest[g] = min(earliest[g], first[f] + gap(&self.forward, f, g))
 
     def gaps_after(self, Py_ssize_t earlier):
         """A row of the closure."""

@@ -2,10 +2,11 @@
 
 from batchprop._engine.structures.times cimport Time
 
-# A set of families is a bit mask, and a path is the cheapest way to visit each of them.
+# A set of families is a bit mask, and a path is the cheapest way to visit each of them once.
 cdef struct Setups:
     Py_ssize_t stride  # the number of families, or 0 if every setup is zero: then all rows are the same row
     const Time* gap  # [f * stride + g]: the least time between a batch of f and any later batch of g
+    const Time* again  # [f]: the least that one more batch of f adds to the gaps of a sequence that has one
     Time longest_gap
     Time longest_path  # no table below holds more
 

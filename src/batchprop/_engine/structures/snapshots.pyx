@@ -111,7 +111,7 @@ cdef void take_snapshot(View* view) noexcept nogil:
     if not view.stretch.shortcuts & STOP_EARLY:
         for i in range(count):
             view.envelope[i] = UNBOUNDED + MAX_WORK
-    elif view.stretch.batching or not view.setups.tabled:
+    elif view.stretch.batching or not view.setups.tabled or view.stretch.tallies != NULL:
         schedule_envelope(view)
 
 
@@ -139,7 +139,18 @@ cdef void schedule_envelope(View* view) noexcept nogil:
         opens = pack_greedily(&batch.room, task.size, stretch.capacity)
         batch.opened = (start & opens) | (batch.opened & ~opens)
         end = start + (task.duration & opens)
+        if stretch.tallies != NULL:
+            end += surcharge(view, batch, task.family, task.duration, opens)
         view.envelope[i] = end
+
+
+cdef inline Time surcharge(
+    const View* view, FamilyScratch* batch, Py_ssize_t family, Time duration, int64_t opens
+) noexcept nogil:
+    """What greedy packing costs on top where there are tallies: a setup for a new batch, or more time for an old one."""
+    cdef Time longer = max(duration - batch.length, 0)
+    batch.length = duration if opens else batch.length + longer
+    return view.setups.again[family] if opens else longer
 
 
 cdef inline Timeline empty_timeline(View* view) noexcept nogil:

@@ -1,0 +1,95 @@
+"""The times at which a machine stands still."""
+
+from bisect import bisect_left, bisect_right
+from itertools import accumulate
+from typing import Any, Final, Literal, TypeAlias, get_args
+
+import numpy as np
+
+from batchprop._model import inputs
+from batchprop._model.inputs import MAX_TIME, Integers
+from batchprop._model.vocabulary import InputError
+
+BreakRule: TypeAlias = Literal["avoid", "avoid_with_setup", "pause"]
+
+BREAK_RULES: Final[tuple[BreakRule, ...]] = get_args(BreakRule)
+MAX_BREAKS = 1_000_000
+
+
+def checked_rule(rule: Any) -> BreakRule:
+    if not isinstance(rule, str) or rule not in BREAK_RULES:
+        raise InputError(f"break_rule is {inputs.show(rule)}, not 'avoid', 'avoid_with_setup' or 'pause'")
+    return BREAK_RULES[BREAK_RULES.index(rule)]
+
+
+def checked_breaks(breaks: Any, rule: BreakRule) -> Integers:
+    """A row for each break, in the order of time, and none overlapping another."""
+    if breaks is None:
+        return np.empty((0, 2), np.int64)
+    if (count := inputs.length(breaks, "breaks")) > MAX_BREAKS:
+        raise InputError(f"breaks has {count} entries; the limit is {MAX_BREAKS}")
+    table = _table(np.asarray(breaks) if hasattr(breaks, "columns") else breaks)
+    for i in np.flatnonzero(table[:, 1] < table[:, 0])[:1]:
+        raise InputError(f"breaks[{i}] ends at {table[i, 1]}, before it starts at {table[i, 0]}")
+    return _merged(table, rule)
+
+
+def _table(breaks: Any) -> Integers:
+    if type(breaks) is np.ndarray and breaks.dtype == np.int64 and breaks.shape[1:] == (2,):
+        numbers = breaks.ravel()
+    else:
+        numbers = []
+        for i, pair in enumerate(breaks):
+            if not (type(pair) in (tuple, list) and len(pair) == 2) and inputs.length(pair, f"breaks[{i}]") != 2:
+                raise InputError(f"breaks[{i}] is {inputs.show(pair)}, not a start and an end")
+            numbers.extend(pair)
+    try:
+        return inputs.vector(numbers, "breaks").reshape(-1, 2)
+    except InputError:
+        for i, number in enumerate(numbers):
+            inputs.integer(number, f"breaks[{i // 2}][{i % 2}]")
+        raise
+
+
+def _merged(table: Integers, rule: BreakRule) -> Integers:
+    """Where work avoids the breaks, an instant between two of them still holds a batch of no length."""
+    if rule == "pause":
+        table = table[table[:, 0] < table[:, 1]]
+    starts, ends = table[np.lexsort(table.T[::-1])].T
+    before = np.maximum.accumulate(np.concatenate([[-MAX_TIME - 1], ends]))[:-1]
+    first = np.flatnonzero(starts > before if rule == "pause" else starts >= before)
+    return np.column_stack([starts[first], np.maximum.reduceat(ends, first)])
+
+
+class Calendar:
+    """Answers questions about checked breaks, one at a time and in Python's integers."""
+
+    def __init__(self, breaks: Integers, rule: BreakRule) -> None:
+        self.rule = rule
+        self.starts: list[int] = breaks[:, 0].tolist()
+        self.ends: list[int] = breaks[:, 1].tolist()
+        self.lost = [0, *accumulate(b - a for a, b in zip(self.starts, self.ends, strict=True))]  # before each break
+
+    def working_time(self, time: int) -> int:
+        """A clock that stops during the breaks."""
+        over = bisect_right(self.ends, time)
+        return (min(time, self.starts[over]) if over < len(self.starts) else time) - self.lost[over]
+
+    def end_of(self, start: int, length: int) -> int:
+        if self.rule != "pause" or length == 0:
+            return start + length
+        done = self.working_time(start) + length
+        return done + self.lost[bisect_left(range(len(self.starts)), done, key=lambda i: self.starts[i] - self.lost[i])]
+
+    def has_time_for(self, setup: int, end: int, start: int) -> bool:
+        """Whether a setup fits between the end of one batch and the start of the next."""
+        if self.rule == "pause":
+            return start >= end and self.working_time(start) - self.working_time(end) >= setup
+        return start >= end + setup
+
+    def obstacle(self, start: int, length: int, setup: int = 0) -> tuple[int, int] | None:
+        """The first break that rules out a batch with this setup before it."""
+        first = start - setup if self.rule == "avoid_with_setup" else start
+        last = start + 1 if self.rule == "pause" else start + length
+        i = bisect_right(self.ends, first)
+        return (self.starts[i], self.ends[i]) if i < len(self.starts) and self.starts[i] < last else None
