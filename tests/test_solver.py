@@ -1,5 +1,6 @@
 import math
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from batchprop._engine.snapshot import problem_of
 from batchprop._search import optimiser as _optimiser
 from tests.support import oracle
 from tests.support.instances import crowded, draw, seeds, windows
+from tests.support.machines import draw_machine, some_features
 
 
 def best_by_exhaustion(case, objective):
@@ -17,7 +19,7 @@ def best_by_exhaustion(case, objective):
         case = case.only(range(len(case)))
         due, case.deadline = case.deadline, [NEVER] * len(case)
     counted = [i for i in range(len(case)) if due[i] != NEVER]
-    values = (max(s.earliest[i] + case.duration[i] - due[i] for i in counted) for s in oracle.sequences(case))
+    values = (max(s.earliest_end[i] - due[i] for i in counted) for s in oracle.sequences(case))
     return min(values, default=None)
 
 
@@ -30,13 +32,14 @@ def assert_optimal(case, objective, filters=Filter.ALL):
         assert solution.status is SolveStatus.INFEASIBLE
         return False
     assert solution.status is SolveStatus.OPTIMAL
-    ends = solution.starts + resource.duration
+    ends = solution.ends
     if objective == "lateness":
         assert solution.objective == max(int(e) - d for e, d in zip(ends, case.deadline, strict=True) if d != NEVER)
-        resource.set_windows(case.release, [None] * len(case))
+        case = replace(case, deadline=[NEVER] * len(case))
     else:
         assert solution.objective == ends.max()
-    assert resource.check(solution.starts) == []
+    assert case.build().check(solution.starts) == []
+    assert oracle.is_schedule(case, solution.starts.tolist(), ends.tolist())
     assert sorted(i for batch in solution.batches for i in batch) == list(range(len(case)))
     batch_starts = [set(solution.starts[batch]) for batch in solution.batches]
     assert [{min(starts)} for starts in batch_starts] == sorted(batch_starts, key=min)
@@ -75,6 +78,42 @@ def test_lateness_agrees_with_exhaustive_search(real):
 
 
 @pytest.mark.usefixtures("strategy")
+@pytest.mark.parametrize("objective", ["makespan", "lateness"])
+def test_real_machines_agree_with_exhaustive_search(objective):
+    solved = []
+    for rng in seeds(500):
+        case = draw_machine(rng, rng.randint(1, 6 if objective == "makespan" else 5), slack=rng.choice([3, 12, 40]))
+        case.deadline[0] = min(case.deadline[0], case.release[0] + 50)
+        solved.append(assert_optimal(case, objective, rng.choice([Filter.ALL, Filter(0)])))
+    assert 0.4 < np.mean(solved) < 1
+
+
+@pytest.mark.usefixtures("strategy")
+@pytest.mark.parametrize("objective", ["makespan", "lateness"])
+def test_where_a_schedule_is_only_a_packing(objective):
+    for rng in seeds(150):
+        count, origin = rng.randint(2, 6), rng.randint(-5, 5)
+        case = draw_machine(rng, count, some_features(rng, ("max_duration", "zeros")) | {"lengths"})
+        case.setup = [[0] * len(case.setup)] * len(case.setup)
+        case.family = [f * (rng.random() < 0.3) for f in case.family]
+        case.release = [origin] * count
+        case.deadline = [origin + rng.randint(5, 12 * count) if i < 1 or rng.random() < 0.8 else NEVER for i in range(count)]
+        assert_optimal(case, objective, Filter(0))
+
+
+def test_packing_agrees_with_sequencing(monkeypatch):
+    for rng in seeds(60):
+        capacity, count = rng.choice([3, 10, 17, 2**61]), rng.randint(8, 13)
+        columns = [[rng.randint(1, high) for _ in range(count)] for high in (30, capacity * 2 // 3, 90, 2)]
+        duration, size, deadline, family = columns
+        oven = Resource(capacity=capacity, duration=duration, size=size, family=family, release=[0] * count, deadline=deadline)
+        packed = solve(oven, objective="lateness").objective
+        with monkeypatch.context() as patch:
+            patch.setattr(_optimiser, "is_packing", lambda problem: False)
+            assert solve(oven, objective="lateness").objective == packed
+
+
+@pytest.mark.usefixtures("strategy")
 def test_dominance_rules_hold_where_an_activity_bridges_a_long_setup():
     """No filters, so the dominance rules alone prune; short activities and steep setups make bridges matter."""
     for rng in seeds(400):
@@ -91,6 +130,8 @@ def test_leaving_out_early_activities_never_refutes_a_schedule():
     for rng in seeds(400):
         case = draw(rng, 7, real=True, relations=True, families=3, slack=10)
         case.setup = [[rng.choice([0, 1, 9]) for _ in range(3)] for _ in range(3)]
+        if rng.random() < 0.5:
+            case = draw_machine(rng, 7, some_features(rng) - {"lengths", "max_duration", "avoid_with_setup"}, slack=10)
         best = best_by_exhaustion(case, "makespan")
         optimiser = _optimiser.Optimiser(problem_of(case.build()), np.zeros(7, np.int64), Filter(0), lambda: None)
         if best is not None and optimiser.prepare():

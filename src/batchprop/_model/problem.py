@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from batchprop._model.breaks import BreakRule, Calendar
-from batchprop._model.inputs import Integers
+from batchprop._model.inputs import MAX_TIME, Integers
 from batchprop._model.setup_times import SetupTimes
 from batchprop._model.units import in_units
 from batchprop._model.vocabulary import NEVER, PRESENT
@@ -111,6 +111,12 @@ class Problem:
         if len(self.machine.breaks) and self.machine.initial_setup is not None:  # a break can put it off
             setups += int(self.machine.initial_setup.max(initial=0))
         return (int(high.sum()) << 32) + int(low.sum()) + setups
+
+    def horizon(self) -> int:
+        """No sequence without needless idle time ends later."""
+        given, machine = self.activities, self.machine
+        events = (given.release, given.earliest_end, machine.breaks[:, 1], machine.initial_setup)
+        return max(int(times.max(initial=-MAX_TIME)) for times in events if times is not None) + self.work()
 
     def can_share(self, i: int, j: int) -> bool:
         """Whether two activities fit one batch, if their windows allow."""

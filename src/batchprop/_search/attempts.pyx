@@ -5,11 +5,13 @@ nodes are settled in a few steps. So depth first, a node is propagated only once
 `patience` times what a propagation does. Its other children then get the narrowed windows, or are dropped if it fails.
 """
 
+cimport numpy as cnp
 from libc.stdint cimport int64_t
+from libc.string cimport memmove
 
-from batchprop._engine.arrays cimport checked_numbers, new_vector, numbers_in
+from batchprop._engine.arrays cimport checked_numbers, new_table, new_vector, numbers_in
 from batchprop._engine.native cimport Engine, propagate, tighten
-from batchprop._engine.state cimport ABSENT, State
+from batchprop._engine.state cimport ABSENT, State, shown_bounds
 from batchprop._engine.structures.bounds cimport Bounds
 from batchprop._engine.structures.outcome cimport FAILED, INTERRUPTED, NO_MEMORY, TIGHTENED, UNCHANGED, Outcome
 from batchprop._engine.structures.setups cimport gap
@@ -49,6 +51,11 @@ cdef class Search:
         """How far the last attempt got, in jobs."""
         return self.sequencer.most_placed
 
+    @property
+    def can_leave_out(self):
+        """Whether a schedule stays one, by the closure of the setups, if activities are left out."""
+        return not (self.state.stretch.elastic or self.state.stretch.setup_in_shift)
+
     def settle(self):
         """Propagate for good, before the attempts. Returns False if that fails."""
         cdef Outcome outcome
@@ -61,7 +68,7 @@ cdef class Search:
         cdef Py_ssize_t i
         times = new_vector(self.state.count)
         for i in range(self.state.count):
-            numbers_in(times)[i] = self.state.activities[i].now.release
+            numbers_in(times)[i] = shown_bounds(self.state, i).release
         return times
 
     def attempt(self, deadlines, Time limit, Time cutoff, int64_t budget, preference, credits):
@@ -96,25 +103,26 @@ cdef class Search:
         return None if outcome == UNCHANGED else outcome == TIGHTENED
 
     def schedule(self):
-        """What the last attempt found: the start of each activity, and the number of its batch."""
+        """What the last attempt found: the start of each activity, its end, and the number of its batch."""
         cdef const Frame* frames = self.sequencer.frames
         cdef Py_ssize_t depth, i, leader
-        starts, batches = new_vector(self.state.count), new_vector(self.state.count)
+        cdef int64_t* row
+        table = new_table(self.state.count, 3, cnp.NPY_INT64)
         for depth in range(self.sequencer.depth):
             for i in range(frames[depth].placed_count, frames[depth + 1].placed_count):
                 leader = self.sequencer.jobs.jobs[self.sequencer.placed[i]].task.activity
-                numbers_in(starts)[leader], numbers_in(batches)[leader] = frames[depth].opening.start, depth
+                row = numbers_in(table) + 3 * leader
+                row[0], row[1], row[2] = frames[depth].opening.start, frames[depth + 1].time, depth
         for i in range(self.state.count):
-            leader = self.state.activities[i].leader
-            numbers_in(starts)[i], numbers_in(batches)[i] = numbers_in(starts)[leader], numbers_in(batches)[leader]
-        return starts, batches
+            memmove(numbers_in(table) + 3 * i, numbers_in(table) + 3 * self.state.activities[i].leader, 3 * sizeof(Time))
+        return table.T
 
     cdef Outcome propagate_root(self, const Time* deadlines, Time cutoff, bint* relaxed) noexcept nogil:
         cdef Py_ssize_t i
         if not push(self.state):
             return NO_MEMORY
         for i in range(self.state.count):
-            if self.state.activities[i].now.release < cutoff:
+            if shown_bounds(self.state, i).release < cutoff:
                 edit(self.state, i).presence = ABSENT
                 relaxed[0] = True
             elif deadlines[i] <= MAX_TIME:  # later ones are for the sequencer alone

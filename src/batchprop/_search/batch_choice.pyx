@@ -1,7 +1,7 @@
-"""The batches worth trying for one family and one start, one after the other, the most urgent jobs first.
+"""The batches worth trying for one family, start and length, one after the other, the most urgent jobs first.
 
-A batch is passed over if it could start earlier, if it has room for another candidate, or if one of its jobs can
-trade places with a more urgent one that is at least as large.
+A batch is passed over if it could start earlier or be shorter, if it has room for another candidate, or if one of its
+jobs can trade places with a more urgent one that is at least as large and as long.
 """
 
 from libc.stdint cimport int64_t
@@ -12,41 +12,50 @@ from batchprop._engine.structures.pulse cimport Pulse, interrupted
 cdef enum:
     RIVALS = 128  # only the most urgent candidates are tried as substitutes, so that a large batch takes linear time
 
+# A batch needs a job that could not start earlier, and one that has its whole length.
+cdef enum:
+    START = 0
+    LENGTH = 1
+
 cdef struct Candidate:
-    Py_ssize_t job
+    Py_ssize_t number
+    const Job* job
     int64_t size
     int64_t size_behind  # of all later candidates, up to the capacity
     bint may_join
     bint may_wait  # for a later batch
     bint movable  # it has no successors, so it can trade places with a more urgent job
-    bint sets_start  # the batch could start no earlier with it
+    bint fills_up  # taking it out of a later batch never hurts
+    int meets  # a bit for each need
     bint chosen
 
 cdef struct Choice:
     Candidate* candidates  # most urgent first
     Py_ssize_t count
     int64_t capacity
-    bint fill_up  # taking a job out of a later batch never hurts
+    bint may_shrink
 
 cdef struct Filling:
     int64_t room
-    Py_ssize_t start_setters
-    int64_t smallest_setter
-    Py_ssize_t last_setter
+    Py_ssize_t meeting[2]  # by need: how many of the chosen meet it,
+    int64_t smallest[2]  # and of all that do, the least size
+    Py_ssize_t last[2]  # and the last place
 
 
 cdef Outcome next_choice(Choice* choice, bint resume, Pulse* pulse) noexcept nogil:
     """Mark the first batch as chosen, or with `resume` the one after that marked. FAILED if there is none."""
     cdef Candidate* candidates = choice.candidates
-    cdef Filling filling = Filling(choice.capacity, 0, choice.capacity, -1)
+    cdef Filling filling = Filling(choice.capacity, [0, 0], [choice.capacity, choice.capacity], [-1, -1])
+    cdef int need
     cdef int64_t behind = 0
     cdef Py_ssize_t i
     for i in range(choice.count - 1, -1, -1):
         candidates[i].size_behind = behind
         behind = min(behind + candidates[i].size, choice.capacity)
-        if candidates[i].sets_start:
-            filling.smallest_setter = min(filling.smallest_setter, candidates[i].size)
-            filling.last_setter = max(filling.last_setter, i)
+        for need in range(2):
+            if candidates[i].meets >> need & 1:
+                filling.smallest[need] = min(filling.smallest[need], candidates[i].size)
+                filling.last[need] = max(filling.last[need], i)
         if candidates[i].chosen:
             candidates[i].chosen = False
             toggle(&candidates[i], &filling)
@@ -70,7 +79,8 @@ cdef inline void toggle(Candidate* candidate, Filling* filling) noexcept nogil:
     cdef int sign = -1 if candidate.chosen else 1
     candidate.chosen = not candidate.chosen
     filling.room -= sign * candidate.size
-    filling.start_setters += sign * candidate.sets_start
+    filling.meeting[START] += sign * (candidate.meets >> START & 1)
+    filling.meeting[LENGTH] += sign * (candidate.meets >> LENGTH & 1)
 
 
 cdef inline Py_ssize_t back_up(Choice* choice, Filling* filling, Py_ssize_t i) noexcept nogil:
@@ -86,15 +96,21 @@ cdef inline Py_ssize_t back_up(Choice* choice, Filling* filling, Py_ssize_t i) n
 
 cdef inline bint can_join(const Choice* choice, const Filling* filling, Py_ssize_t i) noexcept nogil:
     cdef const Candidate* candidate = &choice.candidates[i]
-    cdef int64_t reserved = 0 if filling.start_setters or candidate.sets_start else filling.smallest_setter
+    cdef int64_t reserved = 0
+    cdef int need
+    for need in range(2):
+        if not (filling.meeting[need] or candidate.meets >> need & 1):
+            reserved = max(reserved, filling.smallest[need])
     return candidate.may_join and candidate.size + reserved <= filling.room and not has_substitute(choice, i, 0)
 
 
 cdef inline bint can_wait(const Choice* choice, const Filling* filling, Py_ssize_t i) noexcept nogil:
     cdef const Candidate* candidate = &choice.candidates[i]
-    if not candidate.may_wait or (filling.start_setters == 0 and i >= filling.last_setter):
-        return False
-    return not choice.fill_up or candidate.size + candidate.size_behind > filling.room
+    cdef int need
+    for need in range(2):
+        if filling.meeting[need] == 0 and i >= filling.last[need]:
+            return False
+    return candidate.may_wait and (not candidate.fills_up or candidate.size + candidate.size_behind > filling.room)
 
 
 cdef inline bint has_substitute(const Choice* choice, Py_ssize_t i, int64_t room) noexcept nogil:
@@ -103,8 +119,17 @@ cdef inline bint has_substitute(const Choice* choice, Py_ssize_t i, int64_t room
     if candidates[i].movable:
         for j in range(min(i, RIVALS)):
             if not candidates[j].chosen and 0 <= candidates[j].size - candidates[i].size <= room:
-                return True
+                if can_stand_in(candidates[i].job, candidates[j].job, choice.may_shrink):
+                    return True
     return False
+
+
+cdef inline bint can_stand_in(const Job* job, const Job* other, bint may_shrink) noexcept nogil:
+    """Whether the job would do in any later batch of the other, as far as lengths and starts go."""
+    return (
+        (job.task.duration <= other.task.duration if may_shrink else job.task.duration == other.task.duration)
+        and job.longest >= other.longest and job.latest_start >= other.latest_start
+    )
 
 
 cdef inline bint is_dominated_batch(const Choice* choice, int64_t room) noexcept nogil:
@@ -113,6 +138,6 @@ cdef inline bint is_dominated_batch(const Choice* choice, int64_t room) noexcept
         if choice.candidates[i].chosen:
             if room and has_substitute(choice, i, room):
                 return True
-        elif choice.fill_up and choice.candidates[i].size <= room:
+        elif choice.candidates[i].fills_up and choice.candidates[i].size <= room:
             return True
     return False

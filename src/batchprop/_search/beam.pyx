@@ -23,6 +23,7 @@ cdef enum:
 cdef struct Node:
     Key key
     Time start  # of its last batch
+    Time end
     double score  # the lowest is the most promising
     int parent  # in the tree
     int depth
@@ -124,12 +125,12 @@ cdef bint select_best(Beam* beam, const NodeList* layer, Py_ssize_t width) noexc
         beam.seen.used = 0
     for i in range(layer.count):
         node = &layer.nodes[beam.order[i].item]
-        if known_dead(&beam.seen, node.key, end_of(beam, layer, node), 0):
+        if known_dead(&beam.seen, node.key, node.end, 0):
             continue
         if kept == width:
             beam.complete = False
             break
-        remember_dead(&beam.seen, node.key, end_of(beam, layer, node), 0)
+        remember_dead(&beam.seen, node.key, node.end, 0)
         beam.order[kept] = Keyed(node.parent, beam.order[i].item)
         kept += 1
     beam.sequencer.state.pulse.steps += 12 * layer.count
@@ -139,10 +140,6 @@ cdef bint select_best(Beam* beam, const NodeList* layer, Py_ssize_t width) noexc
         if not append_node(beam, &beam.tree, node[0], layer.jobs + node.first_job):
             return False
     return True
-
-
-cdef inline Time end_of(const Beam* beam, const NodeList* owner, const Node* node) noexcept nogil:
-    return node.start + beam.sequencer.jobs.jobs[owner.jobs[node.first_job]].task.duration
 
 
 cdef Outcome expand(Beam* beam, Py_ssize_t parent, Py_ssize_t most_batches) noexcept nogil:
@@ -161,7 +158,7 @@ cdef Outcome expand(Beam* beam, Py_ssize_t parent, Py_ssize_t most_batches) noex
             return outcome
         child = frame + 1
         node = Node(
-            key_of(sequencer, child.family), frame.opening.start, 0, parent, sequencer.depth, 0,
+            key_of(sequencer, child.family), frame.opening.start, child.time, 0, parent, sequencer.depth, 0,
             child.placed_count - frame.placed_count,
         )
         # Sums of differences, so that times far from 0 lose no precision.
@@ -198,7 +195,7 @@ cdef void go_to(Beam* beam, Py_ssize_t target) noexcept nogil:
         step_back(sequencer)
     while sequencer.depth < nodes[target].depth:
         node = &nodes[beam.path[sequencer.depth + 1]]
-        replay(sequencer, beam.tree.jobs + node.first_job, node.job_count, node.start)
+        replay(sequencer, beam.tree.jobs + node.first_job, node.job_count, node.start, node.end)
 
 
 cdef inline bint append_node(Beam* beam, NodeList* owner, Node node, const int* jobs) noexcept nogil:

@@ -7,7 +7,10 @@ from batchprop._engine.structures.dead_ends cimport Key, Memo, toggled
 from batchprop._engine.structures.memory cimport Pool
 from batchprop._engine.structures.times cimport Time
 
-# A way to begin the next batch: a start, and a job that names the family.
+cdef enum:
+    NONE = -1
+
+# A way to begin the next batch: a start, and a job that names the family and the length.
 cdef struct Opening:
     Py_ssize_t job
     Time start
@@ -53,12 +56,14 @@ cdef struct Sequencer:
     Choice choice
     Py_ssize_t listed_depth  # the node whose openings and candidates those are, or -1
     bint same_opening  # and whether to look for more batches of its current opening
+    Time next_start  # where lengths vary: what the start of the current opening moves on to, or UNBOUNDED
+    Time latest  # no next batch can start after this
     Time* bridges  # by family, once known
     Pool pool
 
 
 cdef inline void leave_opening(Sequencer* sequencer) noexcept nogil:
-    """After `step_back`: skip the other batches with the same family and start."""
+    """After `step_back`: skip the other batches with the same family, start and length."""
     sequencer.same_opening = False
 
 

@@ -7,6 +7,9 @@ cnp.import_array()
 include "open_jobs.pyx"
 include "batch_choice.pyx"
 include "frames.pyx"
+include "openings.pyx"
 include "sequencer.pyx"
 include "beam.pyx"
 include "attempts.pyx"
+
+include "packing.pyx"

@@ -1,11 +1,13 @@
 """The open jobs of a search, linked by release and by deadline so that a step looks only at those near it."""
 
-from batchprop._engine.state cimport Activity, Relation, State, binds, leads
+from batchprop._engine.state cimport Activity, Relation, State, binds, leads, shown_bounds
+from batchprop._engine.structures.bounds cimport Bounds
+from batchprop._engine.structures.calendar cimport NO_BREAKS, carry_down
 from batchprop._engine.structures.dead_ends cimport Key, toggled
 from batchprop._engine.structures.memory cimport Pool, take
 from batchprop._engine.structures.order cimport Keyed, repair
 from batchprop._engine.structures.pulse cimport interrupted
-from batchprop._engine.structures.times cimport Time
+from batchprop._engine.structures.times cimport LONG_AGO, UNBOUNDED, Time
 from batchprop._engine.structures.view cimport Task, describe
 
 cdef enum:
@@ -13,7 +15,11 @@ cdef enum:
     BY_DEADLINE = 1
 
 cdef struct Job:
-    Task task  # its `item` is its rank by deadline
+    Task task  # in real time; its `item` is its rank by deadline
+    Time working_deadline
+    Time longest  # batch that it can be in
+    Time latest_start  # these two as given, and only where the window does not say as much
+    Time earliest_end
     int following[2]  # among the open jobs, in each order
     int preceding[2]
     int waiting  # open predecessors
@@ -32,6 +38,7 @@ cdef struct Jobs:
     int* number_of  # by activity
     Keyed* order
     Key open  # of the set of open jobs
+    bint may_shrink  # no job relies on a longer one to end late enough
 
 
 cdef void allocate_jobs(Jobs* jobs, const State* state, Pool* pool) noexcept nogil:
@@ -54,17 +61,18 @@ cdef bint list_jobs(Jobs* jobs, State* state, const Time* deadlines) noexcept no
         if leads(state, i):
             activity = &state.activities[i]
             job = &jobs.jobs[jobs.count]
-            job.task.release, job.task.deadline = activity.now.release, activity.now.deadline
+            job.task.release, job.task.deadline = shown_bounds(state, i).release, UNBOUNDED
+            job.longest, job.latest_start, job.earliest_end = activity.longest, UNBOUNDED, LONG_AGO
             job.task.duration, job.task.activity = activity.duration, i
             describe(&job.task, &state.forward, activity.size, activity.family)
             job.waiting, job.first_arc = 0, -1
             jobs.number_of[i] = jobs.count
             jobs.count += 1
             jobs.open = toggled(jobs.open, 2 * i)
+    jobs.may_shrink = True
     for i in range(state.count):
         if leads(state, state.activities[i].leader):
-            job = &jobs.jobs[jobs.number_of[state.activities[i].leader]]
-            job.task.deadline = min(job.task.deadline, deadlines[i])
+            add_member(jobs, state, i, deadlines[i])
     for i in range(state.level.relations):
         relation = &state.relations[i]
         if binds(state, relation) and not relation.same_batch:
@@ -93,6 +101,19 @@ cdef bint list_jobs(Jobs* jobs, State* state, const Time* deadlines) noexcept no
     for i in range(jobs.count):
         jobs.jobs[jobs.order[i].item].task.item = i
     return True
+
+
+cdef inline void add_member(Jobs* jobs, State* state, Py_ssize_t i, Time deadline) noexcept nogil:
+    cdef Job* job = &jobs.jobs[jobs.number_of[state.activities[i].leader]]
+    cdef Bounds given = state.activities[i].now.given, shown = shown_bounds(state, i)
+    job.task.release = max(job.task.release, shown.release)
+    job.task.deadline = job.working_deadline = min(job.task.deadline, shown.deadline, deadline)
+    if state.calendar.rule != NO_BREAKS:
+        job.working_deadline = carry_down(&state.calendar.real, job.task.deadline, 0, 0)
+    if state.stretch.elastic:
+        job.latest_start = min(job.latest_start, given.latest_start)
+        if given.earliest_end > given.release + state.own_duration[i]:
+            job.earliest_end, jobs.may_shrink = max(job.earliest_end, given.earliest_end), False
 
 
 cdef void number_kinds(Jobs* jobs, const State* state) noexcept nogil:

@@ -15,6 +15,7 @@ from batchprop._model.problem import Problem
 from batchprop._model.vocabulary import NEVER, Filter
 from batchprop._search.guidance import Guidance
 from batchprop._search.native import Search
+from batchprop._search.packer import Packer, is_packing
 
 PATIENCE = 4.0  # see attempts.pyx; 0 propagates at every node
 FIRST_BUDGET = 2000  # steps for each activity
@@ -25,6 +26,7 @@ _WHOLE = -MAX_TIME  # a cutoff that leaves nothing out
 class Schedule(NamedTuple):
     objective: int
     starts: Integers
+    ends: Integers
     batch: Integers  # the number of each activity's
 
 
@@ -33,22 +35,22 @@ class Optimiser:
 
     def __init__(self, problem: Problem, due: Integers, filters: Filter, watch: Watch) -> None:
         self.problem, self.filters, self.watch = problem, filters, watch
-        release, initial_setup = problem.activities.release, problem.machine.initial_setup
         self.counted, self.duration = due != NEVER, problem.activities.duration
         self.due = due[self.counted]
-        last_release = release.max(initial=-MAX_TIME)
-        if initial_setup is not None:
-            last_release = max(last_release, initial_setup.max(initial=0))
-        self.horizon = int(last_release) + problem.work()  # no sequence without needless idle time ends later
+        self.horizon = problem.horizon()
         self.deadline = np.minimum(problem.activities.deadline, self.horizon)
 
         self.infeasible = False
-        self.best = None if len(due) else Schedule(0, due, due)
-        self.bound = self.objective_of(release) if len(due) else 0
+        self.packer: Packer | None = None
+        self.best = None if len(due) else Schedule(0, due, due, due)
+        self.bound = self.objective_of(problem.activities.release + self.duration) if len(due) else 0
 
     def prepare(self) -> bool:
         """The work that grows with the problem, under the time limit. Returns False if propagation refutes it."""
-        self.search = Search(loaded(self.problem, self.watch), self.filters.value, PATIENCE)
+        engine = loaded(self.problem, self.watch)
+        self.search = Search(engine, self.filters.value, PATIENCE)
+        if is_packing(self.problem):
+            self.packer = Packer(self.problem, engine)
         self.watch()
         self.guidance = Guidance(self.problem)
         consistent = self.search.settle()
@@ -57,10 +59,10 @@ class Optimiser:
 
     @property
     def nodes(self) -> int:
-        return self.search.nodes if hasattr(self, "search") else 0
+        return sum(search.nodes for search in (getattr(self, "search", None), self.packer) if search is not None)
 
-    def objective_of(self, starts: Integers) -> int:
-        return int(((starts + self.duration)[self.counted] - self.due).max())
+    def objective_of(self, ends: Integers) -> int:
+        return int((ends[self.counted] - self.due).max())
 
     def gap(self) -> int:
         assert self.best is not None
@@ -117,23 +119,32 @@ class Optimiser:
 
         So leave out the early activities, fewer each time: if the rest has no schedule, neither has the whole.
         """
+        if self.packer is not None:
+            return self.conclude(limit, self.packer.attempt(self.deadlines_at(limit), limit, budget), self.packer)
         answer = self.attempt(limit, budget)
-        stuck_at, kept, tried = self.search.most_placed, 4, None
+        stuck_at, kept, tried = self.search.most_placed if self.search.can_leave_out else 0, 4, None
         while answer is None and kept < stuck_at and (cutoff := self.releases[stuck_at - kept]) > self.releases[0]:
             if cutoff != tried and not (tail := self.attempt(limit, budget, int(cutoff))):
                 return tail
             kept, tried = kept * 3 // 2, cutoff
         return answer
 
-    def attempt(self, limit: int, budget: int, cutoff: int = _WHOLE, *, broad: bool = False) -> bool | None:
-        self.watch()
+    def deadlines_at(self, limit: int) -> Integers:
         deadlines = np.full(len(self.counted), NEVER)
         deadlines[self.counted] = np.minimum(self.due, MAX_TIME + MAX_WORK - limit) + limit
+        return deadlines
+
+    def attempt(self, limit: int, budget: int, cutoff: int = _WHOLE, *, broad: bool = False) -> bool | None:
+        self.watch()
+        deadlines = self.deadlines_at(limit)
         credits = self.guidance.credits(np.minimum(deadlines, self.deadline)) if broad else None
         answer = self.search.attempt(deadlines, limit, cutoff, budget, self.guidance.preference(), credits)
-        if answer and cutoff == _WHOLE:
-            starts, batch = self.search.schedule()
-            self.best = Schedule(self.objective_of(starts), starts, batch)
+        return answer if answer and cutoff != _WHOLE else self.conclude(limit, answer, self.search)
+
+    def conclude(self, limit: int, answer: bool | None, source: Search | Packer) -> bool | None:
+        if answer:
+            starts, ends, batch = source.schedule()
+            self.best = Schedule(self.objective_of(ends), starts, ends, batch)
         elif answer is False:
             self.bound = max(self.bound, limit + 1)
         return answer

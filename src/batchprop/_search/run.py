@@ -42,9 +42,9 @@ class Run:
             return Solution(SolveStatus.INFEASIBLE, None, [], None, None, nodes)
         if found is None:
             return Solution(SolveStatus.UNKNOWN, None, [], None, bound, nodes)
-        starts = np.full(self.count, NEVER)
-        starts[self.running] = found.starts
+        starts, ends = np.full(self.count, NEVER), np.full(self.count, NEVER)
+        starts[self.running], ends[self.running] = found.starts, found.ends
         in_sequence = self.running[np.argsort(found.batch, kind="stable")].tolist()
         batches = [in_sequence[a:b] for a, b in pairwise([0, *np.bincount(found.batch).cumsum().tolist()])]
         status = SolveStatus.OPTIMAL if found.objective == bound else SolveStatus.FEASIBLE
-        return Solution(status, starts, batches, found.objective, bound, nodes, {self.objective: found.objective})
+        return Solution(status, starts, batches, found.objective, bound, nodes, {self.objective: found.objective}, ends)

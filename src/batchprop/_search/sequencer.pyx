@@ -7,20 +7,17 @@ one from that, which keeps the memory linear.
 
 from libc.stdlib cimport free
 
-from batchprop._engine.state cimport Record, State
+from batchprop._engine.state cimport State
 from batchprop._engine.structures.batches cimport Batches
-from batchprop._engine.structures.dead_ends cimport known_dead, remember_dead, scramble
+from batchprop._engine.structures.calendar cimport working_time
+from batchprop._engine.structures.dead_ends cimport known_dead, remember_dead
 from batchprop._engine.structures.load cimport Load, add, empty_load, setup_time
 from batchprop._engine.structures.memory cimport Pool, drain, take
-from batchprop._engine.structures.order cimport Keyed, repair
 from batchprop._engine.structures.outcome cimport FAILED, INTERRUPTED, TIGHTENED, Outcome
 from batchprop._engine.structures.pulse cimport interrupted
 from batchprop._engine.structures.setups cimport gap
-from batchprop._engine.structures.times cimport LONG_AGO, UNBOUNDED, Time
+from batchprop._engine.structures.times cimport LONG_AGO, Time
 from batchprop._engine.structures.view cimport Task
-
-cdef enum:
-    NONE = -1
 
 
 cdef bint allocate_sequencer(Sequencer* sequencer, State* state) noexcept nogil:
@@ -102,7 +99,7 @@ cdef void step_back(Sequencer* sequencer) noexcept nogil:
     unplace(sequencer)
 
 
-cdef void replay(Sequencer* sequencer, const int* jobs, Py_ssize_t count, Time start) noexcept nogil:
+cdef void replay(Sequencer* sequencer, const int* jobs, Py_ssize_t count, Time start, Time end) noexcept nogil:
     """Place a batch that `advance` found at this node before."""
     cdef const Task* task = &sequencer.jobs.jobs[jobs[0]].task
     cdef Py_ssize_t i
@@ -110,7 +107,7 @@ cdef void replay(Sequencer* sequencer, const int* jobs, Py_ssize_t count, Time s
     for i in range(count):
         place_job(sequencer, jobs[i])
     sequencer.depth += 1
-    enter(sequencer, start + task.duration, task.family)
+    enter(sequencer, end, task.family)
     sequencer.state.pulse.steps += 4 * count
 
 
@@ -129,173 +126,11 @@ cdef inline void enter(Sequencer* sequencer, Time time, Py_ssize_t family) noexc
         sequencer.listed_depth = NONE
 
 
-cdef inline Time setup(const Sequencer* sequencer, Py_ssize_t earlier, Py_ssize_t later) noexcept nogil:
-    return sequencer.setups[earlier * sequencer.state.forward.setups.stride + later]
-
-
-cdef inline Time ready_for(const Sequencer* sequencer, const Frame* frame, Py_ssize_t family) noexcept nogil:
-    if frame.family == NONE:
-        return LONG_AGO if sequencer.relaxed else sequencer.state.stretch.first_start[family]
-    return frame.time + setup(sequencer, frame.family, family)
-
-
-cdef bint can_leave(Sequencer* sequencer, const Task* task) noexcept nogil:
-    """Whether a batch of this task alone can be taken out of any sequence: no setup grows by more than it frees."""
-    cdef Py_ssize_t k = sequencer.state.forward.setups.stride, f, g
-    cdef Time bridge = sequencer.bridges[task.family], way_in
-    if sequencer.relaxed:
-        return True
-    if bridge == NONE:
-        bridge = 0
-        for f in range(k):
-            way_in = setup(sequencer, f, task.family)
-            for g in range(k):
-                bridge = max(bridge, setup(sequencer, f, g) - way_in - setup(sequencer, task.family, g))
-        sequencer.bridges[task.family] = bridge
-        sequencer.state.pulse.steps += k * k // 4
-    return bridge <= task.duration
-
-
-cdef inline void list_openings(Sequencer* sequencer, const Frame* frame) noexcept nogil:
-    """One for each job that may go next, or on a batch machine for each family and start."""
-    cdef const Job* jobs = sequencer.jobs.jobs
-    cdef State* state = sequencer.state
-    cdef Py_ssize_t head = sequencer.count, j = jobs[head].following[BY_DEADLINE]
-    cdef Time latest = UNBOUNDED, start
-    while j != head and jobs[j].task.deadline - state.stretch.longest_duration < latest:
-        latest = min(latest, jobs[j].task.deadline - jobs[j].task.duration)
-        j = jobs[j].following[BY_DEADLINE]
-        state.pulse.steps += 1
-    sequencer.opening_count = 0
-    j = jobs[head].following[BY_RELEASE]
-    while j != head and jobs[j].task.release <= latest:
-        start = max(jobs[j].task.release, ready_for(sequencer, frame, jobs[j].task.family))
-        if jobs[j].waiting == 0 and start <= latest:
-            add_opening(sequencer, j, start)
-        j = jobs[j].following[BY_RELEASE]
-        state.pulse.steps += 3
-    for j in range(sequencer.opening_count):
-        score(sequencer, frame, &sequencer.openings[j])
-
-
-cdef inline void add_opening(Sequencer* sequencer, Py_ssize_t j, Time start) noexcept nogil:
-    """Jobs come by release, so a twin's opening is no later."""
-    cdef const Job* jobs = sequencer.jobs.jobs
-    cdef const Job* job = &jobs[j]
-    cdef Opening opening = Opening(j, start, 0, job.task.deadline - job.task.duration - start, job.task.size)
-    cdef Opening* twin = &sequencer.openings[sequencer.latest_opening[job.kind]]
-    if twin - sequencer.openings < sequencer.opening_count and jobs[twin.job].kind == job.kind:
-        if sequencer.state.stretch.batching:
-            opening.urgency = min(opening.urgency, twin.urgency - (start - twin.start))
-            opening.filled += twin.filled
-            if twin.start == start:
-                twin[0] = opening
-                return
-        elif job.first_arc < 0 and jobs[twin.job].task.item < job.task.item:
-            return  # `is_dominated` would say so too, but only after a search for the best opening
-    sequencer.latest_opening[job.kind] = sequencer.opening_count
-    sequencer.openings[sequencer.opening_count] = opening
-    sequencer.opening_count += 1
-
-
-cdef inline void score(const Sequencer* sequencer, const Frame* frame, Opening* opening) noexcept nogil:
-    cdef const Preference* weights = &sequencer.preference
-    cdef const Task* task = &sequencer.jobs.jobs[opening.job].task
-    cdef Time origin = sequencer.openings[0].start
-    cdef double delay = opening.start - origin
-    cdef double setups = 0 if frame.family == NONE else setup(sequencer, frame.family, task.family)
-    cdef double filled = min(opening.filled / sequencer.state.stretch.capacity, 1.0)
-    cdef double noise = scramble(weights.seed ^ sequencer.jobs.open.low ^ opening.job) >> 40
-    opening.score = (
-        opening.urgency + delay * (1 + weights.start) + weights.setup * setups
-        + weights.filled * (1 - filled) * task.duration + weights.noise * noise / (1 << 24)
-    )
-
-
-cdef inline bint comes_before(const Opening* first, const Opening* second) noexcept nogil:
-    return first.score < second.score or (first.score == second.score and first.job < second.job)
-
-
-cdef inline bint next_opening(Sequencer* sequencer, Frame* frame) noexcept nogil:
-    cdef const Opening* best = NULL
-    cdef const Opening* opening
-    cdef Py_ssize_t i
-    for i in range(sequencer.opening_count):
-        opening = &sequencer.openings[i]
-        if (frame.opening.job == NONE or comes_before(&frame.opening, opening)) and (
-            best == NULL or comes_before(opening, best)
-        ):
-            best = opening
-    sequencer.state.pulse.steps += 2 * sequencer.opening_count
-    if best != NULL:
-        frame.opening = best[0]
-    return best != NULL
-
-
-cdef inline bint is_dominated(Sequencer* sequencer, const Opening* opening) noexcept nogil:
-    """Whether another batch fits in the idle time before this one, or a more urgent twin could take its place."""
-    cdef const Job* job = &sequencer.jobs.jobs[opening.job]
-    cdef bint movable = job.first_arc < 0 and not sequencer.state.stretch.batching
-    cdef const Opening* rival
-    cdef const Task* other
-    cdef Py_ssize_t i
-    for i in range(sequencer.opening_count):
-        rival = &sequencer.openings[i]
-        other = &sequencer.jobs.jobs[rival.job].task
-        if (
-            rival.start < opening.start
-            and rival.start + other.duration + setup(sequencer, other.family, job.task.family) <= opening.start
-            and can_leave(sequencer, other)
-        ):
-            return True
-        if (
-            movable and sequencer.jobs.jobs[rival.job].kind == job.kind
-            and rival.start <= opening.start and other.item < job.task.item
-        ):
-            return True
-    return False
-
-
-cdef inline void list_candidates(Sequencer* sequencer, const Frame* frame, Choice* choice) noexcept nogil:
-    cdef const Job* jobs = sequencer.jobs.jobs
-    cdef const Task* opener = &jobs[frame.opening.job].task
-    cdef State* state = sequencer.state
-    cdef Keyed* order = sequencer.jobs.order
-    cdef Time start = frame.opening.start, end = start + opener.duration
-    cdef bint waits = start > ready_for(sequencer, frame, opener.family)
-    cdef Py_ssize_t i, j = jobs[sequencer.count].following[BY_RELEASE], count = 0
-    cdef const Record* window
-    if state.stretch.batching:
-        while j != sequencer.count and jobs[j].task.release <= start:
-            order[count] = Keyed(jobs[j].task.item, j)
-            count += jobs[j].task.family == opener.family and jobs[j].waiting == 0
-            j = jobs[j].following[BY_RELEASE]
-            state.pulse.steps += 2
-        repair(order, count, state.stretch.spare_order)
-    else:
-        order[0].item, count = frame.opening.job, 1
-    for i in range(count):
-        j = order[i].item
-        window = &state.activities[jobs[j].task.activity].now  # the engine may have narrowed it at a node above
-        choice.candidates[i] = Candidate(
-            job=j,
-            size=jobs[j].task.size,
-            size_behind=0,
-            may_join=window.release <= start and end <= window.deadline,
-            may_wait=end + opener.duration <= window.deadline,
-            movable=jobs[j].first_arc < 0,
-            sets_start=not waits or jobs[j].task.release == start,
-            chosen=False,
-        )
-    choice.count = count
-    choice.fill_up = count > 1 and can_leave(sequencer, opener)
-
-
 cdef inline void mark_last_batch(const Sequencer* sequencer, const Frame* frame, Choice* choice) noexcept nogil:
     """The batch that was tried last still lies on the stack, in the order of the candidates."""
     cdef Py_ssize_t i, top = frame.placed_count, end = (frame + 1).placed_count
     for i in range(choice.count):
-        if top < end and sequencer.placed[top] == choice.candidates[i].job:
+        if top < end and sequencer.placed[top] == choice.candidates[i].number:
             choice.candidates[i].chosen = True
             top += 1
 
@@ -303,13 +138,13 @@ cdef inline void mark_last_batch(const Sequencer* sequencer, const Frame* frame,
 cdef inline bint place(Sequencer* sequencer, const Frame* frame, const Choice* choice) noexcept nogil:
     """Go to the node after the chosen batch, unless that is plainly a dead end."""
     cdef const Task* opener = &sequencer.jobs.jobs[frame.opening.job].task
-    cdef Time end = frame.opening.start + opener.duration
+    cdef Time end = end_of_opening(sequencer, &frame.opening)
     cdef Py_ssize_t i
     for i in range(choice.count):
         if choice.candidates[i].chosen:
-            place_job(sequencer, choice.candidates[i].job)
+            place_job(sequencer, choice.candidates[i].number)
     if known_dead(&sequencer.memo, key_of(sequencer, opener.family), end, sequencer.limit) or (
-        is_overloaded(sequencer, end, opener.family)
+        is_overloaded(sequencer, working_time(&sequencer.state.calendar, end), opener.family)
     ):
         unplace(sequencer)
         return False
@@ -325,22 +160,23 @@ cdef inline void unplace(Sequencer* sequencer) noexcept nogil:
 
 
 cdef inline bint is_overloaded(Sequencer* sequencer, Time time, Py_ssize_t family) noexcept nogil:
-    """Whether the most urgent open jobs cannot all be done in time from here."""
+    """Whether the most urgent open jobs cannot all be done in time from this working time on."""
     cdef const Job* jobs = sequencer.jobs.jobs
     cdef State* state = sequencer.state
     cdef Load load = empty_load(&state.backward, family)
     cdef Py_ssize_t _, j = sequencer.count, seen = 0
     cdef const Task* task
     cdef bint overloaded = False
-    cdef Time clear_from = time + state.forward.setups.longest_gap + state.stretch.longest_duration
+    cdef Time deadline, clear_from = time + state.forward.setups.longest_gap + state.stretch.longest_duration
     while not overloaded and jobs[j].following[BY_DEADLINE] != sequencer.count:
         task = &jobs[jobs[j].following[BY_DEADLINE]].task
-        if seen >= sequencer.lookahead and task.deadline >= clear_from:
+        deadline = jobs[jobs[j].following[BY_DEADLINE]].working_deadline
+        if seen >= sequencer.lookahead and deadline >= clear_from:
             break
         j = jobs[j].following[BY_DEADLINE]
         seen += 1
         add(&load, task)
-        overloaded = time + load.work + setup_time(&load) > task.deadline or (
+        overloaded = time + load.work + setup_time(&load) > deadline or (
             time + gap(&state.forward.setups, family, task.family) + task.duration
             > state.activities[task.activity].now.deadline
         )
