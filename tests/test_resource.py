@@ -50,7 +50,7 @@ def lathe(**changes):
         ({"deadline": [9, 9, -math.inf]}, r"deadline\[2\] is -inf"),
         ({"deadline": [9, 9, Decimal("sNaN")]}, r"deadline\[2\] is NaN"),
         ({"processing": [4, -6]}, r"processing\[1\] is -6"),
-        ({"processing": None}, "processing is None"),
+        ({"processing": None}, "neither is given"),
         ({"processing": [2**59, 2**59]}, "could overflow"),
         ({"setup": [[0, 2**59], [0, 0]]}, "could overflow"),
         ({"setup": [[0, -3], [2, 0]]}, r"setup\[0\]\[1\] is -3"),

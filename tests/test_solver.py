@@ -97,7 +97,9 @@ def test_where_a_schedule_is_only_a_packing(objective):
         case.setup = [[0] * len(case.setup)] * len(case.setup)
         case.family = [f * (rng.random() < 0.3) for f in case.family]
         case.release = [origin] * count
-        case.deadline = [origin + rng.randint(5, 12 * count) if i < 1 or rng.random() < 0.8 else NEVER for i in range(count)]
+        case.deadline = [
+            origin + rng.randint(5, 12 * count) if i < 1 or rng.random() < 0.8 else NEVER for i in range(count)
+        ]
         assert_optimal(case, objective, Filter(0))
 
 
@@ -106,7 +108,9 @@ def test_packing_agrees_with_sequencing(monkeypatch):
         capacity, count = rng.choice([3, 10, 17, 2**61]), rng.randint(8, 13)
         columns = [[rng.randint(1, high) for _ in range(count)] for high in (30, capacity * 2 // 3, 90, 2)]
         duration, size, deadline, family = columns
-        oven = Resource(capacity=capacity, duration=duration, size=size, family=family, release=[0] * count, deadline=deadline)
+        oven = Resource(
+            capacity=capacity, duration=duration, size=size, family=family, release=[0] * count, deadline=deadline
+        )
         packed = solve(oven, objective="lateness").objective
         with monkeypatch.context() as patch:
             patch.setattr(_optimiser, "is_packing", lambda problem: False)

@@ -88,7 +88,7 @@ class Machine:
             return Resource.unary(duration=self.duration, **common | more)
         processing = np.ones(len(self.setup), int)
         processing[self.batch_family] = self.batch_duration
-        return Resource(capacity=self.capacity, processing=processing, size=self.size, **common | more)
+        return Resource(capacity=self.capacity, size=self.size, **{"processing": processing} | common | more)
 
 
 def machine(kind, count, seed=0):

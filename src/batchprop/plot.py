@@ -15,6 +15,7 @@ from batchprop._present.canvas import (
     BoxLabel,
     TimeAxis,
     add_boxes,
+    add_breaks,
     as_tick,
     colour_of,
     finish,
@@ -32,15 +33,16 @@ _CONFLICT = "#d00000"
 def plot_windows(resource: Resource, *, conflict: Sequence[int] | None = None, ax: Axes | None = None) -> Axes:
     """Draw each activity's window as given (pale) and as it is now (solid), coloured by family.
 
-    A dark line at the release shows the duration. The activities of `conflict` are marked in red; by default they
-    are those of `resource.conflict()`. Without `ax`, the picture gets a pyplot figure of its own.
+    A dark line at the release reaches to the earliest end, and breaks are grey. The activities of `conflict` are
+    marked in red; by default they are those of `resource.conflict()`. Without `ax`, the picture gets a pyplot figure
+    of its own.
     """
     problem, now = problem_of(resource), narrowed(resource)
     given = problem.activities
     marked = set(resource.conflict() or () if conflict is None else conflict)
     order = np.lexsort((given.deadline, given.release)).tolist()
     finite = given.deadline[given.deadline != NEVER]
-    axis = TimeAxis(problem.labels, [*given.release, *(now.release + given.duration), *finite])
+    axis = TimeAxis(problem.labels, [*given.release, *now.earliest_end, *finite])
     target = ax or new_axes()
 
     def bars(activities: list[int], start: np.ndarray, end: np.ndarray, height: float, **style: Any) -> None:
@@ -52,7 +54,7 @@ def plot_windows(resource: Resource, *, conflict: Sequence[int] | None = None, a
     pale, solid = ([colour_of(given.family[i], alpha) for i in rows] for rows, alpha in ((order, 0.25), (running, 1)))
     bars(order, given.release, given.deadline, 0.38, facecolors=pale, linewidths=0)
     bars(running, now.release, now.deadline, 0.38, facecolors=solid, edgecolors=solid, linewidths=0.8)
-    bars(running, now.release, now.release + given.duration, 0.07, facecolors="0.15", linewidths=0)
+    bars(running, now.release, now.earliest_end, 0.07, facecolors="0.15", linewidths=0)
     outline = {"facecolors": "none", "edgecolors": _CONFLICT, "linewidths": 1.8}
     bars(sorted(marked), given.release, given.deadline, 0.42, **outline)
 
@@ -69,13 +71,14 @@ def plot_windows(resource: Resource, *, conflict: Sequence[int] | None = None, a
         Patch(facecolor="0.85", label="as given"),
         Patch(facecolor="0.5", label="narrowed"),
         Patch(facecolor="0.15", label="duration"),
+        *add_breaks(target, axis, problem.machine.breaks, target.get_ylim()),
         *[Patch(facecolor="none", edgecolor=_CONFLICT, linewidth=1.8, label="conflict")] * bool(marked),
     ]
     return finish(target, problem, axis, keys, own_figure=ax is None)
 
 
 def plot_schedule(resource: Resource, solution: Solution, *, ax: Axes | None = None) -> Axes:
-    """Draw a Gantt chart: the activities of each batch stacked by size, and the setups between batches, hatched.
+    """Draw a Gantt chart: the activities of each batch stacked by size, setups hatched, and breaks grey.
 
     Without `ax`, the picture gets a pyplot figure of its own.
     """
@@ -83,7 +86,7 @@ def plot_schedule(resource: Resource, solution: Solution, *, ax: Axes | None = N
         raise InputError("the solution holds no schedule of this resource")
     problem = problem_of(resource)
     labels, batches = problem.labels, list(batches_of(problem, solution))
-    axis = TimeAxis(problem.labels, [time for batch in batches for time in (batch.start - batch.setup, batch.end)])
+    axis = TimeAxis(problem.labels, [time for batch in batches for time in (batch.setup_start, batch.end)])
     target, unit = ax or new_axes(), 10**labels.size_decimals
     boxes, colours, instants = [], [], []
     for batch in batches:
@@ -101,7 +104,7 @@ def plot_schedule(resource: Resource, solution: Solution, *, ax: Axes | None = N
             bottom = top
     capacity = resource.capacity / unit
     hatched: dict[str, Any] = {"facecolor": "0.95", "edgecolor": "0.65", "hatch": "////", "linewidth": 0}
-    setups = [(axis.at(batch.start - batch.setup), axis.at(batch.start), 0, capacity) for batch in batches]
+    setups = [(axis.at(batch.setup_start), axis.at(batch.start), 0, capacity) for batch in batches]
     add_boxes(target, [box for box in setups if box[0] < box[1]], **hatched)
     edges = [colour if instant else "white" for colour, instant in zip(colours, instants, strict=True)]
     add_boxes(target, boxes, facecolors=colours, edgecolors=edges, linewidths=1.2)
@@ -115,4 +118,5 @@ def plot_schedule(resource: Resource, solution: Solution, *, ax: Axes | None = N
     costs = solution.costs or {"objective": solution.objective}
     values = ", ".join(f"{name} {labels.time(value)}" for name, value in costs.items())
     target.set_title(f"Schedule: {solution.status.value}, {values}", loc="left")
-    return finish(target, problem, axis, [Patch(label="setup", **hatched)], own_figure=ax is None)
+    keys = [Patch(label="setup", **hatched), *add_breaks(target, axis, problem.machine.breaks, target.get_ylim())]
+    return finish(target, problem, axis, keys, own_figure=ax is None)

@@ -19,7 +19,11 @@ def visible(resource):
 @pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda r: pickle.loads(pickle.dumps(r))])
 def test_a_copy_has_the_whole_state_at_every_level(duplicate):
     for rng in seeds(200):
-        case = draw(rng, 8, real=True, relations=True, jitter=False) if rng.random() < 0.4 else draw_machine(rng, 8, jitter=False)
+        case = (
+            draw(rng, 8, real=True, relations=True, jitter=False)
+            if rng.random() < 0.4
+            else draw_machine(rng, 8, jitter=False)
+        )
         case.optional = [rng.random() < 0.3 for _ in range(8)]
         original, depth = case.build(), rng.randint(0, 4)
         for level in range(depth + 1):

@@ -49,7 +49,9 @@ def test_real_machines_at_the_ends_of_the_range(shift):
         case = draw_machine(rng, 5, some_features(rng) - {"initial_setup"})
         resource = case.stretched(2**52, shift).build()
         if found := list(oracle.sequences(case)):
-            exact = [[t if t == NEVER else t * 2**52 + shift for t in side] for side in oracle.exact_bounds(case, found)]
+            exact = [
+                [t if t == NEVER else t * 2**52 + shift for t in side] for side in oracle.exact_bounds(case, found)
+            ]
             assert resource.propagate() and within(exact, bounds(resource)), case
             feasible += 1
     assert feasible > 100

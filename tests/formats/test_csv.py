@@ -75,7 +75,6 @@ def test_a_file_as_people_save_it_reads_like_the_clean_one(load, form):
         ("B,", "C,", r"row 4, column 1 \(name\): duplicate name 'C'"),
         ("B,", '"B,', "row 3: check the quotation marks"),
         ("C,temper", "C,tempre", "row 4, column 2 .*unknown family 'tempre'.*did you mean 'temper'"),
-        ("1.5,5.5", "2,5.5", r"row 3, column 3 \(duration\): the duration is 2, but family 'glühen' takes 1.5"),
         ("5.5", "10.01", "row 3, column 4 .*more than the capacity of 10"),
         ("deadline", "dealine", "row 1, column 6: unknown column 'dealine'; did you mean 'deadline'"),
         ("deadline", "due", "row 1, .*the column 'deadline' is missing"),

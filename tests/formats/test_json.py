@@ -51,7 +51,7 @@ def test_defaults(load):
         ("20", "0.30000000000000004", "more than the limit of 9 decimals"),
         ("20}", "20,}", "row 4, column 9[01]: not valid JSON"),
         ('"capacity": 10,', "", "a file without 'capacity' is a unary machine"),
-        ('"capacity"', '"version": 2, "novelty": 1, "capacity"', "upgrade batchprop"),
+        ('"capacity"', '"version": 99, "novelty": 1, "capacity"', "upgrade batchprop"),
     ],
 )
 def test_a_mistake_is_named_with_its_place(load, old, new, message):

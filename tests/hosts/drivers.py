@@ -29,6 +29,11 @@ class Choco:
     def at_least(self, later, earlier, delay):
         self.model.arithm(later, "-", earlier, ">=", delay).post()
 
+    def total(self, variables, high):
+        total = self.integer(0, high)
+        self.model.sum(variables, "=", total).post()
+        return total
+
     def solutions(self, variables):
         solver, found = self.model.get_solver(), set()
         while solver.solve():
@@ -54,6 +59,9 @@ class Scip(Choco):
 
     def at_least(self, later, earlier, delay):
         self.model.addCons(later - earlier >= delay)
+
+    def total(self, variables, high):
+        return sum(variables)
 
     def solutions(self, variables):
         """A last handler notes each solution that the others accept, and rejects it, so the search goes on."""
@@ -100,6 +108,8 @@ class CpSat(Choco):
 
     def at_least(self, later, earlier, delay):
         self.model.add(later - earlier >= delay)
+
+    total = Scip.total
 
     def solutions(self, variables):
         found = set()

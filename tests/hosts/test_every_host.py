@@ -6,15 +6,13 @@ from batchprop import InputError, Resource, solve
 from tests.hosts.drivers import Choco, CpSat, Scip
 from tests.support import oracle
 from tests.support.instances import draw, seeds, windows
+from tests.support.machines import draw_machine, some_features
 
 pytestmark = pytest.mark.parametrize("Host", [Choco, Scip, CpSat])
 
 
 def small_case(rng, count, slack, jitter=True):
-    case = draw(rng, count, real=rng.random() < 0.7, relations=rng.random() < 0.5, slack=slack, jitter=jitter)
-    if not case.unary and 0 in case.duration:
-        return small_case(rng, count, slack, jitter)
-    return case
+    return draw(rng, count, real=rng.random() < 0.7, relations=rng.random() < 0.5, slack=slack, jitter=jitter)
 
 
 def domains(case, width):
@@ -62,6 +60,57 @@ def test_the_same_with_optional_activities(Host):
     assert total > 500
 
 
+def test_the_host_admits_exactly_the_timetables_of_a_real_machine(Host):
+    total = 0
+    for rng in seeds(220):
+        case, host = draw_machine(rng, rng.randint(1, 4), some_features(rng) - {"open_ends"}, slack=2), Host()
+        spare = rng.randrange(len(case)) if rng.random() < 0.3 else None
+        case.optional = [i == spare for i in range(len(case))]
+        ending = [i for i in range(len(case)) if i != spare and rng.random() < 0.6]
+        starts = [host.integer(r - 1, max(r, d)) for r, d in zip(case.release, case.deadline, strict=True)]
+        ends = [host.integer(-40, 150) if i in ending else None for i in range(len(case))]
+        presence = host.boolean()
+        host.post(starts, case.build(), [presence if i == spare else None for i in range(len(case))], ends=ends)
+        expected = {(*s, *(e[i] for i in ending), 1) for s, e in oracle.timetables(case)}
+        if spare is None:
+            host.at_least(presence, host.integer(1, 1), 0)
+        else:
+            others = [i for i in range(len(case)) if i != spare]
+            free = range(case.release[spare] - 1, max(case.release[spare], case.deadline[spare]) + 1)
+            for (s, e), start in product(oracle.timetables(case.only(others)), free):
+                expected.add((*s[:spare], start, *s[spare:], *(e[others.index(i)] for i in ending), 0))
+        assert host.solutions([*starts, *(ends[i] for i in ending), presence]) == expected, case
+        total += len(expected)
+    assert total > 1500
+
+
+def test_the_host_finds_the_best_makespan_of_a_real_machine(Host):
+    for rng in seeds(40):
+        case, host = draw_machine(rng, rng.randint(2, 5), some_features(rng) - {"open_ends"}, slack=6), Host()
+        starts, ends = ([host.integer(-60, 200) for _ in case.family] for _ in range(2))
+        makespan = host.integer(-60, 200)
+        for end in ends:
+            host.at_least(makespan, end, 0)
+        host.post(starts, case.build(), ends=ends)
+        assert host.minimum(makespan) == solve(case.build()).objective, case
+
+
+@pytest.mark.parametrize(
+    ("duration", "family", "setup", "best"),
+    [
+        ([60, 45, 90, 30], [0, 0, 1, 1], [[15, 40], [30, 15]], 400),
+        ([60, 45, 90, 30, 50], [0, 0, 1, 2, 2], [[0, 10, 120], [10, 0, 10], [120, 10, 0]], 545),
+    ],
+    ids=["cleaning after every run", "a bridging colour"],
+)
+def test_the_least_sum_of_starts_in_a_week(Host, duration, family, setup, best):
+    host, count = Host(), len(duration)
+    starts = [host.integer(0, 10_080) for _ in duration]
+    line = Resource.unary(duration=duration, family=family, setup=setup, release=[0] * count, deadline=[10_080] * count)
+    host.post(starts, line)
+    assert host.minimum(host.total(starts, 10_080 * count)) == best
+
+
 @pytest.mark.parametrize("shift", [0, 999_000_000])
 def test_the_host_finds_the_best_makespan_with_its_default_settings(Host, shift):
     for rng in seeds(40):
@@ -105,9 +154,11 @@ def test_refusals(Host):
         (([start], Resource.unary(**one), [start]), r"presences\[0\] .* not a Boolean"),
         (([start], Resource.unary(**one, optional=[True])), "needs an entry in presences"),
         (([start], Resource.unary(**one | {"deadline": [2**61]})), r"deadline\[0\] is \d+, outside the range"),
-        (([start], Resource(capacity=2, processing=[0], family=[0], release=[0], deadline=[5])), "must take time"),
+        (([start], Resource.unary(**one, breaks=[(9, 2**61)])), r"breaks\[0\]\[1\] is \d+, outside the range"),
     ]:
         with pytest.raises(InputError, match=message):
             host.post(*arguments)
+    with pytest.raises(InputError, match=r"ends\[0\] is 3, not an integer variable"):
+        host.post([start], Resource.unary(**one), ends=[3])
     host.post([start], Resource.unary(**one))
     assert len(host.solutions([start])) == 5

@@ -3,6 +3,7 @@ import pytest
 from batchprop import Resource
 from batchprop._search import conflict as conflict_search
 from tests.support.instances import crowded, draw, seeds, windows
+from tests.support.machines import draw_machine
 
 
 def assert_minimal(case, conflict):
@@ -11,11 +12,14 @@ def assert_minimal(case, conflict):
         assert case.only([j for j in conflict if j != i]).build().propagate(), case
 
 
-@pytest.mark.parametrize("real", [False, True])
-def test_a_conflict_is_refuted_and_needs_every_member(real):
+@pytest.mark.parametrize("kind", ["paper", "real", "features"])
+def test_a_conflict_is_refuted_and_needs_every_member(kind):
     conflicts = 0
     for rng in seeds(250):
-        case = draw(rng, rng.randint(2, 14), real=real, relations=True, slack=rng.choice([0, 3, 8]))
+        count, slack = rng.randint(2, 14), rng.choice([0, 3, 8])
+        case = draw(rng, count, real=kind == "real", relations=True, slack=slack)
+        if kind == "features":
+            case = draw_machine(rng, count, slack=slack)
         case = crowded(rng, case) if rng.random() < 0.5 else case
         resource = case.build()
         if resource.propagate() and rng.random() < 0.7:  # the conflict must not lean on these narrowed windows

@@ -88,7 +88,9 @@ class Case:
             column = getattr(self, name) or [None] * len(self)
             return [time if bound is None else pick(bound, time) for bound, time in zip(column, times, strict=True)]
 
-        case = replace(self, release=narrowed("release", max, starts), latest_start=narrowed("latest_start", min, starts))
+        case = replace(
+            self, release=narrowed("release", max, starts), latest_start=narrowed("latest_start", min, starts)
+        )
         if ends is not None:
             case.earliest_end, case.deadline = narrowed("earliest_end", max, ends), narrowed("deadline", min, ends)
         return case

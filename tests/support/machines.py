@@ -54,7 +54,10 @@ def draw_machine(rng, count, features=None, *, slack=None, jitter=True):
             (case.same_batch if numbers[i] == numbers[j] else case.precedences).append((i, j))
     order = rng.sample(range(count), count)
     case = case.only(order)
-    case.witness, case.witness_ends = ([starts[i] for i in order], [numbers[i] for i in order]), [ends[i] for i in order]
+    case.witness, case.witness_ends = (
+        ([starts[i] for i in order], [numbers[i] for i in order]),
+        [ends[i] for i in order],
+    )
     return case
 
 
@@ -88,7 +91,9 @@ def _batches(rng, case, count, features):
         family, room, first = rng.randrange(len(case.setup)), case.capacity, len(case)
         while room and len(case) < count and (room == case.capacity or rng.random() < 0.7):
             case.size.append(rng.randint(1, room))
-            case.duration.append(length() if case.unary or features & {"lengths", "max_duration"} else processing[family])
+            case.duration.append(
+                length() if case.unary or features & {"lengths", "max_duration"} else processing[family]
+            )
             case.family.append(family)
             room -= case.size[-1]
         batches.append(oracle.batch_after(case, batches, range(first, len(case))))

@@ -98,7 +98,9 @@ def sequences(case):
             start = earliest_start(case, end, batch)
             done = end_of(case, start, batch.length)
             if start <= limit(case.latest_start, left, min) and done <= limit(case.deadline, left, min):
-                yield from extend([*batches, batch], [*starts, start], done, [i for i in left if i not in batch.members])
+                yield from extend(
+                    [*batches, batch], [*starts, start], done, [i for i in left if i not in batch.members]
+                )
 
     return extend([], [], origin(case), list(range(len(case))))
 
@@ -179,7 +181,9 @@ def timetables(case):
                 if keeps_to_breaks(case, batch, start) and has_time_for_setup(case, before[-1][1], batch, start)
             ]
         place = {i: number for number, batch in enumerate(sequence.batches, 1) for i in batch.members}
-        found.update(tuple(zip(*(times[place[i]] for i in range(len(case))), strict=True)) for times in partial)
+        found.update(
+            tuple(tuple(times[place[i]][side] for i in range(len(case))) for side in (0, 1)) for times in partial
+        )
     return found
 
 

@@ -113,7 +113,9 @@ class Instant:
             own = frozenset({kind.number} & self.leading if self.joins(kind.family) else ())
             if kind.family == node.family and self.joins(kind.family):
                 if kind.size <= node.room and not kind.after & node.batch:
-                    yield _Node(left, kind.family, node.room - kind.size, node.batch | own, node.stretches and kind.stretches)
+                    yield _Node(
+                        left, kind.family, node.room - kind.size, node.batch | own, node.stretches and kind.stretches
+                    )
             elif kind.family in self.openers if node.family is None else self.is_free(node.family, kind.family):
                 stretches = kind.stretches and (node.family is not None or self.openers[kind.family])
                 yield _Node(left, kind.family, self.machine.capacity - kind.size, own, stretches)

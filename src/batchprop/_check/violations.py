@@ -145,7 +145,7 @@ class _Judge:
         return self.calendar.obstacle(self.start[i], self.length[i], self.setup(j, i))
 
     def can_follow(self, previous: list[int], i: int) -> bool:
-        return any(self.has_time(j, i) and not self.setup_obstacle(j, i) for j in previous or [None])
+        return any(self.has_time(j, i) and not self.setup_obstacle(j, i) for j in previous or (None,))
 
     def missing_setup(self, previous: list[int], i: int) -> str:
         start, j = f"{self.name(i)} starts at {self.time(self.start[i])}", previous[0] if previous else None

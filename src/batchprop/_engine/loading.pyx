@@ -132,12 +132,12 @@ cdef int describe_origin(State* state, SetupTable table, initial_setup) except -
     return 0
 
 
-def give_bounds(Engine engine not None, activities):
+def give_bounds(Engine engine not None, release, latest_starts, earliest_ends, deadline):
     """Replace all four bounds by checked ones."""
     cdef tuple shape = (engine.handle.state.count,)
-    cdef const Time* latest_start = checked_numbers(activities.latest_start, shape)
-    cdef const Time* earliest_end = checked_numbers(activities.earliest_end, shape)
-    Engine.set_windows(engine, activities.release, activities.deadline)
+    cdef const Time* latest_start = checked_numbers(latest_starts, shape)
+    cdef const Time* earliest_end = checked_numbers(earliest_ends, shape)
+    Engine.set_windows(engine, release, deadline)
     cdef State* state = engine.acquire()
     cdef Py_ssize_t i
     for i in range(state.count):

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from batchprop._engine.calendars import Clocks
 from batchprop._engine.lengths import Lengths
 from batchprop._model.inputs import Integers
-from batchprop._model.problem import Activities, Problem
+from batchprop._model.problem import Problem
 from batchprop._model.vocabulary import Filter, Status
 
 PATH_FAMILIES: int
@@ -28,7 +28,13 @@ class Engine:
     @property
     def deadline(self) -> NDArray[np.int64]: ...
     def tighten(
-        self, i: SupportsIndex, release: SupportsFloat | None = None, deadline: SupportsFloat | None = None, *, latest_start: SupportsFloat | None = None, earliest_end: SupportsFloat | None = None
+        self,
+        i: SupportsIndex,
+        release: SupportsFloat | None = None,
+        deadline: SupportsFloat | None = None,
+        *,
+        latest_start: SupportsFloat | None = None,
+        earliest_end: SupportsFloat | None = None,
     ) -> None: ...
     def set_windows(self, release: ArrayLike, deadline: ArrayLike | Sequence[float | None] | None) -> None: ...
     def add_precedence(self, i: SupportsIndex, j: SupportsIndex) -> None: ...
@@ -69,7 +75,9 @@ def build(
     clocks: Clocks | None,
     watch: Callable[[], None] | None,
 ) -> None: ...
-def give_bounds(engine: Engine, activities: Activities) -> None: ...
+def give_bounds(
+    engine: Engine, release: Integers, latest_start: Integers, earliest_end: Integers, deadline: Integers
+) -> None: ...
 def use_shortcuts(engine: Engine, shortcuts: Shortcut) -> None: ...
 def add_relations(engine: Engine, table: Integers) -> None: ...
 def counters(engine: Engine) -> list[tuple[int, int, int]]: ...

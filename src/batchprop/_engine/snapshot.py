@@ -20,7 +20,7 @@ def load(engine: Engine, problem: Problem, watch: Watch | None = None) -> None:
     initial_setup = None if problem.machine.initial_setup is None else problem.machine.initial_setup[covered]
     lengths, clocks = lengths_of(problem, row, len(covered)), clocks_of(problem.machine)
     native.build(engine, problem, table, row, initial_setup, lengths, clocks, watch)
-    native.give_bounds(engine, problem.activities)
+    native.give_bounds(engine, *(getattr(problem.activities, name) for name in BOUNDS))
     native.add_relations(engine, problem.relations)
 
 

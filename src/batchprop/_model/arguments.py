@@ -58,14 +58,18 @@ def _check_lengths_are_given_once(given: dict[str, Any]) -> None:
 
 def _machine(given: dict[str, Any], unary: bool) -> Machine:
     capacity, setup, initial_setup = inputs.integer(given["capacity"], "capacity", 1), given["setup"], None
-    processing = None if given["processing"] is None else inputs.vector(given["processing"], "processing", None, 0, MAX_WORK)
+    processing = (
+        None if given["processing"] is None else inputs.vector(given["processing"], "processing", None, 0, MAX_WORK)
+    )
     families = _count_families(given) if processing is None else len(processing)
     if setup is not None and len(setup) != families:
         raise InputError(f"setup has {len(setup)} rows, but needs {families}: one for each family")
     if given["initial_setup"] is not None:
         initial_setup = inputs.vector(given["initial_setup"], "initial_setup", families, 0, each="family")
     rule = checked_rule(given["break_rule"])
-    return Machine(unary, capacity, families, processing, setup, initial_setup, checked_breaks(given["breaks"], rule), rule)
+    return Machine(
+        unary, capacity, families, processing, setup, initial_setup, checked_breaks(given["breaks"], rule), rule
+    )
 
 
 def _count_families(given: dict[str, Any]) -> int:

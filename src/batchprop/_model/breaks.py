@@ -35,6 +35,7 @@ def checked_breaks(breaks: Any, rule: BreakRule) -> Integers:
 
 
 def _table(breaks: Any) -> Integers:
+    numbers: Any
     if type(breaks) is np.ndarray and breaks.dtype == np.int64 and breaks.shape[1:] == (2,):
         numbers = breaks.ravel()
     else:
@@ -79,7 +80,24 @@ class Calendar:
         if self.rule != "pause" or length == 0:
             return start + length
         done = self.working_time(start) + length
-        return done + self.lost[bisect_left(range(len(self.starts)), done, key=lambda i: self.starts[i] - self.lost[i])]
+        return done + self.lost[bisect_left(range(len(self.starts)), done, key=self._instant)]
+
+    def start_of_setup(self, start: int, setup: int) -> int:
+        """The latest, before a batch with this start."""
+        if self.rule != "pause" or setup == 0:
+            return start - setup
+        begun = self.working_time(start) - setup
+        return begun + self.lost[bisect_right(range(len(self.starts)), begun, key=self._instant)]
+
+    def _instant(self, i: int) -> int:
+        """Of a break, in working time."""
+        return self.starts[i] - self.lost[i]
+
+    def longest_shift(self, first: int, last: int) -> int:
+        """The most time without a break between these two."""
+        within = slice(bisect_right(self.ends, first), bisect_left(self.starts, last))
+        opens, closes = [first, *self.ends[within]], [*self.starts[within], last]
+        return max(0, *(end - start for start, end in zip(opens, closes, strict=True)))
 
     def has_time_for(self, setup: int, end: int, start: int) -> bool:
         """Whether a setup fits between the end of one batch and the start of the next."""

@@ -64,6 +64,13 @@ class Activities:
     optional: NDArray[np.bool_]  # as it was made, whatever has been decided since
     presence: Integers
 
+    def bounds_in_range(self) -> dict[str, Integers]:
+        """Propagation can push a bound past the times that may be given. These are loosened so that they can."""
+        bounds = {name: getattr(self, name).clip(-MAX_TIME, MAX_TIME) for name in BOUNDS}
+        for name in BOUNDS[1::2]:
+            bounds[name][getattr(self, name) > MAX_TIME] = NEVER
+        return bounds
+
     def take(self, activities: Integers) -> Self:
         return type(self)(**{name: column[activities] for name, column in vars(self).items()})
 
@@ -87,7 +94,11 @@ class Labels:
         return "none" if ticks == NEVER else in_units(ticks, self.decimals)
 
     def the_break(self, start: int, end: int) -> str:
-        return f"the break at {self.time(start)}" if start == end else f"the break from {self.time(start)} to {self.time(end)}"
+        return (
+            f"the break at {self.time(start)}"
+            if start == end
+            else f"the break from {self.time(start)} to {self.time(end)}"
+        )
 
     def size(self, ticks: int) -> str:
         return in_units(ticks, self.size_decimals)
@@ -117,6 +128,19 @@ class Problem:
         given, machine = self.activities, self.machine
         events = (given.release, given.earliest_end, machine.breaks[:, 1], machine.initial_setup)
         return max(int(times.max(initial=-MAX_TIME)) for times in events if times is not None) + self.work()
+
+    def lengths_vary(self) -> bool:
+        """Whether a batch can outlast one of its members."""
+        if self.machine.processing is not None or self.machine.capacity == 1:
+            return False
+        used, row = families_in_use(self.activities.family)
+        duration = np.zeros(len(used), np.int64)
+        duration[row] = self.activities.duration
+        return bool((duration[row] != self.activities.duration).any())
+
+    def ends_float(self) -> bool:
+        """Whether an end can be later than the start plus the duration."""
+        return self.lengths_vary() or (self.machine.break_rule == "pause" and len(self.machine.breaks) > 0)
 
     def can_share(self, i: int, j: int) -> bool:
         """Whether two activities fit one batch, if their windows allow."""

@@ -22,3 +22,10 @@ def dual_feasible_sizes(size: Integers, capacity: int, count: int) -> Integers:
     least = small[np.linspace(0, len(small) - 1, count - len(parts)).round().astype(np.int64)]
     by_threshold = np.where(size[:, None] > full - least, full, size[:, None] * (size[:, None] >= least))
     return np.column_stack([by_threshold, by_parts])
+
+
+def least_batches(size: Integers, capacity: int) -> Integers:
+    """[i]: a lower bound on the batches that size[:i + 1] needs."""
+    weights = dual_feasible_sizes(size, capacity, 16)
+    plain = -(-size.astype(object).cumsum() // capacity)
+    return np.asarray(np.maximum((-(-weights[:-1].cumsum(axis=0) // weights[-1])).max(axis=1), plain), np.int64)

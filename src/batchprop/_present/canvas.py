@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.text import Text
 
+from batchprop._model.inputs import Integers
 from batchprop._model.problem import Labels, Problem
 from batchprop._model.vocabulary import NEVER
 from batchprop._present.text import printable
@@ -90,6 +91,15 @@ def as_tick(text: str) -> str:
 def add_boxes(ax: Axes, boxes: Sequence[_Box], **style: Any) -> None:
     corners = [[(left, bottom), (left, top), (right, top), (right, bottom)] for left, right, bottom, top in boxes]
     ax.add_collection(PolyCollection(corners, **style))
+
+
+def add_breaks(ax: Axes, axis: TimeAxis, breaks: Integers, rows: tuple[float, float]) -> list[Patch]:
+    """Veil the breaks that the axis shows. Returns the key for the legend, if there are any."""
+    edges = (breaks - axis.origin) / axis.unit
+    shown = edges[(edges[:, 1] >= axis.limits[0]) & (edges[:, 0] <= axis.limits[1])].tolist()
+    veil: dict[str, Any] = {"facecolor": (0.45, 0.45, 0.5, 0.45), "edgecolor": "0.4", "linewidth": 0.5}
+    add_boxes(ax, [(left, right, *rows) for left, right in shown], zorder=2, **veil)
+    return [Patch(label="break", **veil)] if shown else []
 
 
 def new_axes() -> Axes:

@@ -7,8 +7,9 @@ import numpy as np
 from batchprop._engine.native import PATH_FAMILIES, SetupTable
 from batchprop._model.inputs import Integers
 from batchprop._model.problem import Machine, Problem
+from batchprop._model.sizes import least_batches
 from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT
-from batchprop._present.text import listing
+from batchprop._present.text import counted, listing
 
 
 def explain(problem: Problem, conflict: list[int]) -> Iterator[str]:
@@ -16,28 +17,50 @@ def explain(problem: Problem, conflict: list[int]) -> Iterator[str]:
     if (given.presence[conflict] == PRESENT | ABSENT).any():
         yield "It is required, and also marked absent."
         return
-    families = np.unique(given.family[conflict])
+    if len(conflict) == 1 and (duration := given.duration[conflict[0]]) > (longest := given.max_duration[conflict[0]]):
+        yield f"It takes {time(duration)}, more than its max_duration of {time(longest)}."
+        return
+    families, calendar = np.unique(given.family[conflict]), machine.calendar()
     first, last = int(given.release[conflict].min()), int(given.deadline[conflict].max())
-    if machine.initial_setup is not None and (ready := int(machine.initial_setup[families].min())) > first:
+    if (
+        machine.initial_setup is not None
+        and (ready := calendar.end_of(0, int(machine.initial_setup[families].min()))) > first
+    ):
         first = ready
         yield f"The initial setup keeps the machine until {time(ready)}."
     processing, batches = _least_processing(problem, conflict)
     setups = _least_setups(machine, families)
     has, needs = ("It has", "It needs") if len(conflict) == 1 else ("They have", "They need at least")
+    working = max(calendar.working_time(last) - calendar.working_time(first), 0)
     if last == NEVER:
         yield f"{has} the time from {time(first)} on."
     else:
-        yield f"{has} the time from {time(first)} to {time(last)}, which is {time(max(last - first, 0))}."
+        outside = f", or {time(working)} without the breaks" if working < last - first else ""
+        yield f"{has} the time from {time(first)} to {time(last)}, which is {time(max(last - first, 0))}{outside}."
+    shift = calendar.longest_shift(first, last)
+    if len(conflict) == 1 and machine.break_rule != "pause" and shift < last - first:
+        lead = machine.setup_before(families[0], None) if machine.break_rule == "avoid_with_setup" else 0
+        if shift < processing + lead:
+            both = f"{time(processing)} after a setup of {time(lead)}" if lead else time(processing)
+            yield f"It needs {both} in one piece, but the longest time there without a break is {time(shift)}."
+            return
     parts = f"{time(processing)} of processing"
     if not machine.unary:
-        parts += f" in {batches} {'batch' if batches == 1 else 'batches'}"
+        parts += f" in {counted(batches, 'batch')}"
     yield (
         f"{needs} {time(processing + setups)}: {parts} and {time(setups)} of setups." if setups else f"{needs} {parts}."
     )
     members = set(conflict)
     rules = [(i, j, same) for i, j, same in problem.relations.tolist() if i in members and j in members]
-    if processing + setups <= last - first:
-        limits = ["their own windows", *["the setups"] * bool(machine.longest_setup), *["these rules"] * bool(rules)]
+    if processing + setups <= last - first and processing + setups * (machine.break_rule != "avoid") <= working:
+        causes = {
+            "their own windows": True,
+            "their max_duration": (given.max_duration[conflict] != NEVER).any(),
+            "the setups": machine.longest_setup,
+            "the breaks": len(machine.breaks),
+            "these rules": rules,
+        }
+        limits = [cause for cause, applies in causes.items() if applies]
         yield f"That would fit, but no order of them keeps to {listing(limits)}{':' if rules else '.'}"
         for i, j, same_batch in rules:
             yield f"  {name(i)} {'in one batch with' if same_batch else 'before'} {name(j)}"
@@ -46,16 +69,14 @@ def explain(problem: Problem, conflict: list[int]) -> Iterator[str]:
 def _least_processing(problem: Problem, activities: list[int]) -> tuple[int, int]:
     """The time and the number of batches."""
     machine, given = problem.machine, problem.activities
-    if machine.processing is None:
+    if machine.capacity == 1:
         return int(given.duration[activities].sum()), len(activities)
-    sizes: dict[int, list[int]] = {}
-    for i in activities:
-        sizes.setdefault(int(given.family[i]), []).append(int(given.size[i]))
-    batches = {
-        family: max(-(-sum(group) // machine.capacity), sum(2 * size > machine.capacity for size in group))
-        for family, group in sizes.items()
-    }
-    return sum(int(machine.processing[family]) * count for family, count in batches.items()), sum(batches.values())
+    chosen = np.array(activities)[np.lexsort((-given.duration[activities], given.family[activities]))]
+    time = batches = 0
+    for family in np.split(chosen, np.flatnonzero(np.diff(given.family[chosen])) + 1):
+        opens = np.diff(least_batches(given.size[family], machine.capacity), prepend=0)
+        time, batches = time + int(opens @ given.duration[family]), batches + int(opens.sum())
+    return time, batches
 
 
 def _least_setups(machine: Machine, families: Integers) -> int:

@@ -27,19 +27,18 @@ class Batch(NamedTuple):
     end: int
     load: int
     setup: int  # before it
+    setup_start: int  # at the latest
 
 
 def batches_of(problem: Problem, solution: Solution) -> Iterator[Batch]:
     machine, given, previous = problem.machine, problem.activities, None
+    calendar = machine.calendar()
     for activities in solution.batches:
         assert solution.starts is not None
         family, start = int(given.family[activities[0]]), int(solution.starts[activities[0]])
-        if previous is not None:
-            setup = machine.setup_between(previous, family)
-        else:
-            setup = 0 if machine.initial_setup is None else int(machine.initial_setup[family])
-        end, load = start + int(given.duration[activities[0]]), int(given.size[activities].sum())
-        yield Batch(activities, family, start, end, load, setup)
+        end, load = calendar.end_of(start, int(given.duration[activities].max())), int(given.size[activities].sum())
+        setup = machine.setup_before(family, previous)
+        yield Batch(activities, family, start, end, load, setup, calendar.start_of_setup(start, setup))
         previous = family
 
 

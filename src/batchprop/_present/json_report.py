@@ -12,10 +12,12 @@ from batchprop.resource import Resource
 
 def of_propagation(resource: Resource, status: Status, conflict: Conflict | None) -> str:
     time = partial(_json_text.number, decimals=resource.decimals)
-    now, names = narrowed(resource), resource.names
+    now, names, ends_float = narrowed(resource), resource.names, problem_of(resource).ends_float()
     activities: list[dict[str, object]] = []
     for i, name in enumerate(names):
         activities.append({"name": name, "release": time(now.release[i]), "deadline": time(now.deadline[i])})
+        if ends_float:
+            activities[-1] |= {"latest_start": time(now.latest_start[i]), "earliest_end": time(now.earliest_end[i])}
         if now.optional[i]:
             activities[-1]["presence"] = PRESENCE[now.presence[i]]
     document: dict[str, object] = {"status": status.name.lower(), "activities": activities}

@@ -37,3 +37,9 @@ def page(*paragraphs: list[str]) -> str:
 def listing(items: Sequence[str]) -> str:
     """As in "a, b and c"."""
     return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 batch" and "2 batches"."""
+    plural = f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}es" if noun.endswith("ch") else f"{noun}s"
+    return f"{count} {noun if count == 1 else plural}"

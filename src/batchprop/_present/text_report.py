@@ -3,12 +3,13 @@
 import numpy as np
 
 from batchprop._engine.snapshot import narrowed, problem_of
+from batchprop._model.inputs import MAX_TIME
 from batchprop._model.problem import Problem
 from batchprop._model.solution import Solution, SolveStatus
 from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT, Status
 from batchprop._present.explanation import explain
 from batchprop._present.findings import MAX_LISTED, PRESENCE, Conflict, batches_of, direct_precedences
-from batchprop._present.text import page, printable, table
+from batchprop._present.text import counted, page, printable, table
 from batchprop.resource import Resource
 
 
@@ -17,15 +18,19 @@ def of_propagation(resource: Resource, status: Status, conflict: Conflict | None
     if conflict is not None:
         return _of_conflict(problem, conflict)
     labels, given = problem.labels, problem.activities
-    rows, changed = [["activity", "family", "window", "narrowed to", ""]], 0
+    rows, changed = [["activity", "family", "window", "narrowed to", "latest start", "earliest end", ""]], 0
     for i, presence in enumerate(now.presence.tolist()):
         old, new = (f"{labels.time(side.release[i])} .. {labels.time(side.deadline[i])}" for side in (given, now))
         new = "-" if presence == ABSENT else new
         changed += new not in (old, "-")
         note = "" if presence == PRESENT else PRESENCE[presence]
-        rows.append([labels.name(i), labels.family(given.family[i]), old, new, note])
+        inner = [
+            "-" if presence == ABSENT else labels.time(column[i]) for column in (now.latest_start, now.earliest_end)
+        ]
+        rows.append([labels.name(i), labels.family(given.family[i]), old, new, *inner, note])
     summary = f"{_machine(problem)}: {status.name.lower()}, {changed} of {len(problem)} windows narrowed."
-    return page([summary], table("<<<<<" if problem.machine.families > 1 else "< <<<", rows), _precedences(resource))
+    alignment = ("<<<<" if problem.machine.families > 1 else "< <<") + (">><" if problem.ends_float() else "  <")
+    return page([summary], table(alignment, rows), _precedences(resource))
 
 
 def of_solution(resource: Resource, solution: Solution, objective: str, conflict: Conflict | None) -> str:
@@ -58,7 +63,8 @@ def of_solution(resource: Resource, solution: Solution, objective: str, conflict
 def _machine(problem: Problem) -> str:
     machine = problem.machine
     kind = "unary machine" if machine.unary else f"machine of capacity {problem.labels.size(machine.capacity)}"
-    return f"{len(problem)} {'activity' if len(problem) == 1 else 'activities'} on a {kind}"
+    breaks = f" with {counted(len(machine.breaks), 'break')}" if len(machine.breaks) else ""
+    return f"{counted(len(problem), 'activity')} on a {kind}{breaks}"
 
 
 def _precedences(resource: Resource) -> list[str]:
@@ -73,11 +79,16 @@ def _precedences(resource: Resource) -> list[str]:
 
 def _of_conflict(problem: Problem, conflict: Conflict) -> str:
     machine, labels, given, count = problem.machine, problem.labels, problem.activities, len(conflict.activities)
-    rows = [["activity", "family", "size", "duration", "release", "deadline"]]
+    limits = {"max_duration": NEVER, "latest_start": NEVER, "earliest_end": -MAX_TIME}
+    limits = {key: none for key, none in limits.items() if (getattr(given, key)[conflict.activities] != none).any()}
+    rows = [["activity", "family", "size", "duration", "release", "deadline", *limits]]
     for i in conflict.activities:
-        times = map(labels.time, (given.duration[i], given.release[i], given.deadline[i]))
+        times = [labels.time(column[i]) for column in (given.duration, given.release, given.deadline)]
+        times += [
+            "none" if (time := getattr(given, key)[i]) == none else labels.time(time) for key, none in limits.items()
+        ]
         rows.append([labels.name(i), labels.family(given.family[i]), labels.size(given.size[i]), *times])
-    alignment = "<" + ("<" if machine.families > 1 else " ") + (" " if machine.unary else ">") + ">>>"
+    alignment = "<" + ("<" if machine.families > 1 else " ") + (" " if machine.unary else ">") + ">" * (3 + len(limits))
     if count == 1:
         lead = "This activity cannot run:"
     elif conflict.minimal:

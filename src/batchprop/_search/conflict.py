@@ -9,9 +9,9 @@ import numpy as np
 from batchprop._engine import pickling
 from batchprop._engine.native import Engine
 from batchprop._engine.snapshot import Watch, loaded, narrowed, problem_of
-from batchprop._model.inputs import MAX_TIME, Integers
+from batchprop._model.inputs import Integers
 from batchprop._model.problem import Problem
-from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT
+from batchprop._model.vocabulary import ABSENT, PRESENT
 
 
 class ConflictSearch:
@@ -39,9 +39,7 @@ class ConflictSearch:
         # Narrowed windows owe something to activities outside the conflict, so the given ones come first. They fall
         # short only if the failure built on earlier calls with more families than the exact tables hold.
         for windows in (problem.activities, now):
-            release = windows.release.clip(-MAX_TIME, MAX_TIME)
-            deadline = np.where(windows.deadline > MAX_TIME, NEVER, windows.deadline.clip(-MAX_TIME))
-            refuter = _Refuter(problem.with_columns(release=release, deadline=deadline), self)
+            refuter = _Refuter(problem.with_columns(**windows.bounds_in_range()), self)
             if refuter(in_time_order):
                 return _shrink(in_time_order, refuter)
         return in_time_order

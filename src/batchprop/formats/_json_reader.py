@@ -3,6 +3,7 @@
 import re
 from itertools import islice
 
+from batchprop._model.breaks import BREAK_RULES
 from batchprop._model.inputs import show
 from batchprop._model.units import MAX_DECIMALS
 from batchprop.formats._json_tree import Node, parse
@@ -11,7 +12,7 @@ from batchprop.formats._plant import MAX_FILE_ACTIVITIES, SOLE_FAMILY, Plant, su
 from batchprop.formats._text import Source
 from batchprop.resource import Resource
 
-VERSION = 1
+VERSIONS = ("1", "2")
 
 _KEYS = (
     "version",
@@ -21,11 +22,14 @@ _KEYS = (
     "families",
     "setup",
     "initial_setup",
+    "breaks",
+    "break_rule",
     "activities",
     "precedences",
     "same_batch",
 )
-_ACTIVITY_KEYS = ("name", "family", "duration", "size", "release", "deadline", "optional", "absent")
+_LIMITS = ("deadline", "latest_start", "earliest_end", "max_duration")
+_ACTIVITY_KEYS = ("name", "family", "duration", "size", "release", "optional", "absent", *_LIMITS)
 
 
 def recognises(source: Source) -> bool:
@@ -35,8 +39,8 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> Resource:
     root = parse(source)
     version = root.members().get("version")
-    if version and version.numeral() != str(VERSION):
-        version.fail(f"this release reads format version {VERSION} only; upgrade batchprop")
+    if version and version.numeral() not in VERSIONS:
+        version.fail(f"this release reads format versions up to {VERSIONS[-1]} only; upgrade batchprop")
     top = root.fields(_KEYS)
     if "activities" not in top:
         root.fail("the key 'activities' is missing")
@@ -55,6 +59,7 @@ def read(source: Source) -> Resource:
         _read_setup(plant, top["setup"], first_uses)
     if "initial_setup" in top:
         plant.initial_setup = _times_by_family(plant, top["initial_setup"], "the initial setup")
+    _read_breaks(plant, top)
     for pair in top["precedences"].entries() if "precedences" in top else ():
         names = _activity_names(plant, pair)
         if len(names) != 2:
@@ -107,6 +112,8 @@ def _read_activities(plant: Plant, node: Node, *, declared: bool) -> dict[str, N
             entry.fail(f"the key 'duration' is missing, and 'families' gives no processing time{unary}")
         elif plant.capacity is None:
             entry.fail("the key 'duration' is missing; a file without 'capacity' is a unary machine")
+        else:
+            activity.duration = processing
         if plant.capacity is not None:
             plant.set_size(activity, fields["size"].numeral() if "size" in fields else "1", fields.get("size", entry))
         elif "size" in fields and fields["size"].numeral() != "1":
@@ -115,8 +122,11 @@ def _read_activities(plant: Plant, node: Node, *, declared: bool) -> dict[str, N
             activity.release = plant.times.read(
                 fields["release"].numeral(), fields["release"], "the release", signed=True
             )
-        if (deadline := fields.get("deadline")) and deadline.numeral() != "Infinity":
-            activity.deadline = plant.times.read(deadline.numeral(), deadline, "the deadline", signed=True)
+        for key in _LIMITS:
+            if (limit := fields.get(key)) and (limit.numeral() != "Infinity" or key == "earliest_end"):
+                setattr(
+                    activity, key, plant.times.read(limit.numeral(), limit, f"the {key}", signed=key != "max_duration")
+                )
         activity.optional = "optional" in fields and fields["optional"].flag()
         activity.absent = "absent" in fields and fields["absent"].flag()
     return first_uses
@@ -135,6 +145,18 @@ def _read_setup(plant: Plant, node: Node, first_uses: dict[str, Node]) -> None:
     for name, row in rows.items():
         _check_family(plant, name, row)
         plant.setup[name] = _times_by_family(plant, row, "the setup")
+
+
+def _read_breaks(plant: Plant, fields: dict[str, Node]) -> None:
+    if rule := fields.get("break_rule"):
+        if rule.value not in BREAK_RULES:
+            rule.expected("'avoid', 'avoid_with_setup' or 'pause'")
+        plant.break_rule = rule.value
+    for pair in fields["breaks"].entries() if "breaks" in fields else ():
+        times = [time.numeral() for time in pair.entries()]
+        if len(times) != 2:
+            pair.fail("a break is a list of two times, its start and its end")
+        plant.add_break(times[0], times[1], pair)
 
 
 def _times_by_family(plant: Plant, node: Node, what: str) -> dict[str, Number]:

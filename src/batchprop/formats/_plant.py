@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import islice
+from operator import attrgetter
 from typing import Any, NoReturn
 
 import numpy as np
@@ -27,6 +28,9 @@ class Activity:
     size: Number = ONE
     release: Number = ZERO
     deadline: Number | None = None
+    latest_start: Number | None = None
+    earliest_end: Number | None = None
+    max_duration: Number | None = None
     optional: bool = False
     absent: bool = False
 
@@ -35,9 +39,11 @@ class Activity:
 class Plant:
     file: str
     capacity: Number | None = None
-    families: dict[str, Number | None] = field(default_factory=dict)  # with the processing time, once known
+    families: dict[str, Number | None] = field(default_factory=dict)  # with the processing time, if it has one
     setup: dict[str, dict[str, Number]] = field(default_factory=dict)
     initial_setup: dict[str, Number] | None = None
+    breaks: list[tuple[Number, Number]] = field(default_factory=list)
+    break_rule: str = "avoid"
     activities: dict[str, Activity] = field(default_factory=dict)
     precedences: list[tuple[str, str]] = field(default_factory=list)
     same_batch: list[tuple[str, str]] = field(default_factory=list)
@@ -71,14 +77,21 @@ class Plant:
     def set_duration(self, activity: Activity, text: str, place: object) -> None:
         """Call this once the activity has its family."""
         activity.duration = self.times.read(text, place, "the duration")
-        if self.capacity is None:
-            return
-        processing = self.families[activity.family] = self.families[activity.family] or activity.duration
-        if processing != activity.duration:
+        processing = self.families[activity.family]
+        if self.capacity is not None and processing is not None and processing != activity.duration:
             raise InputError(
                 f"{place}: the duration is {text}, but family {show(activity.family)} takes {in_units(*processing)}; "
-                "a batch machine has one duration for each family"
+                "give the time either by family or by activity"
             )
+
+    def add_break(self, start: str, end: str, place: object) -> None:
+        times = (
+            self.times.read(start, place, "the start", signed=True),
+            self.times.read(end, place, "the end", signed=True),
+        )
+        if self.times.ticks(times[1]) < self.times.ticks(times[0]):
+            raise InputError(f"{place}: the break ends at {end}, before it starts at {start}")
+        self.breaks.append(times)
 
     def check_family_count(self, count: int, place: object) -> None:
         if count > MAX_FAMILIES:
@@ -105,13 +118,17 @@ class Plant:
         number = {name: f for f, name in enumerate(self.families)}
         common: dict[str, Any] = {
             "release": [ticks(activity.release) for activity in activities],
-            "deadline": [activity.deadline and ticks(activity.deadline) for activity in activities],
+            "breaks": [(ticks(start), ticks(end)) for start, end in self.breaks],
+            "break_rule": self.break_rule,
             "family": [number[activity.family] for activity in activities],
             "optional": np.array([activity.optional for activity in activities], bool),
             "names": list(self.activities),
             "family_names": list(self.families),
             "decimals": self.times.decimals,
         }
+        for key in ("deadline", "latest_start", "earliest_end", "max_duration"):
+            column = list(map(attrgetter(key), activities))
+            common[key] = [time and ticks(time) for time in column] if any(column) else None
         if self.setup:
             self.check_family_count(len(number), "setup")
             common["setup"] = np.zeros((len(number), len(number)), np.int64)
@@ -121,9 +138,13 @@ class Plant:
             common["initial_setup"] = [ticks(self.initial_setup.get(name, ZERO)) for name in self.families]
         if self.capacity is None:
             return Resource.unary(duration=[ticks(activity.duration) for activity in activities], **common)
+        processing = self.families | {activity.family: activity.duration for activity in activities}
+        if all(activity.duration == processing[activity.family] for activity in activities):
+            common["processing"] = [ticks(time or ZERO) for time in processing.values()]
+        else:
+            common["duration"] = [ticks(activity.duration) for activity in activities]
         return Resource(
             capacity=self.sizes.ticks(self.capacity),
-            processing=[ticks(processing or ZERO) for processing in self.families.values()],
             size=[self.sizes.ticks(activity.size) for activity in activities],
             size_decimals=self.sizes.decimals,
             **common,

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from batchprop._engine import native
 from batchprop._engine.snapshot import narrowed, problem_of
 from batchprop._engine.tables import table_for
 from batchprop._model import inputs
@@ -17,7 +18,7 @@ Relation = tuple[int, int, bool]  # two activities, and whether they share a bat
 
 
 class Narrowed(NamedTuple):
-    starts: list[tuple[int, int, int]]  # a present activity whose bounds moved, and those bounds; NEVER for none
+    times: list[tuple[int, int, int]]  # a place in `Guest.times` whose bounds moved, and those bounds; NEVER for none
     absent: list[int]  # activities that the host has not set absent yet
     present: list[int]
 
@@ -30,6 +31,7 @@ class Guest:
         resource: Resource,
         starts: Sequence[Any],
         presences: Sequence[Any] | None,
+        ends: Sequence[Any] | None,
         *,
         host: str,
         limit: int,
@@ -39,15 +41,20 @@ class Guest:
         if not isinstance(resource, Resource):
             raise InputError(f"resource is {inputs.show(resource)}, not a Resource")
         inputs.length(starts, "starts", len(resource))
-        if presences is not None:
-            inputs.length(presences, "presences", len(resource))
+        for name, variables in (("presences", presences), ("ends", ends)):
+            if variables is not None:
+                inputs.length(variables, name, len(resource))
         self.resource = copy.copy(resource)
         self.starts = list(starts)
         self.presences: dict[int, Any] = {}
-        self.release, self.deadline, self.duration = resource.release, resource.deadline, resource.duration
-        for i, start in enumerate(self.starts):
-            if not is_integer(start):
-                raise InputError(f"starts[{i}] is {inputs.show(start)}, not an integer variable of this {host} model")
+        self.ends = {i: end for i, end in enumerate(() if ends is None else ends) if end is not None}
+        self.times = [*self.starts, *self.ends.values()]
+        self.activity = np.array([*range(len(resource)), *self.ends], np.int64)  # of each of those
+        self.given = narrowed(resource)
+        for place, (i, time) in enumerate(zip(self.activity, self.times, strict=True)):
+            if not is_integer(time):
+                name = "starts" if place < len(resource) else "ends"
+                raise InputError(f"{name}[{i}] is {inputs.show(time)}, not an integer variable of this {host} model")
         for i, presence in enumerate([None] * len(resource) if presences is None else presences):
             if isinstance(presence, bool | np.bool_):
                 (self.resource.set_present if presence else self.resource.set_absent)(i)
@@ -64,15 +71,14 @@ class Guest:
         self._check_times(host, limit)
 
     def _check_times(self, host: str, limit: int) -> None:
-        machine = self.problem.machine
-        for i in np.flatnonzero(self.duration == 0)[: not machine.unary]:
-            raise InputError(
-                f"processing[{self.problem.activities.family[i]}] is 0, but in a host a batch must take time"
-            )
+        machine, given = self.problem.machine, self.problem.activities
         times = {
-            "release": self.release,
-            "deadline": np.where(self.deadline == NEVER, 0, self.deadline),
-            "duration": self.duration,
+            "release": self.given.release,
+            "deadline": np.where(self.given.deadline == NEVER, 0, self.given.deadline),
+            "latest_start": np.where(given.latest_start == NEVER, 0, given.latest_start),
+            "earliest_end": np.where(given.earliest_end == -MAX_TIME, 0, given.earliest_end),
+            "duration": given.duration,
+            "breaks": machine.breaks,
             "initial_setup": machine.initial_setup,
             "setup": None if machine.setup is None else machine.setup.matrix,
         }
@@ -92,12 +98,16 @@ class Guest:
         return np.array([table.gaps_after(f) for f in range(len(covered))]), row
 
     def cut_windows(self, earliest: Iterable[int], latest: Iterable[int]) -> tuple[Integers, Integers]:
-        """Give the copy its own windows, cut by bounds on the starts. Returns those bounds, within the range."""
-        low = np.array(earliest, np.int64).clip(-MAX_TIME, MAX_TIME)
-        high = np.array(latest, np.int64).clip(-MAX_TIME, MAX_TIME)
-        end = np.where(high + self.duration >= MAX_TIME, NEVER, high + self.duration)
-        self.resource.set_windows(np.maximum(self.release, low), np.minimum(self.deadline, end))
-        return low, end
+        """Give the copy its own bounds, cut by those of `times`. Returns the latter, within the range."""
+        low, high = np.array(earliest, np.int64).clip(-MAX_TIME, MAX_TIME), np.array(latest, np.int64).clip(-MAX_TIME)
+        high[high >= MAX_TIME] = NEVER
+        given, count = self.given, len(self.starts)
+        earliest_end, deadline, ending = given.earliest_end.copy(), given.deadline.copy(), self.activity[count:]
+        earliest_end[ending] = np.maximum(earliest_end[ending], low[count:])
+        deadline[ending] = np.minimum(deadline[ending], high[count:])
+        release, latest_start = np.maximum(given.release, low[:count]), np.minimum(given.latest_start, high[:count])
+        native.give_bounds(self.resource, release, latest_start, earliest_end, deadline)
+        return low, high
 
     def narrow(
         self, earliest: list[int], latest: list[int], decided: dict[int, bool], relations: Iterable[Relation] = ()
@@ -106,7 +116,7 @@ class Guest:
         resource = self.resource
         resource.push()
         try:
-            low, end = self.cut_windows(earliest, latest)
+            low, high = self.cut_windows(earliest, latest)
             for i, present in decided.items():
                 (resource.set_present if present else resource.set_absent)(i)
             for i, j, same_batch in relations:
@@ -116,9 +126,13 @@ class Guest:
             now = narrowed(resource)
         finally:
             resource.pop()
-        moved = (now.presence == PRESENT) & ((now.release > low) | (now.deadline < end))
-        last = np.where(now.deadline == NEVER, NEVER, now.deadline - self.duration)
-        bounds = zip(np.flatnonzero(moved).tolist(), now.release[moved].tolist(), last[moved].tolist(), strict=True)
+        ending = self.activity[len(self.starts) :]
+        first, last = (
+            np.append(now.release, now.earliest_end[ending]),
+            np.append(now.latest_start, now.deadline[ending]),
+        )
+        moved = (now.presence[self.activity] == PRESENT) & ((first > low) | (last < high))
+        bounds = zip(np.flatnonzero(moved).tolist(), first[moved].tolist(), last[moved].tolist(), strict=True)
         undecided = [i for i in self.presences if i not in decided]
         return Narrowed(
             list(bounds),

@@ -35,7 +35,14 @@ _SEARCHES = (
 )
 
 
-def post(model: Any, starts: Sequence[Any], resource: Resource, presences: Sequence[Any] | None = None) -> None:
+def post(
+    model: Any,
+    starts: Sequence[Any],
+    resource: Resource,
+    presences: Sequence[Any] | None = None,
+    *,
+    ends: Sequence[Any] | None = None,
+) -> None:
     """Constrain `starts` to be a schedule of `resource`. `batchprop.hosts` describes the arguments.
 
     A model with lazy clause generation is refused. The propagator cannot explain itself, so Choco would learn
@@ -48,7 +55,9 @@ def post(model: Any, starts: Sequence[Any], resource: Resource, presences: Seque
     def is_boolean(variable: Any) -> bool:
         return is_integer(variable) and variable.get_lb() >= 0 and variable.get_ub() <= 1
 
-    guest = Guest(resource, starts, presences, host="Choco", limit=_LIMIT, is_integer=is_integer, is_boolean=is_boolean)
+    guest = Guest(
+        resource, starts, presences, ends, host="Choco", limit=_LIMIT, is_integer=is_integer, is_boolean=is_boolean
+    )
     if guest.starts:
         if not hasattr(model, "_batchprop_errors") and _learns_clauses(model):
             raise InputError("a resource cannot be posted on a Model(lcg=True), which would lose schedules")
@@ -73,7 +82,7 @@ class _ResourcePropagator(Propagator):  # type: ignore[misc]
     """
 
     def __init__(self, model: Any, guest: Guest) -> None:
-        super().__init__([*guest.starts, *guest.presences.values()], priority=7)  # after the cheap ones
+        super().__init__([*guest.times, *guest.presences.values()], priority=7)  # after the cheap ones
         self.model, self.guest = model, guest
 
     def propagate(self) -> None:
@@ -90,7 +99,7 @@ class _ResourcePropagator(Propagator):  # type: ignore[misc]
     def _bounds(self) -> tuple[list[int], list[int], dict[int, bool]]:
         presences = self.guest.presences.items()
         decided = {i: bool(presence.get_lb()) for i, presence in presences if presence.is_instantiated()}
-        return [start.get_lb() for start in self.guest.starts], [start.get_ub() for start in self.guest.starts], decided
+        return [time.get_lb() for time in self.guest.times], [time.get_ub() for time in self.guest.times], decided
 
     def _run_to_fixpoint(self) -> None:
         """Choco does not wake a propagator for its own changes, and a hole or a shared variable can add to them."""
@@ -101,12 +110,12 @@ class _ResourcePropagator(Propagator):  # type: ignore[misc]
                 raise Contradiction
             if not any(narrowed):
                 return
-            for i, low, high in narrowed.starts:
+            for i, low, high in narrowed.times:
                 if low > latest[i] or high < earliest[i]:
                     raise Contradiction
                 earliest[i], latest[i] = low, min(high, latest[i])
-                self.guest.starts[i].update_lb(earliest[i])
-                self.guest.starts[i].update_ub(latest[i])
+                self.guest.times[i].update_lb(earliest[i])
+                self.guest.times[i].update_ub(latest[i])
             for present, activities in ((False, narrowed.absent), (True, narrowed.present)):
                 for i in activities:
                     self.guest.presences[i].instantiate_to(int(present))

@@ -26,10 +26,17 @@ _PRIORITY = -4_000_000  # after integrality and SCIP's own constraints
 _serial = itertools.count()
 
 
-def post(model: Any, starts: Sequence[Any], resource: Resource, presences: Sequence[Any] | None = None) -> None:
+def post(
+    model: Any,
+    starts: Sequence[Any],
+    resource: Resource,
+    presences: Sequence[Any] | None = None,
+    *,
+    ends: Sequence[Any] | None = None,
+) -> None:
     """Constrain `starts` to be a schedule of `resource`. `batchprop.hosts` describes the arguments.
 
-    The starts must be of type integer. Their bounds may be infinite.
+    The starts and ends must be of type integer. Their bounds may be infinite.
     """
     own = {variable.ptr() for variable in model.getVars()}
 
@@ -39,7 +46,9 @@ def post(model: Any, starts: Sequence[Any], resource: Resource, presences: Seque
     def is_boolean(variable: Any) -> bool:
         return is_integer(variable) and variable.getLbOriginal() >= 0 and variable.getUbOriginal() <= 1
 
-    guest = Guest(resource, starts, presences, host="SCIP", limit=_LIMIT, is_integer=is_integer, is_boolean=is_boolean)
+    guest = Guest(
+        resource, starts, presences, ends, host="SCIP", limit=_LIMIT, is_integer=is_integer, is_boolean=is_boolean
+    )
     handler, name = _Handler(guest), f"batchprop{next(_serial)}"
     model.includeConshdlr(
         handler, name, "a machine with batches and setups", enfopriority=_PRIORITY, chckpriority=_PRIORITY, propfreq=1
@@ -52,27 +61,33 @@ def post(model: Any, starts: Sequence[Any], resource: Resource, presences: Seque
     model.addPyCons(model.createCons(handler, name, separate=False))
     for i, j, same_batch in guest.problem.relations.tolist():
         if i != j and guest.resource.is_present(i) and guest.resource.is_present(j):
-            model.addCons(handler.as_linear((i, j, same_batch), guest.starts))
+            model.addCons(handler.as_linear((i, j, same_batch), guest.times))
+    for i, end in guest.ends.items():
+        if guest.resource.is_present(i):
+            model.addCons(end - guest.starts[i] >= handler.duration[i])
 
 
 class _Handler(Conshdlr):  # type: ignore[misc]
     def __init__(self, guest: Guest) -> None:
         self.guest = guest
-        self.variables = [*guest.starts, *guest.presences.values()]
+        self.variables = [*guest.times, *guest.presences.values()]
+        self.duration, self.calendar = guest.given.duration.tolist(), guest.problem.machine.calendar()
+        self.end_of = {i: place for place, i in enumerate(guest.ends, len(guest.starts))}  # in `guest.times`
         self.gaps, self.row = guest.least_gaps()
         self.orders: dict[int, tuple[Relation, ...]] = {}  # by node: what the branchings down to it decided
 
     def transformed(self) -> tuple[list[Any], dict[int, Any]]:
         transform = self.model.getTransformedVar
-        return list(map(transform, self.guest.starts)), {i: transform(v) for i, v in self.guest.presences.items()}
+        return list(map(transform, self.guest.times)), {i: transform(v) for i, v in self.guest.presences.items()}
 
-    def delay(self, i: int, j: int) -> int:
-        """The least time from the start of i to that of j, if j comes later."""
-        return int(self.guest.duration[i] + self.gaps[self.row[i], self.row[j]])
+    def gap(self, i: int, j: int) -> int:
+        return int(self.gaps[self.row[i], self.row[j]])
 
-    def as_linear(self, relation: Relation, starts: list[Any]) -> Any:
+    def as_linear(self, relation: Relation, times: list[Any]) -> Any:
         i, j, same_batch = relation
-        return starts[j] - starts[i] == 0 if same_batch else starts[j] - starts[i] >= self.delay(i, j)
+        if same_batch:
+            return times[j] - times[i] == 0
+        return times[j] - (times[self.end_of[i]] if i in self.end_of else times[i] + self.duration[i]) >= self.gap(i, j)
 
     def orders_here(self) -> tuple[Relation, ...]:
         node = self.model.getCurrentNode() if self.orders else None
@@ -104,14 +119,14 @@ class _Handler(Conshdlr):  # type: ignore[misc]
         return {"result": self.propagate()}
 
     def propagate(self) -> int:
-        starts, presences = self.transformed()
-        earliest = [_whole(math.ceil, start.getLbLocal() - self.model.feastol()) for start in starts]
-        latest = [_whole(math.floor, start.getUbLocal() + self.model.feastol()) for start in starts]
+        times, presences = self.transformed()
+        earliest = [_whole(math.ceil, time.getLbLocal() - self.model.feastol()) for time in times]
+        latest = [_whole(math.floor, time.getUbLocal() + self.model.feastol()) for time in times]
         decided = {i: presence.getLbLocal() > 0.5 for i, presence in presences.items() if _is_fixed(presence)}
         narrowed = self.guest.narrow(earliest, latest, decided, self.orders_here())
         if narrowed is None:
             return int(SCIP_RESULT.CUTOFF)
-        bounds = [(starts[i], low, high) for i, low, high in narrowed.starts]
+        bounds = [(times[place], low, high) for place, low, high in narrowed.times]
         bounds += [(presences[i], 0, 0) for i in narrowed.absent] + [(presences[i], 1, 1) for i in narrowed.present]
         result = SCIP_RESULT.DIDNOTFIND
         for variable, low, high in bounds:
@@ -123,15 +138,18 @@ class _Handler(Conshdlr):  # type: ignore[misc]
         return int(result)
 
     def values(self, solution: Any) -> tuple[list[float], dict[int, bool]]:
-        times = [self.model.getSolVal(solution, start) for start in self.guest.starts]
+        times = [self.model.getSolVal(solution, time) for time in self.guest.times]
         return times, {i: self.model.getSolVal(solution, v) > 0.5 for i, v in self.guest.presences.items()}
 
     def is_schedule(self, times: list[float], decided: dict[int, bool]) -> bool:
-        starts = [_whole(round, time) for time in times]
-        if any(abs(times[i] - starts[i]) > 0.01 for i in self.running(decided)):
+        whole = [_whole(round, time) for time in times]
+        if any(abs(times[place] - whole[place]) > 0.01 for place in self.with_ends(self.running(decided))):
             return False
-        narrowed = self.guest.narrow(starts, starts, decided)
-        return narrowed is not None and not narrowed.starts
+        narrowed = self.guest.narrow(whole, whole, decided)
+        return narrowed is not None and not narrowed.times
+
+    def with_ends(self, activities: list[int]) -> list[int]:
+        return activities + [self.end_of[i] for i in activities if i in self.end_of]
 
     def running(self, decided: dict[int, bool]) -> list[int]:
         return [i for i in range(len(self.guest.starts)) if decided.get(i, self.guest.resource.is_present(i))]
@@ -154,7 +172,7 @@ class _Handler(Conshdlr):  # type: ignore[misc]
             return int(SCIP_RESULT.FEASIBLE)
         if (result := self.propagate()) != SCIP_RESULT.DIDNOTFIND:
             return result
-        starts, presences = self.transformed()
+        variables, presences = self.transformed()
         time = [_whole(round, value) for value in times]
         running = sorted(self.running(decided), key=time.__getitem__)
         pair = self.clash(running, time)
@@ -163,37 +181,41 @@ class _Handler(Conshdlr):  # type: ignore[misc]
             if i in presences and not _is_fixed(presences[i]):
                 return self.branch_on_value(presences[i], 0)
         if pair:
-            return self.branch_on_order(*pair, starts)
-        for i in running:
-            if not _is_fixed(starts[i]):
-                return self.branch_on_value(starts[i], time[i] if abs(time[i]) < MAX_TIME else 0)
+            return self.branch_on_order(*pair, variables)
+        for i in self.with_ends(running):
+            if not _is_fixed(variables[i]):
+                return self.branch_on_value(variables[i], time[i] if abs(time[i]) < MAX_TIME else 0)
         return int(SCIP_RESULT.INFEASIBLE)  # all is fixed and no worse than the solution: SCIP drops the node
 
     def clash(self, running: list[int], time: list[int]) -> tuple[int, int] | None:
-        """The first pair, in no order yet, that is too close or in a batch that is too full."""
+        """The first pair, in no order yet, that is too close or in a batch that is too full.
+
+        Failing that, two neighbours: breaks and setups as given can be judged once the order is known.
+        """
         ordered = {frozenset(relation[:2]) for relation in self.orders_here()}
         problem, longest_gap, load = self.guest.problem, int(self.gaps.max()), dict.fromkeys(time, 0)
         for i in running:
             load[time[i]] += int(problem.activities.size[i])
+        end = {i: self.calendar.end_of(time[i], self.duration[i]) for i in running}
         for place, i in enumerate(running):
             for j in itertools.islice(running, place + 1, None):
-                if time[j] >= time[i] + int(self.guest.duration[i]) + longest_gap:
+                if time[j] >= end[i] + longest_gap:
                     break
-                apart = time[j] >= time[i] + self.delay(i, j) or time[i] >= time[j] + self.delay(j, i)
+                apart = time[j] >= end[i] + self.gap(i, j) or time[i] >= end[j] + self.gap(j, i)
                 together = time[i] == time[j] and problem.can_share(i, j) and load[time[i]] <= problem.machine.capacity
                 if not (apart or together or frozenset((i, j)) in ordered):
                     return i, j
-        return None
+        return next((pair for pair in itertools.pairwise(running) if frozenset(pair) not in ordered), None)
 
     def new_child(self, priority: float) -> Any:
         return self.model.createChild(priority, self.model.getLocalEstimate())
 
-    def branch_on_order(self, i: int, j: int, starts: list[Any]) -> int:
+    def branch_on_order(self, i: int, j: int, times: list[Any]) -> int:
         above = self.orders_here()
         choices = [(j, i, False), (i, j, False), *[(i, j, True)] * self.guest.problem.can_share(i, j)]
         for priority, relation in enumerate(choices):
             child = self.new_child(priority)
-            self.model.addConsNode(child, self.as_linear(relation, starts))
+            self.model.addConsNode(child, self.as_linear(relation, times))
             self.orders[child.getNumber()] = (*above, relation)
         return int(SCIP_RESULT.BRANCHED)
 
