@@ -80,3 +80,14 @@ def test_the_title_names_the_objective_and_labels_fit_their_bars():
     for label, bar in zip(ax.texts, ax.collections[1].get_paths(), strict=True):
         inner, outer = label.get_window_extent(), bar.get_extents(ax.transData)
         assert not label.get_text() or (inner.width <= outer.width and inner.height <= outer.height)
+
+
+def test_breaks_are_drawn_and_work_pauses_over_them():
+    line = Resource.unary(
+        duration=[3, 4], release=[0, 1], deadline=[3, 20], breaks=[(5, 8), (90, 95)], break_rule="pause"
+    )
+    schedule = plot_schedule(line, solve(line), ax=Figure().subplots())
+    assert spans(schedule.collections[1]) == [(0, 3), (3, 10)]
+    for ax in (schedule, plot_windows(line, ax=Figure().subplots())):
+        assert spans(ax.collections[-1]) == [(5, 8)]
+        assert "break" in texts(ax)

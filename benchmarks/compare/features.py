@@ -50,7 +50,9 @@ def feature_cost():
     for count in (10, 100, 1000):
         totals = np.zeros(len(variants))
         for seed in range(3):
-            cases = [machine_with(count=count, seed=seed, sets=3000 // count, **options) for options in variants.values()]
+            cases = [
+                machine_with(count=count, seed=seed, sets=3000 // count, **options) for options in variants.values()
+            ]
             totals += best_of(3, *(partial(seconds, propagate_all, *case) for case in cases))
         columns.append([f"{spent / totals[0]:.2f}" for spent in totals])
     return table(["feature", "n = 10", "100", "1,000"], list(zip(variants, *columns, strict=True))[1:])

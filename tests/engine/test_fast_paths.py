@@ -9,7 +9,9 @@ import pytest
 from batchprop import Filter, Resource, Status
 from batchprop._engine.native import Shortcut, use_shortcuts
 from tests.support.instances import bounds, draw, seeds, windows, within
-from tests.support.machines import draw_machine
+from tests.support.machines import draw_machine, some_features
+
+BLOCKS = Shortcut.STOP_EARLY | Shortcut.VECTOR_LOOPS
 
 
 def large(rng, count, **kind):
@@ -41,6 +43,8 @@ def test_shortcuts_change_nothing(kind):
             Shortcut.ALL,
             Shortcut.CUT_STRETCHES,
             Shortcut.STOP_EARLY,
+            BLOCKS,
+            Shortcut.ALL & ~Shortcut.VECTOR_LOOPS,
             Shortcut.DELEGATE,
             Shortcut.PLAIN_KERNELS,
             Shortcut.PLAIN_KERNELS | Shortcut.FLAT_LOOPS,
@@ -53,8 +57,21 @@ def test_shortcuts_change_nothing_on_real_machines_and_the_schedule_stays():
         case = draw_machine(rng, rng.choice([10, 45, 70, 150]), jitter=False)
         expected, starts, ends = outcome(case.build(), 0), case.witness[0], case.witness_ends
         assert within((starts, starts, ends, ends), expected), case
-        for shortcuts in (Shortcut.ALL, Shortcut.CUT_STRETCHES, Shortcut.STOP_EARLY, Shortcut.DELEGATE):
+        for shortcuts in (Shortcut.ALL, Shortcut.CUT_STRETCHES, Shortcut.STOP_EARLY, Shortcut.DELEGATE, BLOCKS):
             assert outcome(case.build(), shortcuts) == expected, (shortcuts, case)
+
+
+@pytest.mark.parametrize("scaled", ["times", "sizes"])
+def test_numbers_around_the_range_of_a_lane(scaled):
+    for rng in seeds(150):
+        case = draw_machine(rng, rng.choice([5, 12, 30]), some_features(rng, ("lengths", "diagonal")), jitter=False)
+        expected, factor = outcome(case.build(), 0), rng.randint(2**16, 2 ** rng.randint(17, 32))
+        if scaled == "times":
+            for column in (case.release, case.deadline, case.duration, *case.setup, *expected):
+                column[:] = [time * factor for time in column]
+        elif not case.unary:
+            case.size, case.capacity = [size * factor for size in case.size], case.capacity * factor
+        assert outcome(case.build(), Shortcut.ALL) == expected, case
 
 
 @pytest.mark.parametrize("plain", [False, True])

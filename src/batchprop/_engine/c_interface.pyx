@@ -143,7 +143,9 @@ cdef int api_tighten(batchprop_resource* resource, int64_t i, int64_t release, i
     return api_tighten_bounds(resource, i, &bounds)
 
 
-cdef inline int api_tighten_bounds(batchprop_resource* resource, int64_t i, const batchprop_bounds* bounds) noexcept nogil:
+cdef inline int api_tighten_bounds(
+    batchprop_resource* resource, int64_t i, const batchprop_bounds* bounds
+) noexcept nogil:
     cdef bint valid = (
         bounds != NULL and is_lower_bound(bounds.release) and is_lower_bound(bounds.earliest_end)
         and is_deadline(bounds.latest_start) and is_deadline(bounds.deadline)

@@ -133,15 +133,18 @@ cdef bint measure(Lineup* lineup) noexcept nogil:
     for i in range(lineup.count - 1, -1, -1):
         piece = &lineup.pieces[i]
         piece.end = batch_end(&state.calendar, piece.start, piece.length)
-        if piece.length > piece.longest or is_empty(common(piece.bounds, Bounds(piece.start, piece.start, piece.end, piece.end))):
+        if piece.length > piece.longest or is_empty(
+            common(piece.bounds, Bounds(piece.start, piece.start, piece.end, piece.end))
+        ):
             return False
         if piece.lasts:
             batch = piece
         elif batch != NULL and batch.start == piece.start and batch.family == piece.family:
-            piece.stretched = batch.length if batch.length <= piece.longest and batch.end <= piece.bounds.deadline else 0
+            piece.stretched = batch.length * (batch.length <= piece.longest and batch.end <= piece.bounds.deadline)
     for i in range(state.level.relations if state.calendar.rule != NO_BREAKS else 0):
         if binds(state, &state.relations[i]) and (
-            shown_bounds(state, state.relations[i].first).release > shown_bounds(state, state.relations[i].second).release
+            shown_bounds(state, state.relations[i].first).release
+            > shown_bounds(state, state.relations[i].second).release
         ):
             return False
     return True
@@ -211,7 +214,8 @@ cdef bint try_piece(Lineup* lineup, Py_ssize_t depth, Py_ssize_t j) noexcept nog
     ):
         if j < move.piece or piece.size > move.room or (piece.lasts and not move.stretches):  # members join in order
             return False
-        onward.batch, onward.room, onward.stretches = move.batch, move.room - piece.size, move.stretches and piece.stretched
+        onward.batch, onward.room = move.batch, move.room - piece.size
+        onward.stretches = move.stretches and piece.stretched
     elif can_follow(lineup.state, last, piece, piece.length):
         onward.stretches = piece.stretched and can_follow(lineup.state, last, piece, piece.stretched)
     else:

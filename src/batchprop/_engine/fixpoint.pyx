@@ -34,9 +34,9 @@ cdef enum:
 
 # Cheapest first. Pass 2i is rule i forwards, pass 2i + 1 the same backwards.
 cdef Rule[RULE_COUNT] RULES = [
-    Rule(PRECEDENCE_GRAPH, 4, sweep_predecessors, sweep_plain),
-    Rule(NOT_FIRST_NOT_LAST, 1, not_last, not_last_plain),
-    Rule(NOT_BEFORE_NOT_AFTER, 2, not_after, not_last_plain),
+    Rule(PRECEDENCE_GRAPH, 4, sweep_in_blocks, sweep_plain),
+    Rule(NOT_FIRST_NOT_LAST, 1, not_last_in_blocks, not_last_plain),
+    Rule(NOT_BEFORE_NOT_AFTER, 2, not_after_in_blocks, not_last_plain),
     Rule(EDGE_FINDING, 0, find_edges, find_edges_plain),
     Rule(SEQUENCE_COMPOSITION, 3, compose_runs, compose_runs),
 ]

@@ -86,7 +86,9 @@ cdef object level_table(const State* state):
     cdef int64_t* row
     table = new_table(state.trail.depth + 1, 3, cnp.NPY_INT64)
     for i in range(state.trail.depth + 1):
-        level = &state.trail.levels[i] if i < state.trail.depth else &state.level
+        level = &state.level
+        if i < state.trail.depth:
+            level = &state.trail.levels[i]
         row = numbers_in(table) + 3 * i
         row[0], row[1], row[2] = level.records, level.relations, level.failed
     return table

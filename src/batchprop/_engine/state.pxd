@@ -171,7 +171,9 @@ cdef inline Bounds bounds_of(const State* state, Py_ssize_t i) noexcept nogil:
     cdef const Activity* activity = &state.activities[i]
     if state.details == NULL:
         return rigid_bounds(&activity.now, activity.duration)
-    return Bounds(activity.now.release, state.details[i].latest_start, state.details[i].earliest_end, activity.now.deadline)
+    return Bounds(
+        activity.now.release, state.details[i].latest_start, state.details[i].earliest_end, activity.now.deadline
+    )
 
 
 cdef inline Bounds shown_bounds(const State* state, Py_ssize_t i) noexcept nogil:

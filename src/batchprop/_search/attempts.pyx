@@ -114,7 +114,9 @@ cdef class Search:
                 row = numbers_in(table) + 3 * leader
                 row[0], row[1], row[2] = frames[depth].opening.start, frames[depth + 1].time, depth
         for i in range(self.state.count):
-            memmove(numbers_in(table) + 3 * i, numbers_in(table) + 3 * self.state.activities[i].leader, 3 * sizeof(Time))
+            memmove(
+                numbers_in(table) + 3 * i, numbers_in(table) + 3 * self.state.activities[i].leader, 3 * sizeof(Time)
+            )
         return table.T
 
     cdef Outcome propagate_root(self, const Time* deadlines, Time cutoff, bint* relaxed) noexcept nogil:

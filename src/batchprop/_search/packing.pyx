@@ -87,7 +87,8 @@ cdef class Packing:
         self.packer.count, self.packer.capacity = count, capacity
         for i in range(count):
             item = &self.packer.items[i]
-            item.duration, item.longest, item.size, item.family = row[4 * i], row[4 * i + 1], row[4 * i + 2], row[4 * i + 3]
+            item.duration, item.longest = row[4 * i], row[4 * i + 1]
+            item.size, item.family = row[4 * i + 2], row[4 * i + 3]
             for lane in range(WEIGHTS):
                 item.weight[lane], self.packer.full[lane] = weight[i * WEIGHTS + lane], weight[count * WEIGHTS + lane]
 

@@ -7,7 +7,15 @@ that any choice of a longest member allows. O(n) for each activity whose earlies
 from batchprop._engine.structures.bounds cimport Earliest
 from batchprop._engine.structures.pulse cimport interrupted
 from batchprop._engine.structures.times cimport Time
-from batchprop._engine.structures.view cimport Stretch, View, raise_earliest, released_before, sharing, sooner, would_raise
+from batchprop._engine.structures.view cimport (
+    Stretch,
+    View,
+    raise_earliest,
+    released_before,
+    sharing,
+    sooner,
+    would_raise,
+)
 
 
 cdef bint seek_mates(View* view, Time first, Time last) noexcept nogil:
@@ -34,7 +42,9 @@ cdef inline Py_ssize_t seek_mate(View* view, Py_ssize_t item) noexcept nogil:
     while i and view.reach[i - 1] >= view.earliest_end[item] and would_raise(view, item, best):
         i -= 1
         mate = view.tasks[i].item
-        if view.tasks[i].duration > duration and not (is_added_ahead(view, item, mate) or is_added_ahead(view, mate, item)):
+        if view.tasks[i].duration > duration and not (
+            is_added_ahead(view, item, mate) or is_added_ahead(view, mate, item)
+        ):
             best = sooner(best, sharing(view, item, mate, True))
     raise_earliest(view, item, best)
     return 2 * (top - i + 1)

@@ -9,11 +9,13 @@ the first condition implies the second. Those tasks wait in a list for each fami
 is tested at each step. O(k n²).
 """
 
+from batchprop._engine.structures.blocks cimport fits_in_blocks
 from batchprop._engine.structures.load cimport Load, add, added_work, clear, empty_load, setup_ceiling, setup_time
 from batchprop._engine.structures.pulse cimport interrupted
 from batchprop._engine.structures.setup_bound cimport ANY_FAMILY
 from batchprop._engine.structures.switches cimport NOT_BEFORE_NOT_AFTER, NOT_FIRST_NOT_LAST, PRECEDENCE_GRAPH
 from batchprop._engine.structures.times cimport LONG_AGO, Time
+from batchprop._engine.structures.vectors cimport WIDTH
 from batchprop._engine.structures.view cimport (
     FamilyScratch,
     Stretch,
@@ -31,37 +33,62 @@ cdef enum:
 cdef bint find_edges(View* view) noexcept nogil:
     cdef Stretch* stretch = view.stretch
     cdef Time* ends_after = stretch.times
-    cdef Time limit = LONG_AGO
-    # A task released after the limit can still be held up by a setup.
-    cdef Time overhang = 0 if covered_by(view, PRECEDENCE_GRAPH) else view.setups.longest_gap
-    cdef Py_ssize_t rank, i, top = stretch.count
+    cdef Time limits[WIDTH]
+    cdef Py_ssize_t tops[WIDTH]
+    cdef Py_ssize_t lane, i, count, steps, rank = stretch.count, top = stretch.count
+    cdef int suspects = -1
     take_snapshot(view)
     sort_by_release(view.mirror)
+    # A task released after the limit can still be held up by a setup.
+    cdef Time overhang = 0 if covered_by(view, PRECEDENCE_GRAPH) else view.setups.longest_gap
+    cdef bint screened = covered_by(view, PRECEDENCE_GRAPH) and leaves_earlier_tasks(view) and fits_in_blocks(view)
     for i in range(stretch.count):
         ends_after[i] = LONG_AGO
-    for rank in range(stretch.count - 1, -1, -1):
-        if by_deadline(view, rank).deadline == limit:
-            continue
-        limit = by_deadline(view, rank).deadline
-        while view.tasks[top - 1].release > limit + overhang:
-            top -= 1
-        if interrupted(stretch.pulse, examine_deadline(view, limit, top)):
-            return False
-        if stretch.failed:
-            return True
+    while rank:
+        count = next_limits(view, &rank, limits)
+        for lane in range(count):
+            while view.tasks[top - 1].release > limits[lane] + overhang:
+                top -= 1
+            tops[lane] = top
+        if screened:
+            screen_deadlines(view, limits, tops[0], &suspects)
+        for lane in range(count):
+            steps = examine_deadline(view, limits[lane], tops[lane]) if suspects >> lane & 1 else 1
+            if interrupted(stretch.pulse, steps):
+                return False
+            if stretch.failed:
+                return True
     for i in range(stretch.count):
         if ends_after[i] != LONG_AGO and interrupted(stretch.pulse, start_after(view, i, ends_after[i])):
             return False
     return True
 
 
+cdef inline Py_ssize_t next_limits(const View* view, Py_ssize_t* rank, Time* limits) noexcept nogil:
+    """Take up to WIDTH different deadlines from below this rank, and pad with the last. Returns their number."""
+    cdef Py_ssize_t lane, count = 0
+    cdef Time limit = LONG_AGO, deadline
+    while rank[0] and count < WIDTH:
+        rank[0] -= 1
+        limits[count] = deadline = by_deadline(view, rank[0]).deadline
+        count, limit = count + (deadline != limit), deadline
+    while rank[0] and by_deadline(view, rank[0] - 1).deadline == limit:
+        rank[0] -= 1
+    for lane in range(count, WIDTH):
+        limits[lane] = limit
+    return count
+
+
+cdef inline bint leaves_earlier_tasks(const View* view) noexcept nogil:
+    """A task released before Ω is moved up to it by not-before, which on a unary machine is not-first."""
+    return covered_by(view, NOT_BEFORE_NOT_AFTER | (0 if view.stretch.batching else NOT_FIRST_NOT_LAST))
+
+
 cdef inline Py_ssize_t examine_deadline(View* view, Time limit, Py_ssize_t top) noexcept nogil:
     """Find the tasks that must end after `limit`. Returns the number of steps."""
     cdef Stretch* stretch = view.stretch
-    # A task that ends after the limit anyway is a detectable successor. One released before Ω is moved up to it by
-    # not-before, which on a unary machine is not-first.
-    cdef bint swept = covered_by(view, PRECEDENCE_GRAPH)
-    cdef bint lifted = covered_by(view, NOT_BEFORE_NOT_AFTER | (0 if stretch.batching else NOT_FIRST_NOT_LAST))
+    cdef bint swept = covered_by(view, PRECEDENCE_GRAPH)  # a task that ends after the limit anyway is a successor
+    cdef bint lifted = leaves_earlier_tasks(view)
     cdef Time widest = stretch.longest_duration + view.setups.longest_gap, spare
     cdef Load load = empty_load(view, ANY_FAMILY)
     cdef Py_ssize_t i = top, waiting = 0, steps = 4, j

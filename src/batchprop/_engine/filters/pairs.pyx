@@ -10,6 +10,7 @@ from batchprop._engine.structures.pulse cimport interrupted
 from batchprop._engine.structures.times cimport UNBOUNDED, Time
 from batchprop._engine.structures.view cimport (
     Stretch,
+    Task,
     View,
     is_possible,
     raise_earliest,
@@ -73,5 +74,5 @@ cdef inline void order_pair(Chain* ahead, Chain* behind, Py_ssize_t item) noexce
 
 
 cdef inline bint is_added_ahead(const View* view, Py_ssize_t first, Py_ssize_t second) noexcept nogil:
-    cdef const Stretch* stretch = view.stretch
-    return follows_added(view, &stretch.items[second]) and added_before(view, &stretch.items[first], &stretch.items[second])
+    cdef const Task* items = view.stretch.items
+    return follows_added(view, &items[second]) and added_before(view, &items[first], &items[second])

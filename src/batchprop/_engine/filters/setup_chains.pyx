@@ -44,12 +44,13 @@ cdef inline Chain chain_from_origin(View* view) noexcept nogil:
 
 cdef inline Time start_directly_after(View* view, const Source* source, Py_ssize_t item) noexcept nogil:
     cdef Stretch* stretch = view.stretch
-    cdef Py_ssize_t family = stretch.items[item].family, stride = view.setups.stride
+    cdef Py_ssize_t pair, family = stretch.items[item].family, stride = view.setups.stride
     cdef Time setup, start, duration = stretch.items[item].duration
     if source.family == ORIGIN:
         setup, start = stretch.initial_setup[family], stretch.first_start[family]
     else:
-        setup = stretch.given_setups[family * stride + source.family if view.backward else source.family * stride + family]
+        pair = family * stride + source.family if view.backward else source.family * stride + family
+        setup = stretch.given_setups[pair]
         start = source.end + setup
     if not stretch.setup_in_shift:
         return start

@@ -47,5 +47,7 @@ cdef inline Earliest fitted(Earliest earliest, Shape shape, Shifts* shifts) noex
     cdef Time end = max(earliest.end, earliest.start + shape.shortest)
     cdef Time start = max(earliest.start, end - shape.longest)
     if shifts != NULL:
-        start = max(start, opening(shifts, end + shape.after, shape.before + shape.shortest + shape.after) + shape.before)
+        start = max(
+            start, opening(shifts, end + shape.after, shape.before + shape.shortest + shape.after) + shape.before
+        )
     return Earliest(start, max(end, start + shape.shortest))

@@ -30,7 +30,9 @@ cdef inline Load empty_load(View* view, Py_ssize_t last) noexcept nogil:
     """An empty set whose path goes on to a batch of the family `last`, or ANY_FAMILY. One at a time may be in use."""
     cdef const Stretch* stretch = view.stretch
     cdef const Setups* setups = &view.setups
-    cdef Load load = Load(0, 0, stretch.capacity, stretch.batches, stretch.tallies, NULL, setups.path, 1, setups.longest_path)
+    cdef Load load = Load(
+        0, 0, stretch.capacity, stretch.batches, stretch.tallies, NULL, setups.path, 1, setups.longest_path
+    )
     if load.tallies != NULL:
         load.tallies.serial += 1
         load.tallies.beside, load.tallies.repeats = last, -1

@@ -75,7 +75,9 @@ cdef inline Time least(const Time* row, Py_ssize_t k) noexcept nogil:
     return value
 
 
-cdef vector_void lower_to_detours(Time* cost, const Time* direct, const Time* onward, Time way_in, Py_ssize_t k) noexcept nogil:
+cdef vector_void lower_to_detours(
+    Time* cost, const Time* direct, const Time* onward, Time way_in, Py_ssize_t k
+) noexcept nogil:
     cdef Time value = cost[0]
     cdef Py_ssize_t g
     for g in range(k):

@@ -147,7 +147,7 @@ cdef void schedule_envelope(View* view) noexcept nogil:
 cdef inline Time surcharge(
     const View* view, FamilyScratch* batch, Py_ssize_t family, Time duration, int64_t opens
 ) noexcept nogil:
-    """What greedy packing costs on top where there are tallies: a setup for a new batch, or more time for an old one."""
+    """What greedy packing costs on top with tallies: a setup for a new batch, or more time for an old one."""
     cdef Time longer = max(duration - batch.length, 0)
     batch.length = duration if opens else batch.length + longer
     return view.setups.again[family] if opens else longer

@@ -16,5 +16,5 @@ cdef enum:
     DELEGATE = 4  # leave out the cases of a rule that another running filter covers
     PLAIN_KERNELS = 8  # use the kernels for a machine without batches and setups
     FLAT_LOOPS = 16  # and among those, try flat loops before trees
-    VECTOR_LOOPS = 32  # and vector loops before either
+    VECTOR_LOOPS = 32  # try vector loops first: on a plain machine before either, elsewhere with STOP_EARLY
     ALL_SHORTCUTS = 63

@@ -1,0 +1,197 @@
+"""Eight scans at once, on a machine with batches or setups.
+
+The rules scan the snapshot once for each task or deadline, and neighbours scan much the same part of it. A *block*
+gives each of eight neighbours a lane. `Loads` is to its lanes what `load.pxd` is to one scan, and must count alike.
+Times count from the first release of the stretch.
+"""
+
+from libc.stdint cimport int32_t
+
+from batchprop._engine.structures.switches cimport STOP_EARLY, VECTOR_LOOPS
+from batchprop._engine.structures.tallies cimport LEVELS
+from batchprop._engine.structures.times cimport Time
+from batchprop._engine.structures.vectors cimport (
+    Vector,
+    above,
+    block_void,
+    equal,
+    has_vectors,
+    lanes_of,
+    look_up,
+    most,
+    splat,
+)
+from batchprop._engine.structures.view cimport Stretch, Task, View
+
+cdef enum:
+    MAX_BLOCK_FAMILIES = 16  # on a batch machine
+    MAX_BLOCK_SPAN = 1 << 28  # of the windows, of all work and of all sizes, so that a sum of a few has 31 bits
+
+cdef struct Block:
+    Vector position  # in the snapshot
+    Vector release
+    Vector deadline
+    Vector duration
+    Vector size
+    Vector large
+    Vector family
+    Vector gaps  # where the row of the family begins
+
+# The batches of one family, at each level. See `batches.pxd` and `tallies.pxd`.
+cdef struct Bins:
+    Vector longest
+    Vector room[LEVELS]
+    Vector without_large[LEVELS]
+
+cdef struct Loads:
+    Vector work
+    Vector families
+    Vector path  # the place of the set in `paths`
+    Vector ceiling
+    Vector beside  # the family that the path goes on to, as a set
+    Vector capacity
+    const Time* paths
+    const Time* again  # NULL without tallies
+    const Time* levels
+    int32_t stride
+    Bins* bins  # by family; NULL on a unary machine
+
+
+cdef inline bint fits_in_blocks(const View* view) noexcept nogil:
+    """Needs the snapshot."""
+    cdef const Stretch* stretch = view.stretch
+    cdef Py_ssize_t last = stretch.count - 1
+    cdef Time widest = max(stretch.longest_duration + 2 * view.setups.longest_gap, stretch.capacity)
+    return (
+        stretch.shortcuts & VECTOR_LOOPS and stretch.shortcuts & STOP_EARLY and has_vectors() and view.setups.tabled
+        and (stretch.families <= MAX_BLOCK_FAMILIES or not stretch.batching)
+        and widest < MAX_BLOCK_SPAN and widest * (last + MAX_BLOCK_FAMILIES) < MAX_BLOCK_SPAN
+        and view.envelope[last] < view.tasks[0].release + MAX_BLOCK_SPAN
+        and view.reach[last] < view.tasks[0].release + MAX_BLOCK_SPAN
+    )
+
+
+cdef inline void put_in_lane(Block* block, int lane, const View* view, const Task* task) noexcept nogil:
+    lanes_of(&block.position)[lane] = task - view.tasks
+    lanes_of(&block.release)[lane] = task.release - view.tasks[0].release
+    lanes_of(&block.deadline)[lane] = task.deadline - view.tasks[0].release
+    lanes_of(&block.duration)[lane] = task.duration
+    lanes_of(&block.size)[lane] = task.size
+    lanes_of(&block.large)[lane] = task.large
+    lanes_of(&block.family)[lane] = task.family
+    lanes_of(&block.gaps)[lane] = task.family * view.setups.stride
+
+
+cdef inline block_void empty_loads(Loads* loads, Bins* bins, const View* view, const Block* last) noexcept nogil:
+    """In each lane the path goes on to the family that `last` has there, unless that is NULL."""
+    cdef const Stretch* stretch = view.stretch
+    cdef Py_ssize_t family, level
+    loads.work = loads.families = loads.path = loads.beside = splat(0)
+    loads.paths, loads.stride, loads.capacity = view.setups.path, 1, splat(stretch.capacity)
+    loads.bins, loads.again, loads.levels = bins if stretch.batching else NULL, NULL, NULL
+    if last != NULL and view.setups.stride:
+        loads.paths, loads.stride, loads.path = view.setups.path_to, view.setups.stride, last.family
+        loads.beside = splat(1) << last.family
+    loads.ceiling = look_up(loads.paths, loads.path + splat(((1 << view.setups.stride) - 1) * loads.stride))
+    if stretch.tallies != NULL:
+        loads.again, loads.levels = stretch.tallies.again, stretch.tallies.levels
+    for family in range(stretch.families if stretch.batching else 0):
+        if loads.again == NULL:
+            bins[family].room[0] = bins[family].without_large[0] = splat(0)
+            continue
+        bins[family].longest = splat(-loads.again[family]) & above(loads.beside & splat(1 << family), splat(0))
+        for level in range(LEVELS):  # the first batch is open, and `longest` pays for it
+            bins[family].room[level], bins[family].without_large[level] = loads.capacity, splat(1)
+
+
+cdef inline block_void end_lanes_with(Loads* loads, const View* view, const Block* last, bint alone) noexcept nogil:
+    """See `end_with`."""
+    cdef Py_ssize_t family, level
+    cdef Vector own, counts
+    cdef Bins* bins
+    loads.work = last.duration
+    for family in range(0 if alone or loads.bins == NULL else view.stretch.families):
+        bins, own = &loads.bins[family], equal(last.family, splat(family))
+        if loads.again == NULL:
+            bins.room[0], bins.without_large[0] = (loads.capacity - last.size) & own, (splat(1) - last.large) & own
+            continue
+        bins.longest = last.duration & own
+        for level in range(LEVELS):
+            counts = own & ~above(splat(min(loads.levels[LEVELS * family + level], MAX_BLOCK_SPAN)), last.duration)
+            bins.room[level] -= last.size & counts
+            bins.without_large[level] -= last.large & counts
+
+
+cdef inline block_void add_to_lanes(Loads* loads, const Task* task, Vector member) noexcept nogil:
+    cdef Vector bit = splat(task.bit), duration = splat(task.duration) & member, opens
+    if loads.bins == NULL:
+        loads.work += duration
+        if loads.again != NULL:
+            opens = member & above((loads.families | loads.beside) & bit, splat(0))
+            loads.work += splat(loads.again[task.family]) & opens
+    elif loads.again == NULL:
+        count_in_lanes(&opens, loads, task, member, 0)
+        loads.work += duration & opens
+    else:
+        tally_in_lanes(loads, task, member)
+    loads.path += splat(task.bit * loads.stride) & member & equal(loads.families & bit, splat(0))
+    loads.families |= bit & member
+
+
+cdef inline block_void count_in_lanes(
+    Vector* opens, Loads* loads, const Task* task, Vector member, Py_ssize_t level
+) noexcept nogil:
+    cdef Bins* bins = &loads.bins[task.family]
+    cdef Vector room = bins.room[level] - (splat(task.size) & member)
+    cdef Vector without_large = bins.without_large[level] - (splat(task.large) & member)
+    opens[0] = (room | without_large) >> 31
+    bins.room[level], bins.without_large[level] = room + (loads.capacity & opens[0]), without_large - opens[0]
+
+
+cdef inline block_void tally_in_lanes(Loads* loads, const Task* task, Vector member) noexcept nogil:
+    cdef Bins* bins = &loads.bins[task.family]
+    cdef const Time* levels = loads.levels + LEVELS * task.family
+    cdef Vector opens, longer = most(splat(task.duration) - bins.longest, splat(0)) & member
+    cdef Time below = -loads.again[task.family]
+    cdef Py_ssize_t level = 0
+    bins.longest += longer
+    loads.work += longer
+    while level < LEVELS and levels[level] <= task.duration:
+        count_in_lanes(&opens, loads, task, member, level)
+        loads.work += splat(levels[level] - below) & opens
+        below = levels[level]
+        level += 1
+
+
+cdef inline block_void added_work_in_lanes(
+    Vector* work, const Loads* loads, Py_ssize_t family, const Block* tasks
+) noexcept nogil:
+    """What the task in each lane would add to its load. All are of this family."""
+    cdef const Bins* bins
+    cdef Time below, height
+    cdef Py_ssize_t level
+    if loads.bins == NULL:
+        work[0] = tasks.duration + splat(0 if loads.again == NULL else loads.again[family])
+        return
+    bins = &loads.bins[family]
+    if loads.again == NULL:
+        work[0] = tasks.duration & (above(tasks.size, bins.room[0]) | above(tasks.large, bins.without_large[0]))
+        return
+    work[0], below = most(tasks.duration - bins.longest, splat(0)), -loads.again[family]
+    for level in range(LEVELS):
+        height = loads.levels[LEVELS * family + level]
+        if height >= MAX_BLOCK_SPAN:
+            break
+        work[0] += splat(height - below) & ~above(splat(height), tasks.duration) & (
+            above(tasks.size, bins.room[level]) | above(tasks.large, bins.without_large[level])
+        )
+        below = height
+
+
+cdef inline block_void handovers(
+    Vector* latest, const View* view, const Block* others, const Task* task, Vector room
+) noexcept nogil:
+    """See `handover`."""
+    cdef Vector shares = equal(others.family, splat(task.family)) & ~above(splat(task.size), room)
+    cdef Vector apart = splat(task.duration) + look_up(view.setups.gap + task.family, others.gaps)
+    latest[0] = splat(task.deadline - view.tasks[0].release) - (apart & ~shares)
