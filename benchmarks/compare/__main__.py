@@ -19,8 +19,10 @@ PAGES = {
         "closure": "structures",
         "exact_share": "pruning",
         "many_families": "pruning",
+        "feature_cost": "features",
+        "feature_pruning": "features",
     },
-    "solver": {"batches": "solving", "tours": "solving", "ovens": "solving", "time_limits": "time_limits"},
+    "solver": {"batches": "solving", "tours": "solving", "batch_lateness": "solving", "time_limits": "time_limits"},
     "experiment": {"on_batches": "experiment", "on_job_shops": "experiment"},
     "embedding": {"native_calls": "native", "in_hosts": "hosts"},
 }

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from batchprop import NEVER
 from batchprop._engine.snapshot import problem_of
 
 
@@ -16,10 +15,11 @@ class Result(NamedTuple):
     objective: int | None
 
 
-def _minimise(model, objective, time_limit):
+def _minimise(model, objective, time_limit, linearization=1):
     model.minimize(objective)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, time_limit
+    solver.parameters.linearization_level = linearization
     status = solver.solve(model)
     value = round(solver.objective_value) if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
     return Result(solver.wall_time, status in (cp_model.OPTIMAL, cp_model.INFEASIBLE), value)
@@ -76,36 +76,30 @@ def circuit(resource, time_limit):
 
 
 def lateness(resource, time_limit):
-    """The greatest lateness with any setup matrix, by position: which jobs each of n batches holds.
+    """The greatest lateness of one family without releases, after Kosch and Beck: batch k is led by the kth job due.
 
-    It shares nothing with `batchprop.hosts.cpsat`, so it is also a check on the results.
+    A literal for each length that a batch may reach, with a capacity constraint of its own, bounds far better than
+    their variable for the length. So does the full linear relaxation.
     """
-    problem, model = problem_of(resource), cp_model.CpModel()
-    machine, given = problem.machine, problem.activities
-    count, families = len(resource), range(machine.families)
-    release, due = resource.release.tolist(), resource.deadline.tolist()
-    assert NEVER not in due
-    horizon = max(*release, *machine.initial_setup.tolist()) + problem.work()
-    late = model.new_int_var(-max(due), horizon, "")
-    holds = [[model.new_bool_var("") for _ in range(count)] for _ in range(count)]
-    kind = [[model.new_bool_var("") for _ in families] for _ in range(count)]
-    starts = [model.new_int_var(0, horizon, "") for _ in range(count)]
-    for i in range(count):
-        model.add_exactly_one(holds[b][i] for b in range(count))
-    for b in range(count):
-        model.add_at_most_one(kind[b])
-        model.add(sum(int(given.size[i]) * holds[b][i] for i in range(count)) <= machine.capacity)
-        for f in families:
-            model.add_bool_or(holds[b][i] for i in np.flatnonzero(given.family == f)).only_enforce_if(kind[b][f])
-            if b == 0:
-                model.add(starts[0] >= int(machine.initial_setup[f])).only_enforce_if(kind[0][f])
-                continue
-            model.add_bool_or(kind[b - 1]).only_enforce_if(kind[b][f])
-            for e in families:
-                delay = int(machine.processing[e]) + machine.setup_between(e, f)
-                model.add(starts[b] >= starts[b - 1] + delay).only_enforce_if(kind[b - 1][e], kind[b][f])
-        for i in range(count):
-            model.add_implication(holds[b][i], kind[b][given.family[i]])
-            model.add(starts[b] >= release[i]).only_enforce_if(holds[b][i])
-            model.add(starts[b] + int(given.duration[i]) - due[i] <= late).only_enforce_if(holds[b][i])
-    return _minimise(model, late, time_limit)
+    order = np.lexsort((resource.duration, resource.deadline))
+    duration, size, due = (column[order].tolist() for column in (resource.duration, resource.size, resource.deadline))
+    model, jobs = cp_model.CpModel(), range(len(resource))
+    late, end = model.new_int_var(-max(due), sum(duration), ""), 0
+    holds = [
+        {j: model.new_bool_var("") for j in jobs[k:] if j == k or size[j] + size[k] <= resource.capacity} for k in jobs
+    ]
+    for k, members in enumerate(holds):
+        model.add_exactly_one(batch[k] for batch in holds if k in batch)
+        lasts_to = {j: max(duration[j], duration[k]) for j in members}
+        shorter, below = None, 0
+        for length in sorted(set(lasts_to.values())):
+            lasts = members[k] if shorter is None else model.new_bool_var("")
+            guests = [j for j in members if j != k and lasts_to[j] >= length]
+            model.add(sum(size[j] * members[j] for j in guests) <= (resource.capacity - size[k]) * lasts)
+            for literal in (members[j] for j in guests if lasts_to[j] == length):
+                model.add_implication(literal, lasts)
+            if shorter is not None:
+                model.add_implication(lasts, shorter)
+            end, shorter, below = end + (length - below) * lasts, lasts, length
+        model.add(end - due[k] <= late)
+    return _minimise(model, late, time_limit, linearization=2)

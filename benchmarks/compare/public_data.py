@@ -2,11 +2,12 @@
 
 import csv
 import importlib
-import json
 import os
 import re
 import sys
 from pathlib import Path
+
+import numpy as np
 
 from batchprop import Resource, read
 
@@ -41,27 +42,8 @@ def tsptw():
     ]
 
 
-def ovens():
-    return [(path.name[:2], first_oven(path)) for path in sorted(folder("ovens").glob("*.dzn"))]
-
-
-def first_oven(path):
-    """The jobs that the first oven may run and can hold. A family takes the longest minimum time among them."""
-    data = {}
-    for name, text in re.findall(r"(\w+)\s*=\s*([^;]*);", path.read_text()):
-        text = text.replace("[|", "[[").replace("|]", "]]").replace("|", "],[").replace("{", "[").replace("}", "]")
-        data[name] = json.loads(re.sub(r",\s*\]", "]", text))
-    capacity, families = data["max_cap"][0], data["a"]
-    jobs = [j for j in range(data["n"]) if 1 in data["eligible_machine"][j] and data["size"][j] <= capacity]
-    family = [data["attribute"][j] - 1 for j in jobs]
-    times = [data["min_time"][j] for j in jobs]
-    return Resource(
-        capacity=capacity,
-        processing=[max((t for t, g in zip(times, family, strict=True) if g == f), default=1) for f in range(families)],
-        setup=data["setup_times"][:families],
-        initial_setup=data["setup_times"][data["initState"][0] - 1],
-        family=family,
-        size=[data["size"][j] for j in jobs],
-        release=[data["earliest_start"][j] for j in jobs],
-        deadline=[data["latest_end"][j] for j in jobs],
-    )
+def batch_lateness(name):
+    """The due dates are the deadlines."""
+    _, capacity, *jobs = np.array(re.sub("#.*", "", (folder("batch-lateness") / name).read_text()).split(), int)
+    duration, size, _, due = np.reshape(jobs, (-1, 4)).T
+    return Resource(capacity=capacity, duration=duration, size=size, release=0 * due, deadline=due)

@@ -20,6 +20,11 @@ def ours(resource, time_limit, **options):
     return Result(time.perf_counter() - before, solution.status is SolveStatus.OPTIMAL, solution.objective)
 
 
+def assert_agrees(results, optimum):
+    for result in results:
+        assert result.objective == optimum or not (result.proved or (result.objective or optimum) < optimum)
+
+
 def summary(pairs):
     """Of (CP-SAT's result, ours). Stops the run if two proofs disagree."""
     assert all(a.objective == b.objective for a, b in pairs if a.proved and b.proved)
@@ -63,19 +68,20 @@ def tours():
     groups = {"Ascheuer": [], "Dumas et al.": []}
     for name, resource, optimum in public_data.tsptw():
         pair = cpsat_models.circuit(resource, 1), ours(resource, 1)
-        assert all(
-            result.objective == optimum if result.proved else (result.objective or optimum) >= optimum
-            for result in pair
-        )
+        assert_agrees(pair, optimum)
         groups["Ascheuer" if name.startswith("rbg") else "Dumas et al."].append(pair)
     groups["all 72"] = [pair for pairs in groups.values() for pair in pairs]
     groups["no windows"] = [(cpsat_models.circuit(tour, 1), ours(tour, 1)) for tour in map(open_tour, range(15, 45, 5))]
     return table(["set", *HEADER], [[name, *summary(pairs)] for name, pairs in groups.items()])
 
 
-def ovens():
-    groups = {"up to 15": [], "16-35": [], "more": []}
-    for _, resource in public_data.ovens():
-        pair = cpsat_models.lateness(resource, 5), ours(resource, 5, objective="lateness")
-        groups["up to 15" if len(resource) <= 15 else "16-35" if len(resource) <= 35 else "more"].append(pair)
-    return table(["jobs", *HEADER], [[name, *summary(pairs)] for name, pairs in groups.items()])
+def batch_lateness():
+    rows = []
+    for jobs, limit in ((10, 1), (20, 1), (50, 10)):
+        pairs = []
+        for row in (row for row in public_data.published("batch-lateness") if int(row["jobs"]) == jobs):
+            resource = public_data.batch_lateness(row["instance"])
+            pairs.append((cpsat_models.lateness(resource, limit), ours(resource, limit, objective="lateness")))
+            assert_agrees(pairs[-1], int(row["best_known"]))
+        rows.append([jobs, f"{limit} s", *summary(pairs)])
+    return table(["jobs", "limit", *HEADER], rows)
