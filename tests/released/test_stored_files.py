@@ -16,6 +16,8 @@ STORED = Path(__file__).parent / "stored"
 
 @pytest.fixture(params=[2, 5])
 def everything(request):
+    if request.param == 5:
+        pytest.importorskip("numpy", "2")  # NumPy 1 cannot open the arrays that NumPy 2 wrote with this protocol
     return pickle.loads((STORED / f"everything-format-1-protocol-{request.param}.pickle").read_bytes())
 
 

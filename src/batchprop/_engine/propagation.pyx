@@ -75,7 +75,7 @@ cdef Outcome settle(State* state, int filters, bint everything) noexcept nogil:
     cdef bint filtered = False
     while outcome > FAILED:
         outcome = enforce_pairs(state)
-        if outcome == UNCHANGED and filtered and neighbours_are_due(state, filters):
+        if outcome == UNCHANGED and neighbours_are_due(state, filters):
             outcome = settle_neighbours(state)
         if outcome <= FAILED or (outcome == UNCHANGED and filtered):
             break
