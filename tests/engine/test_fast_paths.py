@@ -19,12 +19,22 @@ def large(rng, count, **kind):
     for i in rng.sample(range(count), int(count * rng.choice([0, 0, 0.03, 0.3]))):
         case.release[i] -= rng.randint(0, 3 * count)
         case.deadline[i] = min(case.deadline[i] + rng.randint(0, 3 * count), 2**63 - 1)
+    case.optional = undecided(rng, count)
     return case
+
+
+def undecided(rng, count):
+    return [rng.random() < share for share in [rng.choice([0, 0, 0.1, 0.6])] * count]
 
 
 def outcome(resource, shortcuts, filters=Filter.ALL):
     use_shortcuts(resource, shortcuts)
-    return bounds(resource) if resource.propagate(filters) else None
+    return settled(resource) if resource.propagate(filters) else None
+
+
+def settled(resource):
+    """The bounds, with zeros for absent activities."""
+    return tuple([0 if resource.is_absent(i) else time for i, time in enumerate(column)] for column in bounds(resource))
 
 
 def holds_witness(case, resource):
@@ -57,6 +67,8 @@ def test_shortcuts_change_nothing_on_real_machines_and_the_schedule_stays():
         case = draw_machine(rng, rng.choice([10, 45, 70, 150]), jitter=False)
         expected, starts, ends = outcome(case.build(), 0), case.witness[0], case.witness_ends
         assert within((starts, starts, ends, ends), expected), case
+        case.optional = undecided(rng, len(case))
+        expected = outcome(case.build(), 0)
         for shortcuts in (Shortcut.ALL, Shortcut.CUT_STRETCHES, Shortcut.STOP_EARLY, Shortcut.DELEGATE, BLOCKS):
             assert outcome(case.build(), shortcuts) == expected, (shortcuts, case)
 
@@ -99,14 +111,14 @@ def test_a_long_horizon_is_taken_in_chunks(plain):
 
 
 def test_a_full_machine_with_wide_windows_falls_back_on_trees():
-    for rng in seeds(3):
+    for rng in seeds(8):
         duration = [rng.randint(1, 9) for _ in range(600)]
         ends = np.cumsum(duration)
         release = [
             int(end) - p if rng.random() < 0.1 else rng.randint(0, 1) for end, p in zip(ends, duration, strict=True)
         ]
         deadline = [int(end) + 3 if rng.random() < 0.9 else int(ends[-1]) + 3 for end in ends]
-        lathe = Resource.unary(duration=duration, release=release, deadline=deadline)
+        lathe = Resource.unary(duration=duration, release=release, deadline=deadline, optional=undecided(rng, 600))
         expected = outcome(copy.copy(lathe), 0)
         assert expected is not None
         assert outcome(lathe, Shortcut.ALL) == expected
@@ -160,8 +172,8 @@ def test_a_random_walk_agrees_with_starting_afresh(kind):
                 case = replace(case, release=list(original.release), deadline=list(original.deadline))
                 resource.set_windows(case.release, case.deadline)
             elif move == "propagate":
-                before, status, expected = windows(resource), resource.propagate(), outcome(case.build(), 0)
-                assert (bounds(resource) if status else None) == expected
-                assert (status is Status.TIGHTENED) == (windows(resource) != before)
+                before, status, expected = settled(resource), resource.propagate(), outcome(case.build(), 0)
+                assert (settled(resource) if status else None) == expected
+                assert (status is Status.TIGHTENED) == (settled(resource) != before)
                 failures, successes = failures + (not status), successes + bool(status)
     assert min(failures, successes) > 20

@@ -44,7 +44,7 @@ def test_no_schedule_of_any_choice_of_activities_is_lost(kind):
 
 @pytest.mark.parametrize("filters", [*Filter, Filter.ALL], ids=str)
 def test_an_undecided_activity_narrows_nobody_and_is_narrowed_as_if_present(filters):
-    for rng in seeds(80):
+    for rng in seeds(250):
         case = with_options(rng, rng.randint(2, 5))
         present = [i for i, optional in enumerate(case.optional) if not optional]
         resource, alone = case.build(), case.only(present).build()
@@ -52,8 +52,10 @@ def test_an_undecided_activity_narrows_nobody_and_is_narrowed_as_if_present(filt
         if alone.propagate(filters):
             assert part_of(windows(resource), present) == list(windows(alone))
             for i in np.flatnonzero(case.optional):
-                expected = reference.fixpoint(case.only([*present, i]), filters)
-                assert resource.is_absent(i) or within(part_of(windows(resource), [i]), part_of(expected, [-1])), case
+                joined = case.only([*present, i])
+                joined.release[:-1], joined.deadline[:-1] = windows(alone)
+                expected = reference.guest_window(joined, filters)
+                assert resource.is_absent(i) or within(part_of(windows(resource), [i]), expected), case
 
 
 @pytest.mark.parametrize("real", [False, True])

@@ -138,6 +138,21 @@ def sides(case):
     return forward, backward
 
 
+def guest_window(case, filters):
+    """The window of the last activity, if the rules narrow only that one; None if they leave it no place."""
+    forward, backward = both = sides(case)
+    guest, before = len(case) - 1, None
+    for side in both:
+        side.raise_to = lambda i, value, narrow=side.raise_to: i == guest and narrow(i, value)
+    try:
+        while before != (before := (forward.r[guest], backward.r[guest])):
+            forward.apply(filters & ~Filter.SEQUENCE_COMPOSITION)
+            backward.apply(filters & ~Filter.SEQUENCE_COMPOSITION)
+    except Infeasible:
+        return None
+    return [forward.r[guest]], [min(-backward.r[guest], NEVER)]
+
+
 def fixpoint(case, filters):
     """The (release, deadline) lists at the fixpoint, or None if the rules refute the instance."""
     forward, backward = sides(case)

@@ -16,6 +16,7 @@ from batchprop._engine.structures.calendar cimport (
     last_to_open,
 )
 from batchprop._engine.structures.times cimport MAX_TIME, UNBOUNDED, Time
+from batchprop._engine.trail cimport dismiss
 
 
 cdef inline Bounds carried(State* state, Py_ssize_t i, Bounds bounds, Shifts* source) noexcept nogil:
@@ -90,7 +91,7 @@ cdef bint refit(State* state, Py_ssize_t i) noexcept nogil:
 
 
 cdef bint publish(State* state, Py_ssize_t first_entry) noexcept nogil:
-    """Bring the real bounds up to date for the trail from this entry on. Returns False if any are empty."""
+    """Bring the real bounds up to date for the trail from this entry on. Returns False if one must be empty."""
     cdef Detail* detail
     cdef Py_ssize_t entry, i
     cdef Bounds found
@@ -99,11 +100,13 @@ cdef bint publish(State* state, Py_ssize_t first_entry) noexcept nogil:
     for entry in range(first_entry, state.level.records):
         i = state.trail.records[entry].activity
         detail, presence = &state.details[i], state.activities[i].now.presence
-        if presence == PRESENT:
+        if presence != ABSENT:
             found = carried(state, i, bounds_of(state, i), &state.calendar.working)
             detail.shown = tied(state, i, common(detail.shown, found))
             if is_empty(detail.shown):
-                return False
+                if presence == PRESENT:
+                    return False
+                dismiss(state, i)
         state.narrowed |= differ(detail.shown, state.trail.details[entry].shown)
         state.narrowed |= presence == ABSENT and state.trail.records[entry].record.presence != ABSENT
     return True

@@ -13,7 +13,6 @@ from batchprop._engine.state cimport (
     State,
     binds,
     bounds_of,
-    nowhere,
 )
 from batchprop._engine.structures.bounds cimport Bounds, common, differ
 from batchprop._engine.structures.outcome cimport NO_MEMORY, UNCHANGED, Outcome
@@ -60,9 +59,6 @@ cdef void set_windows(State* state, const Time* release, const Time* deadline) n
             record.presence = UNDECIDED
     for i in range(state.count if state.details != NULL else 0):
         put_real_bounds(state, i, state.activities[i].now.given)
-    if state.trail.depth == 0:  # no `pop` can bring back a state that rests on the trials so far
-        for i in range(state.optional_count):
-            state.optional[i].watched = nowhere()
     state.level.settled = UNSETTLED
     state.level.failed = False
     state.index.stale = True

@@ -4,7 +4,7 @@ A short stretch runs to its own fixpoint, going back to the cheapest filter afte
 round of every filter and is then cut up again, since later rounds usually have work in a few places only.
 """
 
-from batchprop._engine.state cimport Activity, Counters, Record, State, bounds_of, cover, leads
+from batchprop._engine.state cimport ABSENT, UNDECIDED, Activity, Counters, Record, State, bounds_of
 from batchprop._engine.structures.bounds cimport Bounds, differ
 from batchprop._engine.structures.outcome cimport FAILED, INTERRUPTED, UNCHANGED, Outcome
 from batchprop._engine.structures.pulse cimport interrupted
@@ -17,8 +17,8 @@ from batchprop._engine.structures.switches cimport (
     PRECEDENCE_GRAPH,
     SEQUENCE_COMPOSITION,
 )
-from batchprop._engine.structures.view cimport Stretch, Task, View, covered_by, describe
-from batchprop._engine.trail cimport edit
+from batchprop._engine.structures.view cimport GUEST, RULED_OUT, Stretch, Task, View, covered_by, describe
+from batchprop._engine.trail cimport dismiss, edit
 
 ctypedef bint (*Kernel)(View* view) noexcept nogil
 
@@ -72,7 +72,7 @@ cdef Outcome settle_dirty(State* state, int filters) noexcept nogil:
             continue
         if span.first != loaded.first or span.end != loaded.end:
             load_stretch(state, span)
-            due = passes if state.stretch.count > 1 else 0
+            due = passes if state.stretch.count > max(state.stretch.guests, 1) else 0
         loaded = span
         outcome = run_passes(state, passes, &due)
         if outcome != UNCHANGED:
@@ -120,11 +120,10 @@ cdef inline void load_stretch(State* state, Span span) noexcept nogil:
     cdef Py_ssize_t position, i, count = 0
     for position in range(span.first, span.end):
         i = state.index.order[position].item
-        if leads(state, i):
+        if state.activities[i].now.presence != ABSENT and state.activities[i].leader == i:
             load_task(state, i, count)
             count += 1
-    finish_loading(state, count)
-    cover(&state.visited, state.index.floor[span.first], state.index.reach[span.end - 1])
+    finish_loading(state, count, True)
     state.pulse.steps += 16 * count
 
 
@@ -133,13 +132,17 @@ cdef inline void load_task(State* state, Py_ssize_t i, Py_ssize_t item) noexcept
     cdef Task* task = &state.stretch.items[item]
     state.forward.release[item] = activity.now.release
     state.backward.release[item] = -activity.now.deadline
-    task.duration, task.item, task.activity, task.added = activity.duration, item, i, activity.added
+    task.duration, task.item, task.activity, task.marks = activity.duration, item, i, activity.added
     describe(task, &state.forward, activity.size, activity.family)
 
 
-cdef inline void finish_loading(State* state, Py_ssize_t count) noexcept nogil:
-    cdef Py_ssize_t item, i
-    state.stretch.count = count
+cdef inline void finish_loading(State* state, Py_ssize_t count, bint hide_guests) noexcept nogil:
+    cdef Py_ssize_t item, i, guests = 0
+    for item in range(count if state.optional_count else 0):
+        if state.activities[state.stretch.items[item].activity].now.presence == UNDECIDED:
+            state.stretch.items[item].marks |= GUEST
+            guests += 1
+    state.stretch.count, state.stretch.guests, state.stretch.hides_guests = count, guests, hide_guests and guests
     state.stretch.failed = False
     reset_orders(&state.forward)
     reset_orders(&state.backward)
@@ -153,11 +156,23 @@ cdef inline void finish_loading(State* state, Py_ssize_t count) noexcept nogil:
 cdef inline void store_stretch(State* state, Span span, bint finished) noexcept nogil:
     """Unless the stretch is finished, the activities that changed are dirty."""
     cdef Py_ssize_t i, count = store_windows(state) if state.details == NULL else store_bounds(state)
+    dismiss_guests(state)
     if not finished or span.end - span.first > SHORT:
         reindex(state, span.first, span.covered)
     if not finished:
         for i in range(count):
             mark_dirty(state, state.stretch.items[state.stretch.listed[i]].activity)
+
+
+cdef inline Py_ssize_t dismiss_guests(State* state) noexcept nogil:
+    """Make those absent that have no place. Returns their number."""
+    cdef const Task* items = state.stretch.items
+    cdef Py_ssize_t item, count = 0
+    for item in range(state.stretch.count if state.stretch.guests else 0):
+        if items[item].marks & RULED_OUT:
+            dismiss(state, items[item].activity)
+            count += 1
+    return count
 
 
 cdef inline Py_ssize_t store_windows(State* state) noexcept nogil:

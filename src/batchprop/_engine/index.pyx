@@ -77,6 +77,8 @@ cdef inline Span span_around(State* state, Py_ssize_t dirty) noexcept nogil:
     cdef const Time* reach = state.index.reach
     cdef Time cut = 2 * state.forward.setups.longest_gap
     cdef Time margin = state.forward.setups.longest_path + state.stretch.longest_duration
+    if state.optional_count:  # a guest is no part of the work
+        margin += state.stretch.longest_duration + state.forward.setups.longest_gap
     cdef Time buffer = margin
     cdef Span span = Span(dirty, 0, dirty + 1, True)
     state.stretch.serial += 1

@@ -3,7 +3,7 @@
 from libc.stdint cimport int64_t
 
 from batchprop._engine.arrays cimport checked_numbers
-from batchprop._engine.state cimport PRESENT, UNDECIDED, UNSETTLED, Activity, Option, State, nowhere
+from batchprop._engine.state cimport PRESENT, UNDECIDED, UNSETTLED, Activity, State
 from batchprop._engine.structures.bounds cimport Bounds
 from batchprop._engine.structures.calendar cimport AVOID, working_time
 from batchprop._engine.structures.memory cimport take
@@ -72,7 +72,6 @@ cdef int allocate(State* state, Py_ssize_t count) except -1:
     allocate_views(&state.forward, &state.backward, &state.stretch, &state.pool, count)
     state.activities = <Activity*>take(&state.pool, count, sizeof(Activity))
     state.pending = <int*>take(&state.pool, count, sizeof(int))
-    state.optional = <Option*>take(&state.pool, count, sizeof(Option))
     state.index.order = <Keyed*>take(&state.pool, count, sizeof(Keyed))
     state.index.floor = <Time*>take(&state.pool, count, sizeof(Time))
     state.index.reach = <Time*>take(&state.pool, count, sizeof(Time))
@@ -102,9 +101,7 @@ cdef int describe_activities(State* state, activities, const int64_t* family) ex
         activity.longest = state.own_longest[i]
         activity.leader = activity.next_in_batch = activity.position = state.index.order[i].item = i
         activity.now.presence = activity.now.given_presence = UNDECIDED if optional[i] else PRESENT
-        if optional[i]:
-            state.optional[state.optional_count] = Option(i, nowhere())
-            state.optional_count += 1
+        state.optional_count += optional[i]
         state.stretch.longest_duration = max(state.stretch.longest_duration, duration[i])
         state.repeats_family |= state.stretch.by_family[family[i]].serial == state.stretch.serial
         state.stretch.by_family[family[i]].serial = state.stretch.serial

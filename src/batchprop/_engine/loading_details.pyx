@@ -53,7 +53,6 @@ cdef int allocate_details(State* state) except -1:
     cdef Py_ssize_t count = state.count
     state.details = <Detail*>take_or_raise(state, count, sizeof(Detail))
     stretch.longest = <Time*>take_or_raise(state, count, sizeof(Time))
-    stretch.sure = <char*>take_or_raise(state, count, sizeof(char))
     state.forward.earliest_end = <Time*>take_or_raise(state, count, sizeof(Time))
     state.backward.earliest_end = <Time*>take_or_raise(state, count, sizeof(Time))
     state.forward.sources = <Source*>take_or_raise(state, stretch.families + 1, sizeof(Source))

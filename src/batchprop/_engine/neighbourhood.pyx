@@ -4,7 +4,7 @@ They must see every activity that is not absent, and a window that shrinks matte
 go by stretches, but take all that lies around the windows that were touched since they last ran.
 """
 
-from batchprop._engine.state cimport ABSENT, PRESENT, Activity, Counters, Interval, State, cover, nowhere
+from batchprop._engine.state cimport ABSENT, Activity, Counters, Interval, State, nowhere
 from batchprop._engine.structures.outcome cimport FAILED, INTERRUPTED, TIGHTENED, UNCHANGED, Outcome
 from batchprop._engine.structures.pulse cimport interrupted
 from batchprop._engine.structures.switches cimport PRECEDENCE_GRAPH
@@ -50,7 +50,7 @@ cdef Outcome settle_neighbours(State* state) noexcept nogil:
         return INTERRUPTED
     for i in range(store_bounds(state)):
         mark_dirty(state, stretch.items[stretch.listed[i]].activity)
-    return TIGHTENED if stretch.changes else UNCHANGED
+    return TIGHTENED if dismiss_guests(state) + stretch.changes else UNCHANGED
 
 
 cdef inline void load_neighbours(State* state, Time first, Time last) noexcept nogil:
@@ -64,7 +64,5 @@ cdef inline void load_neighbours(State* state, Time first, Time last) noexcept n
             activity.now.release <= last and activity.now.deadline >= first
         ):
             load_task(state, i, count)
-            state.stretch.sure[count] = activity.now.presence == PRESENT
             count += 1
-    finish_loading(state, count)
-    cover(&state.visited, max(first, -UNBOUNDED), min(last, UNBOUNDED))
+    finish_loading(state, count, False)

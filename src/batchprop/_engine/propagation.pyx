@@ -1,4 +1,4 @@
-"""One call of `propagate`: the caller's changes, the relations, the filters, the optional activities, the verdict.
+"""One call of `propagate`: the caller's changes, the relations, the filters, and the verdict.
 
 The call is all or nothing. After a failure or an interruption the windows are those from before it.
 """
@@ -13,18 +13,17 @@ from batchprop._engine.state cimport (
     Activity,
     Detail,
     Interval,
-    Option,
     Record,
+    Relation,
     State,
     bounds_of,
-    nowhere,
     shown_bounds,
 )
 from batchprop._engine.structures.bounds cimport Bounds, differ
 from batchprop._engine.structures.outcome cimport FAILED, NO_MEMORY, TIGHTENED, UNCHANGED, Outcome
 from batchprop._engine.structures.switches cimport ALL_FILTERS
-from batchprop._engine.structures.times cimport UNBOUNDED, Time
-from batchprop._engine.trail cimport commit, edit, pop, push
+from batchprop._engine.structures.times cimport UNBOUNDED
+from batchprop._engine.trail cimport commit, dismiss, edit, pop, push
 
 
 cdef Outcome propagate(State* state, int filters) noexcept nogil:
@@ -39,16 +38,17 @@ cdef Outcome propagate(State* state, int filters) noexcept nogil:
     if not push(state):
         return NO_MEMORY
     state.narrowed = False
-    state.visited = nowhere()
     outcome = settle(state, filters, everything)
-    while outcome == UNCHANGED and state.optional_count:
-        outcome = try_undecided(state, filters, everything)
+    while outcome == UNCHANGED:
+        if state.optional_count and state.level.relations:
+            outcome = try_related(state, filters)
+        if outcome == UNCHANGED and state.details != NULL and not publish(state, state.changes_from):
+            outcome = FAILED
         if outcome != UNCHANGED or not neighbours_are_due(state, filters):
             break
-        state.visited, everything = nowhere(), False  # a present activity may have lost a bridge or a mate
-        outcome = settle(state, filters, False)
-    if outcome == UNCHANGED:
-        outcome = conclude(state, state.changes_from, needs_verdict(state, filters))
+        outcome = settle(state, filters, False)  # an activity may have lost a bridge or a mate
+    if outcome == UNCHANGED and state.inexact and filters == ALL_FILTERS and not state.partial:
+        outcome = judge_fixed_starts(state)
     if outcome != UNCHANGED:
         pop(state)
         state.level.failed = outcome == FAILED
@@ -59,18 +59,8 @@ cdef Outcome propagate(State* state, int filters) noexcept nogil:
     return TIGHTENED if state.narrowed else UNCHANGED
 
 
-cdef inline Outcome conclude(State* state, Py_ssize_t first_entry, bint judged) noexcept nogil:
-    if state.details != NULL and not publish(state, first_entry):
-        return FAILED
-    return judge_fixed_starts(state) if judged else UNCHANGED
-
-
-cdef inline bint needs_verdict(const State* state, int filters) noexcept nogil:
-    return state.inexact and filters == ALL_FILTERS and not state.partial
-
-
 cdef Outcome settle(State* state, int filters, bint everything) noexcept nogil:
-    """Bring the present activities to their fixpoint."""
+    """Run the relations and the filters to their fixpoint."""
     cdef Outcome outcome = take_up_changes(state, everything)
     cdef bint filtered = False
     while outcome > FAILED:
@@ -113,47 +103,45 @@ cdef inline Outcome take_up_changes(State* state, bint everything) noexcept nogi
 
 
 cdef inline bint fits_alone(State* state, Py_ssize_t i) noexcept nogil:
+    """An undecided activity that does not becomes absent instead."""
     cdef const Activity* activity = &state.activities[i]
-    if activity.now.presence != PRESENT:
+    cdef bint fits
+    if activity.now.presence == ABSENT:
         return True
     if activity.now.release < state.earliest_start[activity.family]:
         edit(state, i).release = state.earliest_start[activity.family]
         state.narrowed = True
-    if state.details != NULL:
+    if state.details == NULL:
+        fits = activity.now.release + activity.duration <= activity.now.deadline
+    else:
         edit(state, i)
-        return refit(state, i)
-    return activity.now.release + activity.duration <= activity.now.deadline
+        fits = refit(state, i)
+    if not fits and activity.now.presence == UNDECIDED:
+        dismiss(state, i)
+        return True
+    return fits
 
 
-cdef Outcome try_undecided(State* state, int filters, bint everything) noexcept nogil:
-    """Narrow each undecided activity that a change can reach as if it were present, by trying just that."""
-    cdef Time margin = 2 * state.forward.setups.longest_gap
-    cdef Interval changed = Interval(state.visited.start - margin, state.visited.end + margin)
-    cdef Option* option
-    cdef Option* undecided = NULL
-    cdef const Record* record
-    cdef Py_ssize_t number, left = 0
-    cdef Outcome outcome
-    everything |= state.level.relations > 0  # they reach across any distance
-    for number in range(state.optional_count):
-        option = &state.optional[number]
-        record = &state.activities[option.activity].now
-        if record.presence == UNDECIDED and (
-            everything or record.release > record.deadline
-            or (option.watched.end >= changed.start and option.watched.start <= changed.end)
-        ):
-            outcome = try_present(state, option, filters, False)
-            if outcome != UNCHANGED:
-                return outcome
-        if record.presence == UNDECIDED:
-            undecided, left = option, left + 1
-    if left == 1 and needs_verdict(state, filters):  # which any change can turn, however far off
-        return try_present(state, undecided, filters, True)
-    return UNCHANGED
+cdef Outcome try_related(State* state, int filters) noexcept nogil:
+    """Relations bind only the present. So an undecided activity with one to a present activity is tried as present."""
+    cdef Activity* activities = state.activities
+    cdef Relation relation
+    cdef Outcome outcome = UNCHANGED
+    cdef Py_ssize_t number, i
+    for number in range(state.level.relations):
+        relation = state.relations[number]
+        activities[relation.first].untried |= activities[relation.second].now.presence == PRESENT
+        activities[relation.second].untried |= activities[relation.first].now.presence == PRESENT
+        activities[relation.first].untried |= relation.first == relation.second
+    for number in range(2 * state.level.relations):
+        i = state.relations[number >> 1].second if number & 1 else state.relations[number >> 1].first
+        if activities[i].untried and activities[i].now.presence == UNDECIDED and outcome == UNCHANGED:
+            outcome = try_present(state, i, filters)
+        activities[i].untried = False
+    return outcome
 
 
-cdef Outcome try_present(State* state, Option* option, int filters, bint judged) noexcept nogil:
-    cdef Py_ssize_t i = option.activity
+cdef Outcome try_present(State* state, Py_ssize_t i, int filters) noexcept nogil:
     cdef Py_ssize_t first_entry = state.level.records
     cdef bint narrowed = state.narrowed
     cdef Bounds found, shown
@@ -161,18 +149,16 @@ cdef Outcome try_present(State* state, Option* option, int filters, bint judged)
     cdef Outcome outcome
     if not push(state):
         return NO_MEMORY
-    state.visited = option.watched
     outcome = set_present(state, i)
     if outcome == UNCHANGED:
         outcome = FAILED if state.level.contradictory else settle(state, filters, False)
-    if outcome == UNCHANGED:
-        outcome = conclude(state, first_entry, judged)
-    found, shown, option.watched = bounds_of(state, i), shown_bounds(state, i), state.visited
+    if outcome == UNCHANGED and state.details != NULL and not publish(state, first_entry):
+        outcome = FAILED
+    found, shown = bounds_of(state, i), shown_bounds(state, i)
     pop(state)
     state.narrowed = narrowed
     if outcome == FAILED:
-        edit(state, i).presence = ABSENT
-        state.narrowed = True
+        dismiss(state, i)
     elif outcome == UNCHANGED and (differ(found, bounds_of(state, i)) or differ(shown, shown_bounds(state, i))):
         record = edit(state, i)
         record.release, record.deadline = found.release, found.deadline

@@ -46,7 +46,8 @@ cdef struct Activity:
     int64_t added  # HAS_PREDECESSORS and HAS_SUCCESSORS
     int family
     int position  # in the index
-    bint listed  # in State.pending
+    char listed  # in State.pending
+    char untried  # scratch for `try_related`
 
 cdef struct Relation:
     int first
@@ -100,11 +101,6 @@ cdef struct Index:
     Py_ssize_t last_dirty
     bint stale  # the bounds do not hold
 
-# An optional activity, with all the time that the trials of it have looked at: a change elsewhere cannot affect it.
-cdef struct Option:
-    Py_ssize_t activity
-    Interval watched
-
 cdef struct Counters:
     int64_t calls
     int64_t changes
@@ -119,7 +115,6 @@ cdef struct State:
     Index index
     int* pending
     Py_ssize_t pending_count
-    Option* optional
     Py_ssize_t optional_count
 
     Relation* relations
@@ -144,7 +139,6 @@ cdef struct State:
     View forward
     View backward
     bint narrowed  # during a propagation: a window has changed
-    Interval visited  # and the time that the filters have looked at
     Py_ssize_t changes_from  # after one: its part of the trail
     Py_ssize_t changes_to
     Counters counters[FILTER_COUNT]
@@ -153,7 +147,7 @@ cdef struct State:
 
 
 cdef inline bint leads(const State* state, Py_ssize_t i) noexcept nogil:
-    """Whether the filters see this activity."""
+    """Whether this activity stands for a batch that is sure to run."""
     return state.activities[i].now.presence == PRESENT and state.activities[i].leader == i
 
 

@@ -90,6 +90,12 @@ cdef inline Record* edit_pending(State* state, Py_ssize_t i) noexcept nogil:
     return record
 
 
+cdef inline void dismiss(State* state, Py_ssize_t i) noexcept nogil:
+    """An undecided activity turns out to have no place."""
+    edit(state, i).presence = ABSENT
+    state.narrowed = True
+
+
 cdef inline bint reserve_words(State* state, Py_ssize_t count) noexcept nogil:
     return grow(&state.trail.words, &state.trail.word_capacity, state.level.words + count, sizeof(SavedWord))
 

@@ -26,7 +26,7 @@ cdef bint seek_mates(View* view, Time first, Time last) noexcept nogil:
     take_snapshot(view)
     for item in range(stretch.count):
         start, end = view.release[item], view.earliest_end[item]
-        if start + stretch.items[item].duration < end and stretch.sure[item] and first <= start and end <= last:
+        if start + stretch.items[item].duration < end and first <= start and end <= last:
             if interrupted(stretch.pulse, seek_mate(view, item)):
                 return False
             if stretch.failed:

@@ -17,6 +17,7 @@ from batchprop._engine.structures.switches cimport NOT_BEFORE_NOT_AFTER, NOT_FIR
 from batchprop._engine.structures.times cimport LONG_AGO, Time
 from batchprop._engine.structures.vectors cimport WIDTH
 from batchprop._engine.structures.view cimport (
+    GUEST,
     FamilyScratch,
     Stretch,
     Task,
@@ -50,7 +51,7 @@ cdef bint find_edges(View* view) noexcept nogil:
             while view.tasks[top - 1].release > limits[lane] + overhang:
                 top -= 1
             tops[lane] = top
-        if screened:
+        if screened and count:
             screen_deadlines(view, limits, tops[0], &suspects)
         for lane in range(count):
             steps = examine_deadline(view, limits[lane], tops[lane]) if suspects >> lane & 1 else 1
@@ -67,11 +68,14 @@ cdef bint find_edges(View* view) noexcept nogil:
 cdef inline Py_ssize_t next_limits(const View* view, Py_ssize_t* rank, Time* limits) noexcept nogil:
     """Take up to WIDTH different deadlines from below this rank, and pad with the last. Returns their number."""
     cdef Py_ssize_t lane, count = 0
-    cdef Time limit = LONG_AGO, deadline
+    cdef Time limit = LONG_AGO
+    cdef const Task* task
     while rank[0] and count < WIDTH:
         rank[0] -= 1
-        limits[count] = deadline = by_deadline(view, rank[0]).deadline
-        count, limit = count + (deadline != limit), deadline
+        task = by_deadline(view, rank[0])
+        if not task.marks & GUEST:
+            limits[count] = task.deadline
+            count, limit = count + (task.deadline != limit), task.deadline
     while rank[0] and by_deadline(view, rank[0] - 1).deadline == limit:
         rank[0] -= 1
     for lane in range(count, WIDTH):

@@ -26,11 +26,11 @@ cdef vector_void look_for_edges(const Lanes* lanes, int32_t* result) noexcept no
         work[i] = end[i] = 0
         first_edge[i] = 1 << 30
     for j in range(lanes.count):
-        duration, deadline = lanes.duration[j], lanes.deadline[j]
+        duration, deadline = lanes.duration[j], lanes.due[j]
         for i in range(width):
             work[i] += duration & -(deadline <= lanes.deadline[i])
     for j in range(lanes.count):
-        release, duration, deadline = lanes.release[j], lanes.duration[j], lanes.deadline[j]
+        release, duration, deadline = lanes.release[j], lanes.duration[j], lanes.due[j]
         for i in range(width):
             member = -(deadline <= lanes.deadline[i])
             start = max(end[i], release)

@@ -21,7 +21,7 @@ from batchprop._engine.structures.theta_tree cimport (
 )
 from batchprop._engine.structures.timeline cimport Timeline, pour
 from batchprop._engine.structures.times cimport Time
-from batchprop._engine.structures.view cimport Task, View, by_deadline, flat_allowance, raise_release
+from batchprop._engine.structures.view cimport GUEST, Task, View, by_deadline, flat_allowance, raise_release
 
 
 cdef bint find_edges_plain(View* view) noexcept nogil:
@@ -45,6 +45,8 @@ cdef inline bint find_on_timeline(View* view) noexcept nogil:
         if allowance < 0:
             return False
         task = by_deadline(view, rank)
+        if task.marks & GUEST:
+            continue
         limit = task.deadline
         pour(&timeline, task - tasks, task.duration)
         idle = limit - timeline.earliest_end
@@ -52,7 +54,7 @@ cdef inline bint find_on_timeline(View* view) noexcept nogil:
             view.stretch.failed = True
             break
         i = timeline.last
-        while idle < longest and view.reach[i] > limit:
+        while idle < longest and (view.reach[i] > limit or view.stretch.guests):
             if (tasks[i].deadline > limit) & (tasks[i].duration > idle):
                 raise_release(view, tasks[i].item, timeline.earliest_end)
             if i == 0:
@@ -68,11 +70,16 @@ cdef void find_in_tree(View* view) noexcept nogil:
     cdef const Task* task
     cdef Py_ssize_t rank, i
     for i in range(view.stretch.count):
-        tree.nodes[tree.leaves + i] = white(view.tasks[i].release, view.tasks[i].duration)
+        task = &view.tasks[i]
+        tree.nodes[tree.leaves + i] = (
+            grey(task.release, task.duration) if task.marks & GUEST else white(task.release, task.duration)
+        )
     for i in range(tree.leaves - 1, 0, -1):
         combine(tree.nodes, i)
     for rank in range(view.stretch.count - 1, -1, -1):
         task = by_deadline(view, rank)
+        if task.marks & GUEST:
+            continue
         if tree.nodes[1].end > task.deadline:
             view.stretch.failed = True
             return

@@ -14,7 +14,15 @@ from batchprop._engine.structures.batches cimport Batches
 from batchprop._engine.structures.load cimport Load, add, clear, empty_load, end_with, setup_ceiling, setup_time
 from batchprop._engine.structures.pulse cimport interrupted
 from batchprop._engine.structures.times cimport LONG_AGO, Time
-from batchprop._engine.structures.view cimport Task, View, by_deadline, handover, lower_deadline, skip_to_latest_start
+from batchprop._engine.structures.view cimport (
+    Task,
+    View,
+    by_deadline,
+    deadline_of,
+    handover,
+    lower_deadline,
+    skip_to_latest_start,
+)
 
 
 cdef bint not_last(View* view) noexcept nogil:
@@ -33,9 +41,9 @@ cdef inline bint lower_deadlines(View* view, bint alone) noexcept nogil:
     sort_by_release(view.mirror)
     for rank in range(view.stretch.count):
         task = by_deadline(view, rank)
-        deadline = task.deadline
+        deadline = deadline_of(view, task)
         top = skip_to_latest_start(view, top, deadline + view.setups.longest_gap)
-        while not view.stretch.failed:
+        while deadline >= task.release + task.duration and not view.stretch.failed:
             lowered = next_deadline(view, task, deadline, top, alone)
             if interrupted(view.stretch.pulse, 4):
                 return False

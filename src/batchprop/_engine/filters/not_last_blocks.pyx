@@ -28,7 +28,14 @@ from batchprop._engine.structures.vectors cimport (
     pick,
     splat,
 )
-from batchprop._engine.structures.view cimport Task, View, by_deadline, lower_deadline, skip_to_latest_start
+from batchprop._engine.structures.view cimport (
+    Task,
+    View,
+    by_deadline,
+    deadline_of,
+    lower_deadline,
+    skip_to_latest_start,
+)
 
 
 cdef bint not_last_in_blocks(View* view) noexcept nogil:
@@ -52,7 +59,7 @@ cdef bint lower_deadlines_in_blocks(View* view, bint alone) noexcept nogil:
         for lane in range(WIDTH):
             task = by_deadline(view, min(WIDTH * number + lane, last))
             put_in_lane(&block, lane, view, task)
-        top, moved = skip_to_latest_start(view, top, task.deadline + view.setups.longest_gap), -1
+        top, moved = skip_to_latest_start(view, top, deadline_of(view, task) + view.setups.longest_gap), -1
         while moved and not view.stretch.failed:
             lower_block_once(view, &block, top, alone, &moved)
             for lane in range(WIDTH if moved else 0):
@@ -72,7 +79,7 @@ cdef block_void lower_block_once(View* view, Block* block, Py_ssize_t top, bint 
     cdef Time origin = view.tasks[0].release
     cdef const Task* other
     cdef Py_ssize_t i = top
-    cdef int going = lanes[0]
+    cdef int going = lanes[0] & ~bits(above(block.release + block.duration, deadline))
     empty_loads(&loads, bins, view, block)
     end_lanes_with(&loads, view, block, alone)
     while i and going & bits(above(splat(view.envelope[i - 1] - origin) + loads.work + loads.ceiling, deadline)):

@@ -32,7 +32,7 @@ cdef vector_void deadlines_if_not_last(const Lanes* lanes, int32_t* result) noex
         for i in range(width):
             end[i] = latest[i] = 0
         for j in range(lanes.count):
-            release, duration, latest_start = lanes.release[j], lanes.duration[j], lanes.deadline[j] - lanes.duration[j]
+            release, duration, latest_start = lanes.release[j], lanes.duration[j], lanes.due[j] - lanes.duration[j]
             for i in range(width):
                 member = -((latest_start < deadline[i]) & (i != j))
                 end[i] = max(end[i], release & member) + (duration & member)

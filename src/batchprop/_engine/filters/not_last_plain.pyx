@@ -11,9 +11,11 @@ from batchprop._engine.structures.pulse cimport interrupted
 from batchprop._engine.structures.theta_tree cimport Tree, empty_tree, end_without, set_leaf, white
 from batchprop._engine.structures.times cimport LONG_AGO, Time
 from batchprop._engine.structures.view cimport (
+    GUEST,
     Task,
     View,
     by_deadline,
+    deadline_of,
     flat_allowance,
     lower_deadline,
     skip_to_latest_start,
@@ -34,7 +36,7 @@ cdef bint not_last_by_scans(View* view) noexcept nogil:
         if view.stretch.pulse.steps > last_step:
             return screen_by_tree(view)
         task = by_deadline(view, rank)
-        top = skip_to_latest_start(view, top, task.deadline)
+        top = skip_to_latest_start(view, top, deadline_of(view, task))
         if not lower_until_last(view, task, top):
             return False
     return True
@@ -52,12 +54,14 @@ cdef bint screen_by_tree(View* view) noexcept nogil:
     sort_by_earliest_end(view.mirror)
     for rank in range(view.stretch.count):
         task = by_deadline(view, rank)
-        while unseen and -by_falling_start[unseen - 1].key < task.deadline:
+        while unseen and -by_falling_start[unseen - 1].key < deadline_of(view, task):
             unseen -= 1
             position = view.position[by_falling_start[unseen].item]
+            if view.tasks[position].marks & GUEST:
+                continue
             set_leaf(&tree, position, white(view.tasks[position].release, view.tasks[position].duration))
             top = max(top, position + 1)
-        if end_without(&tree, task - view.tasks) + task.duration > task.deadline:
+        if end_without(&tree, task - view.tasks) + task.duration > deadline_of(view, task):
             if not lower_until_last(view, task, top):
                 return False
     return not interrupted(view.stretch.pulse, 32 * view.stretch.count)
@@ -66,7 +70,7 @@ cdef bint screen_by_tree(View* view) noexcept nogil:
 cdef inline bint lower_until_last(View* view, const Task* task, Py_ssize_t top) noexcept nogil:
     cdef const Task* tasks = view.tasks
     cdef const Time* envelope = view.envelope
-    cdef Time deadline = task.deadline, work = task.duration, latest = LONG_AGO, latest_start
+    cdef Time deadline = deadline_of(view, task), work = task.duration, latest = LONG_AGO, latest_start
     cdef Py_ssize_t i = top, steps = 2
     cdef int64_t member
     while i and envelope[i - 1] + work > deadline:
@@ -78,7 +82,7 @@ cdef inline bint lower_until_last(View* view, const Task* task, Py_ssize_t top) 
         if -<int64_t>(tasks[i].release + work > deadline) & member:
             deadline = latest
             lower_deadline(view, task.item, deadline)
-            if view.stretch.failed:
+            if view.stretch.failed or deadline < task.release + task.duration:
                 return True
             if interrupted(view.stretch.pulse, top - i):
                 return False

@@ -12,6 +12,7 @@ from batchprop._engine.structures.view cimport (
     Stretch,
     Task,
     View,
+    is_guest,
     is_possible,
     raise_earliest,
     released_before,
@@ -32,7 +33,7 @@ cdef bint order_pairs(View* view, Time first, Time last) noexcept nogil:
         anchor = view.tasks[rank].item
         end, start = view.earliest_end[anchor], -view.mirror.earliest_end[anchor]
         if (
-            stretch.sure[anchor] and end + reach + stretch.longest_duration > start - reach
+            not is_guest(stretch, anchor) and end + reach + stretch.longest_duration > start - reach
             and first <= min(end, start - reach) and max(start, end + reach) <= last
         ):
             if interrupted(stretch.pulse, order_around(view, anchor)):
@@ -51,7 +52,7 @@ cdef inline Py_ssize_t order_around(View* view, Py_ssize_t anchor) noexcept nogi
     while i and view.reach[i - 1] > clear and view.tasks[i - 1].release + stretch.longest_duration > clear:
         i -= 1
         item = view.tasks[i].item
-        if view.earliest_end[item] > clear and item != anchor and stretch.sure[item]:
+        if view.earliest_end[item] > clear and item != anchor:
             order_pair(&ahead, &behind, item)
     return 4 * (top - i + 1)
 

@@ -55,7 +55,7 @@ cdef bint sweep_added_predecessors(View* view) noexcept nogil:
 
 
 cdef inline bint follows_added(const View* view, const Task* task) noexcept nogil:
-    return task.added & (HAS_SUCCESSORS if view.backward else HAS_PREDECESSORS)
+    return task.marks & (HAS_SUCCESSORS if view.backward else HAS_PREDECESSORS)
 
 
 cdef inline bint added_before(const View* view, const Task* first, const Task* second) noexcept nogil:

@@ -26,7 +26,7 @@ cdef vector_void ends_of_predecessors(const Lanes* lanes, int32_t* result) noexc
     for i in range(width):
         end[i] = 0
     for j in range(lanes.count):
-        release, duration, latest_start = lanes.release[j], lanes.duration[j], lanes.deadline[j] - lanes.duration[j]
+        release, duration, latest_start = lanes.release[j], lanes.duration[j], lanes.due[j] - lanes.duration[j]
         for i in range(width):
             member = -((latest_start < lanes.release[i] + lanes.duration[i]) & (i != j))
             end[i] = max(end[i], release & member) + (duration & member)

@@ -8,7 +8,7 @@ tasks behind it. O(n α(n)) once sorted.
 from batchprop._engine.structures.order cimport Keyed
 from batchprop._engine.structures.pulse cimport interrupted
 from batchprop._engine.structures.timeline cimport Timeline, pour
-from batchprop._engine.structures.view cimport Stretch, View, raise_release
+from batchprop._engine.structures.view cimport Stretch, View, is_guest, raise_release
 
 cdef enum:
     NOBODY = -1
@@ -33,6 +33,8 @@ cdef bint sweep_on_timeline(View* view) noexcept nogil:
         while unseen and -by_falling_start[unseen - 1].key < by_end[rank].key:
             unseen -= 1
             other = by_falling_start[unseen].item
+            if is_guest(stretch, other):
+                continue
             if stretch.links[other] < rank:
                 pour(&timeline, view.position[other], stretch.items[other].duration)
             elif waiting == NOBODY:

@@ -130,7 +130,7 @@ cdef bint follow_origin(View* view) noexcept nogil:
     take_snapshot(view)
     for i in range(released_before(view, chain.horizon)):
         item = view.tasks[i].item
-        if view.stretch.sure[item] and directly_after(&chain, item).start > view.release[item]:
+        if directly_after(&chain, item).start > view.release[item]:
             raise_earliest(view, item, somehow_after(&chain, item))
         if interrupted(view.stretch.pulse, 4):
             return False

@@ -21,7 +21,7 @@ from batchprop._engine.structures.vectors cimport (
     most,
     splat,
 )
-from batchprop._engine.structures.view cimport Stretch, Task, View
+from batchprop._engine.structures.view cimport Stretch, Task, View, deadline_of
 
 cdef enum:
     MAX_BLOCK_FAMILIES = 16  # on a batch machine
@@ -74,7 +74,7 @@ cdef inline bint fits_in_blocks(const View* view) noexcept nogil:
 cdef inline void put_in_lane(Block* block, int lane, const View* view, const Task* task) noexcept nogil:
     lanes_of(&block.position)[lane] = task - view.tasks
     lanes_of(&block.release)[lane] = task.release - view.tasks[0].release
-    lanes_of(&block.deadline)[lane] = task.deadline - view.tasks[0].release
+    lanes_of(&block.deadline)[lane] = deadline_of(view, task) - view.tasks[0].release
     lanes_of(&block.duration)[lane] = task.duration
     lanes_of(&block.size)[lane] = task.size
     lanes_of(&block.large)[lane] = task.large

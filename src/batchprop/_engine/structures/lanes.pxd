@@ -22,3 +22,5 @@ cdef struct Lanes:
     int32_t release[MAX_LANES]  # rising
     int32_t deadline[MAX_LANES]
     int32_t duration[MAX_LANES]
+    const int32_t* due  # the deadlines that sets are drawn by: a guest's is late
+    int32_t hidden[MAX_LANES]

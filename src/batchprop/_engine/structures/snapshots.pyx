@@ -10,7 +10,7 @@ from batchprop._engine.structures.switches cimport STOP_EARLY, VECTOR_LOOPS
 from batchprop._engine.structures.theta_tree cimport Node, leaves_for
 from batchprop._engine.structures.timeline cimport Slot, Timeline, close_slots, lay_slot
 from batchprop._engine.structures.times cimport LONG_AGO, MAX_WORK, UNBOUNDED, Time
-from batchprop._engine.structures.view cimport FamilyScratch, Step, Stretch, Task, View
+from batchprop._engine.structures.view cimport GUEST, FamilyScratch, Step, Stretch, Task, View, is_guest
 
 
 cdef void allocate_views(View* forward, View* backward, Stretch* stretch, Pool* pool, Py_ssize_t count) noexcept nogil:
@@ -104,6 +104,8 @@ cdef void take_snapshot(View* view) noexcept nogil:
         end = max(end, order[i].key) + items[item].duration
         view.reach[i] = reach
         view.envelope[i] = end
+    if view.stretch.hides_guests:
+        hide_guests(view)
     view.least_latest_start[count] = latest_start
     for i in range(count - 1, -1, -1):
         latest_start = min(latest_start, tasks[i].deadline - tasks[i].duration)
@@ -113,6 +115,16 @@ cdef void take_snapshot(View* view) noexcept nogil:
             view.envelope[i] = UNBOUNDED + MAX_WORK
     elif view.stretch.batching or not view.setups.tabled or view.stretch.tallies != NULL:
         schedule_envelope(view)
+
+
+cdef void hide_guests(View* view) noexcept nogil:
+    cdef Py_ssize_t i, count = view.stretch.count
+    cdef Time end = LONG_AGO, late = view.reach[count - 1] + view.stretch.longest_duration + view.setups.longest_gap + 1
+    cdef Task* task
+    for i in range(count):
+        task = &view.tasks[i]
+        task.deadline = late if task.marks & GUEST else task.deadline
+        end = view.envelope[i] = max(end, task.release) + (0 if task.marks & GUEST else task.duration)
 
 
 cdef void schedule_envelope(View* view) noexcept nogil:
@@ -133,6 +145,9 @@ cdef void schedule_envelope(View* view) noexcept nogil:
         task = &view.tasks[i]
         batch = &stretch.by_family[task.family]
         start = max(end, task.release)
+        if task.marks & GUEST:
+            end = view.envelope[i] = start
+            continue
         if not view.setups.tabled and batch.opened < task.release:
             start += view.setups.enter[task.family] + view.setups.leave[task.family]
         batch.room &= -<int64_t>(batch.opened >= task.release)
@@ -183,4 +198,9 @@ cdef inline bint fill_lanes(Lanes* lanes, View* view) noexcept nogil:
         lanes.release[i] = <int32_t>(view.by_release[i].key - lanes.origin)
         lanes.deadline[i] = <int32_t>deadline
         lanes.duration[i] = <int32_t>view.stretch.items[item].duration
+    lanes.due = lanes.deadline
+    if view.stretch.guests:
+        lanes.due = lanes.hidden
+        for i in range(count):
+            lanes.hidden[i] = 2 * MAX_SPAN if is_guest(view.stretch, view.by_release[i].item) else lanes.deadline[i]
     return spans < MAX_SPAN

@@ -2,6 +2,9 @@
 
 The mirror of a view negates time and transposes the setups, so a deadline is the mirror's release. A filter reads
 a snapshot in release order and writes through `raise_release` and `lower_deadline`.
+
+An undecided activity is a *guest*: the rules narrow it, but it is in no set that narrows another. Every rule draws its
+sets by deadline, so in the snapshot a guest is due later than anything else. `deadline_of` gives its true one.
 """
 
 from libc.stdint cimport int64_t
@@ -23,6 +26,8 @@ from batchprop._engine.structures.times cimport MAX_TIME, UNBOUNDED, Time
 cdef enum:
     HAS_PREDECESSORS = 1
     HAS_SUCCESSORS = 2
+    GUEST = 4
+    RULED_OUT = 8  # a guest that has no place
 
 cdef enum:
     FLAT_STEPS = 48  # for each task: about what a tree costs
@@ -36,7 +41,7 @@ cdef struct Task:
     int item  # its number in the stretch
     int activity  # its number in the resource
     unsigned short bit  # its family as a set, if there are tables
-    unsigned char added  # HAS_PREDECESSORS and HAS_SUCCESSORS, for added precedences
+    unsigned char marks  # HAS_PREDECESSORS and HAS_SUCCESSORS, for added precedences; GUEST and RULED_OUT
     unsigned char large  # over half the capacity, so that no two such share a batch
 
 cdef struct FamilyScratch:
@@ -67,6 +72,8 @@ cdef struct Step:
 # What the two views of a stretch share: the machine, the state of the pass, and memory that is sized once.
 cdef struct Stretch:
     Py_ssize_t count
+    Py_ssize_t guests
+    bint hides_guests  # the snapshot gives them a late deadline
     Task* items  # what never changes; the windows in here are not kept up
     Time longest_duration
 
@@ -90,7 +97,6 @@ cdef struct Stretch:
     Time chain_reach  # how far setup chains look
     Time origin_horizon  # and up to when from the origin; LONG_AGO if that would find nothing
     Time* longest  # by item: the longest batch that it can be in
-    char* sure  # by item: it is present
 
     int filters
     int shortcuts
@@ -132,7 +138,7 @@ cdef struct View:
     Task* tasks  # by rising release
     int* position  # of each item in `tasks`
     Time* envelope  # [i]: no subset of tasks[:i + 1] has a later release + processing time
-    Time* reach  # [i]: the greatest deadline in tasks[:i + 1]
+    Time* reach  # [i]: the greatest true deadline in tasks[:i + 1]
     Time* least_latest_start  # [i]: in tasks[i:]
 
 
@@ -148,11 +154,27 @@ cdef inline void raise_release(View* view, Py_ssize_t item, Time value) noexcept
         return
     if view.earliest_end != NULL:
         raise_earliest(view, item, Earliest(value, value))
-        return
-    view.release[item] = value
-    note_change(view)
-    if value + view.stretch.items[item].duration > -view.mirror.release[item]:
-        view.stretch.failed = True
+    elif value + view.stretch.items[item].duration > -view.mirror.release[item]:
+        refute(view.stretch, item)
+    else:
+        view.release[item] = value
+        note_change(view)
+
+
+cdef inline void refute(Stretch* stretch, Py_ssize_t item) noexcept nogil:
+    """The item has no place. Its window stays as it is, so the scans never meet an empty one."""
+    if is_guest(stretch, item):
+        stretch.items[item].marks |= RULED_OUT
+    else:
+        stretch.failed = True
+
+
+cdef inline bint is_guest(const Stretch* stretch, Py_ssize_t item) noexcept nogil:
+    return stretch.items[item].marks & GUEST
+
+
+cdef inline Time deadline_of(const View* view, const Task* task) noexcept nogil:
+    return -view.mirror.release[task.item]
 
 
 cdef inline void note_change(View* view) noexcept nogil:
@@ -165,7 +187,7 @@ cdef inline void lower_deadline(View* view, Py_ssize_t item, Time value) noexcep
 
 
 cdef inline const Task* by_deadline(const View* view, Py_ssize_t rank) noexcept nogil:
-    """The task with the rank-th smallest deadline. Needs the snapshot, and the mirror sorted by release."""
+    """The task with the rank-th smallest true deadline. Needs the snapshot, and the mirror sorted by release."""
     return &view.tasks[view.position[view.mirror.by_release[view.stretch.count - 1 - rank].item]]
 
 
@@ -252,10 +274,12 @@ cdef inline Earliest sharing(const View* view, Py_ssize_t item, Py_ssize_t mate,
 cdef inline void raise_earliest(View* view, Py_ssize_t item, Earliest earliest) noexcept nogil:
     """A start of UNBOUNDED says that the item has no place."""
     if earliest.start >= UNBOUNDED:
-        view.stretch.failed = True
+        refute(view.stretch, item)
     elif earliest.end >= -MAX_TIME and would_raise(view, item, earliest):
         earliest = Earliest(max(earliest.start, view.release[item]), max(earliest.end, view.earliest_end[item]))
         earliest = fitted(earliest, shape_of(view, item), view.shifts)
-        view.release[item], view.earliest_end[item] = earliest.start, earliest.end
-        note_change(view)
-        view.stretch.failed |= not is_possible(view, item, earliest)
+        if is_possible(view, item, earliest):
+            view.release[item], view.earliest_end[item] = earliest.start, earliest.end
+            note_change(view)
+        else:
+            refute(view.stretch, item)
