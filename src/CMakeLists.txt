@@ -34,8 +34,9 @@ execute_process(
 ]] @ONLY)
 
 file(GLOB_RECURSE declarations CONFIGURE_DEPENDS "*.pxd")
-foreach(package IN ITEMS _engine _search)
-  set(folder "${CMAKE_CURRENT_SOURCE_DIR}/batchprop/${package}")
+foreach(path IN ITEMS _engine _network _search/machine _search/shop)
+  string(REPLACE / _ package ${path})
+  set(folder "${CMAKE_CURRENT_SOURCE_DIR}/batchprop/${path}")
   set(generated "${CMAKE_CURRENT_BINARY_DIR}/${package}.c")
   file(GLOB_RECURSE parts CONFIGURE_DEPENDS "${folder}/*.pyx")
   add_custom_command(
@@ -47,5 +48,5 @@ foreach(package IN ITEMS _engine _search)
   set_target_properties(${package} PROPERTIES OUTPUT_NAME native LIBRARY_OUTPUT_DIRECTORY ${package})
   target_include_directories(${package} PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/include" batchprop/include)
   target_compile_definitions(${package} PRIVATE NPY_NO_DEPRECATED_API=NPY_1_7_API_VERSION)
-  install(TARGETS ${package} DESTINATION "batchprop/${package}")
+  install(TARGETS ${package} DESTINATION "batchprop/${path}")
 endforeach()

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from batchprop import write
-from batchprop._search.optimiser import Optimiser
+from batchprop._search.machine.optimiser import Optimiser
 from batchprop.cli import main
 from tests.support.instances import ROOT
 from tests.test_solver import hard_lathe
@@ -107,7 +107,7 @@ def test_ctrl_c_prints_the_best_so_far_after_the_progress(run, tmp_path, monkeyp
     attempt, clock = Optimiser.attempt, iter(range(10**6))
 
     def interrupted(self, *arguments, **keywords):
-        if self.best is not None:
+        if self.standings.best is not None:
             raise KeyboardInterrupt
         return attempt(self, *arguments, **keywords)
 

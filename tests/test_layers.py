@@ -14,8 +14,9 @@ LAYERS = [
     {"_present"},
     {"formats", "hosts"},
     {"solver"},
-    {"resource", "setups"},
+    {"resource", "setups", "shop"},
     {"_search"},
+    {"_network"},
     {"_engine", "_check"},
     {"_model", "capi"},
 ]

@@ -7,7 +7,8 @@ import pytest
 
 from batchprop import NEVER, Filter, InputError, Resource, SolveStatus, solve
 from batchprop._engine.snapshot import problem_of
-from batchprop._search import optimiser as _optimiser
+from batchprop._search.machine import optimiser as _optimiser
+from batchprop._search.standings import Standings
 from tests.support import oracle
 from tests.support.instances import crowded, draw, seeds, windows
 from tests.support.machines import draw_machine, some_features
@@ -137,8 +138,9 @@ def test_leaving_out_early_activities_never_refutes_a_schedule():
         if rng.random() < 0.5:
             case = draw_machine(rng, 7, some_features(rng) - {"lengths", "max_duration", "avoid_with_setup"}, slack=10)
         best = best_by_exhaustion(case, "makespan")
-        optimiser = _optimiser.Optimiser(problem_of(case.build()), np.zeros(7, np.int64), Filter(0), lambda: None)
-        if best is not None and optimiser.prepare():
+        if best is not None:
+            problem, due = problem_of(case.build()), np.zeros(7, np.int64)
+            optimiser = _optimiser.Optimiser(problem, due, Standings(0), Filter(0), lambda: None, 0)
             for cutoff in rng.sample(optimiser.releases.tolist(), 7):
                 refuted += optimiser.attempt(best - 1, 10**9, cutoff) is False
                 assert optimiser.attempt(best, 10**9, cutoff), case
@@ -210,7 +212,7 @@ def test_the_time_limit_keeps_the_best_so_far(monkeypatch):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"objective": "speed"}, "objective is 'speed'"),
+        ({"objective": "speed"}, "unknown term 'speed'; the terms are makespan, lateness"),
         ({"time_limit": -1}, "time_limit is -1"),
         ({"time_limit": math.nan}, "time_limit is nan"),
         ({"filters": 3}, "filters is 3"),

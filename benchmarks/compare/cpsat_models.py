@@ -15,7 +15,7 @@ class Result(NamedTuple):
     objective: int | None
 
 
-def _minimise(model, objective, time_limit, linearization=1):
+def minimise(model, objective, time_limit, linearization=1):
     model.minimize(objective)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, time_limit
@@ -54,7 +54,7 @@ def pairwise(resource, setup, time_limit):
     makespan = model.new_int_var(min(release), max(deadline), "")
     for start, p in zip(starts, duration, strict=True):
         model.add(start + p <= makespan)
-    return _minimise(model, makespan, time_limit)
+    return minimise(model, makespan, time_limit)
 
 
 def circuit(resource, time_limit):
@@ -72,7 +72,7 @@ def circuit(resource, time_limit):
     model.add_circuit(arcs)
     # Implied, but it gives the linear relaxation the length of the tour.
     model.add(starts[0] >= sum((first[j] if i == 0 else delay[i][j]) * used for i, j, used in arcs))
-    return _minimise(model, starts[0], time_limit)
+    return minimise(model, starts[0], time_limit)
 
 
 def lateness(resource, time_limit):
@@ -102,4 +102,4 @@ def lateness(resource, time_limit):
                 model.add_implication(lasts, shorter)
             end, shorter, below = end + (length - below) * lasts, lasts, length
         model.add(end - due[k] <= late)
-    return _minimise(model, late, time_limit, linearization=2)
+    return minimise(model, late, time_limit, linearization=2)

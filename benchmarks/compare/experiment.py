@@ -6,7 +6,7 @@ from itertools import product
 from unittest import mock
 
 from batchprop import Filter, solve
-from batchprop._search import optimiser
+from batchprop._search.machine import optimiser
 from benchmarks.compare import public_data
 from benchmarks.compare.report import best_of, duration, geometric_mean, seconds, table
 from benchmarks.suite.instances import Machine, width

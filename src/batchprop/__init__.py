@@ -14,15 +14,20 @@ from batchprop.setups import SetupTimes
 
 __all__ = [
     "NEVER",
+    "Activity",
     "Filter",
     "InputError",
+    "Link",
+    "Machine",
     "Resource",
     "SetupTimes",
+    "Shop",
     "Solution",
     "SolveStatus",
     "Status",
     "get_include",
     "read",
+    "read_shop",
     "solve",
     "write",
 ]
@@ -33,9 +38,11 @@ _sys.modules["batchprop._engine.core"] = _native
 
 # Imported on first use, so that a program that only propagates does not pay for them.
 _HOME = {"formats": "formats", "read": "formats", "write": "formats", "solver": "solver", "solve": "solver"}
+_HOME |= dict.fromkeys(("shop", "Shop", "Machine", "Activity", "Link"), "shop") | {"read_shop": "formats"}
 
 if _typing.TYPE_CHECKING:
-    from batchprop.formats import read, write
+    from batchprop.formats import read, read_shop, write
+    from batchprop.shop import Activity, Link, Machine, Shop
     from batchprop.solver import solve
 else:
 

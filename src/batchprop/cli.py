@@ -3,27 +3,34 @@
 import argparse
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
+from decimal import Decimal
 from importlib import metadata, util
 from pathlib import Path
 from typing import Any, NoReturn
 
 from batchprop._engine.snapshot import Watch, problem_of
+from batchprop._model.inputs import show
+from batchprop._model.objective import TERMS, checked_weights, in_ticks
 from batchprop._model.solution import SolveStatus
-from batchprop._model.vocabulary import Filter, InputError
+from batchprop._model.vocabulary import InputError
+from batchprop._network import snapshot as shops
 from batchprop._present import json_report, text_report
 from batchprop._present.findings import Conflict
 from batchprop._present.progress import Progress
 from batchprop._present.text import printable
 from batchprop._search.conflict import ConflictSearch
+from batchprop._search.goal import Goal
 from batchprop._search.run import Run
 from batchprop._search.time_limit import OutOfTime, watch_for
-from batchprop.formats import read
+from batchprop.formats._reading import Instance, read_instance
 from batchprop.formats._text import replace_file
 from batchprop.resource import Resource
+from batchprop.shop import Shop
 
 _OK, _INFEASIBLE, _BAD_INPUT, _NO_ANSWER = 0, 1, 2, 3
 _INTERRUPTED, _BROKEN_PIPE = 130, 141  # as shells report the signals
@@ -38,7 +45,7 @@ class _Parser(argparse.ArgumentParser):
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="batchprop",
-        description="Narrow the time windows of one machine with batches and setups, or schedule it.",
+        description="Narrow the time windows of a machine or a shop with batches and setups, or schedule it.",
         epilog="exit status: 0 consistent or solved, 1 infeasible, 2 bad input, 3 no answer in time",
     )
     parser.add_argument("--version", action="version", version=f"batchprop {metadata.version('batchprop')}")
@@ -47,13 +54,19 @@ def _parser() -> argparse.ArgumentParser:
     solve = commands.add_parser("solve", help="find a best schedule")
     for command, run in ((propagate, _propagate), (solve, _solve)):
         command.set_defaults(run=run)
-        command.add_argument("file", metavar="FILE", help="a JSON file, a CSV table of jobs, or a TSPTW file")
+        command.add_argument("file", metavar="FILE", help="a JSON file, a CSV table of jobs, or a benchmark file")
         command.add_argument("--setup", metavar="FILE", help="with a CSV table: the from-to matrix of setup times")
         command.add_argument("--capacity", metavar="C", help="with a CSV table: the capacity (default: no batches)")
         command.add_argument("--encoding", metavar="NAME", help="if the files are neither Unicode nor Windows-1252")
         command.add_argument("--json", action="store_true", help="print one JSON object")
         command.add_argument("--plot", metavar="OUT.png", type=Path, help="also draw a picture (PNG, SVG or PDF)")
-    solve.add_argument("--objective", choices=["makespan", "lateness"], default="makespan", help="default: makespan")
+    solve.add_argument(
+        "--objective",
+        metavar="TERMS",
+        help=f"one of {', '.join(TERMS)}, or a sum such as late_jobs=9,setup_time=1 (default: the file's, or makespan)",
+    )
+    solve.add_argument("--workers", metavar="N", type=int, default=1, help="the number of threads (default: 1)")
+    solve.add_argument("--seed", metavar="N", type=int, default=0, help="for the search's random choices (default: 0)")
     solve.add_argument("--time-limit", metavar="S", type=float, help="stop after S seconds with the best so far")
     return parser
 
@@ -65,8 +78,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         _check_picture(options.plot)
-        resource = read(options.file, setup=options.setup, capacity=options.capacity, encoding=options.encoding)
-        status: int = options.run(resource, options)
+        instance = read_instance(options.file, options.setup, options.capacity, options.encoding)
+        status: int = options.run(instance, options)
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -87,38 +100,55 @@ def _complain(message: str) -> None:
     print(f"batchprop: {printable(message)}", file=sys.stderr)
 
 
-def _propagate(resource: Resource, options: argparse.Namespace) -> int:
-    status = resource.propagate()
-    conflict = None if status else _conflict(resource, None)
+def _propagate(instance: Instance, options: argparse.Namespace) -> int:
+    problem = instance.problem
+    status = problem.propagate()
+    conflict = None if status else _conflict(problem, None)
     report = json_report.of_propagation if options.json else text_report.of_propagation
-    sys.stdout.write(report(resource, status, conflict))
-    _draw_windows(options.plot, resource, conflict)
+    sys.stdout.write(report(problem, status, conflict))
+    _draw_windows(options.plot, problem, conflict)
     return _OK if status else _INFEASIBLE
 
 
-def _solve(resource: Resource, options: argparse.Namespace) -> int:
-    problem = problem_of(resource)
-    with closing(Progress(problem.labels)) as progress:
+def _solve(instance: Instance, options: argparse.Namespace) -> int:
+    problem = instance.problem
+    given = shops.problem_of(problem) if isinstance(problem, Shop) else problem_of(problem)
+    objective = instance.objective or "makespan"
+    if options.objective is not None:
+        objective = in_ticks(_weights(options.objective), given.labels)
+    with closing(Progress()) as progress:
         watch = watch_for(options.time_limit, progress.draw)
-        run = Run(problem, options.objective, Filter.ALL, watch)
-        progress.follow(run.optimiser)
+        run = Run(Goal(given, objective), watch, workers=options.workers, seed=options.seed)
+        progress.follow(run)
         with suppress(KeyboardInterrupt):  # like the time limit: the best so far is the answer
             run.search()
     solution = run.solution()
     infeasible = solution.status is SolveStatus.INFEASIBLE
-    conflict = _conflict(resource, watch) if infeasible and options.objective == "makespan" else None
+    conflict = _conflict(problem, watch) if infeasible and run.goal.keeps_deadlines else None
     report = json_report.of_solution if options.json else text_report.of_solution
-    sys.stdout.write(report(resource, solution, options.objective, conflict))
+    sys.stdout.write(report(problem, solution, run.goal.terms, conflict))
     if solution.starts is None:
-        _draw_windows(options.plot, resource, conflict)
+        _draw_windows(options.plot, problem, conflict)
         return _INFEASIBLE if infeasible else _NO_ANSWER
-    _draw(options.plot, lambda plot, ax: plot.plot_schedule(resource, solution, ax=ax))
+    _draw(options.plot, lambda plot, ax: plot.plot_schedule(problem, solution, ax=ax))
     return _OK
 
 
-def _conflict(resource: Resource, watch: Watch | None) -> Conflict | None:
+def _weights(text: str) -> dict[str, int]:
+    """From "late_jobs=100,setup_time"."""
+    weights: dict[str, object] = {}
+    for term, sign, weight in (part.partition("=") for part in text.replace(" ", "").split(",") if part):
+        if term in weights:
+            raise InputError(f"--objective names {show(term)} twice")
+        weights[term] = weight if sign else 1
+        with suppress(ArithmeticError):
+            weights[term] = int(weight) if re.fullmatch(r"-?\d{1,30}", weight) else Decimal(weight)
+    return checked_weights(weights)
+
+
+def _conflict(problem: Resource | Shop, watch: Watch | None) -> Conflict | None:
     """After the time limit or a Ctrl-C, the smallest so far."""
-    search = ConflictSearch(resource, watch)
+    search = ConflictSearch(problem, watch)
     try:
         search.run()
     except OutOfTime:
@@ -141,9 +171,9 @@ def _check_picture(path: Path | None) -> None:
         raise InputError("--plot needs matplotlib; install it, or batchprop with its 'plot' extra")
 
 
-def _draw_windows(path: Path | None, resource: Resource, conflict: Conflict | None) -> None:
+def _draw_windows(path: Path | None, problem: Resource | Shop, conflict: Conflict | None) -> None:
     marked = [] if conflict is None else conflict.activities
-    _draw(path, lambda plot, ax: plot.plot_windows(resource, conflict=marked, ax=ax))
+    _draw(path, lambda plot, ax: plot.plot_windows(problem, conflict=marked, ax=ax))
 
 
 def _draw(path: Path | None, paint: Callable[[Any, Any], object]) -> None:

@@ -7,12 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from batchprop._engine.snapshot import narrowed, problem_of
 from batchprop._model.solution import Solution
 from batchprop._model.vocabulary import ABSENT, NEVER, UNDECIDED, InputError
 from batchprop._present.canvas import (
     MAX_LABELS,
-    BoxLabel,
     TimeAxis,
     add_boxes,
     add_breaks,
@@ -22,22 +20,24 @@ from batchprop._present.canvas import (
     new_axes,
     short,
 )
-from batchprop._present.findings import batches_of
+from batchprop._present.findings import as_given, as_narrowed
+from batchprop._present.gantt import draw_schedule
 from batchprop.resource import Resource
+from batchprop.shop import Shop
 
 __all__ = ["plot_schedule", "plot_windows"]
 
 _CONFLICT = "#d00000"
 
 
-def plot_windows(resource: Resource, *, conflict: Sequence[int] | None = None, ax: Axes | None = None) -> Axes:
+def plot_windows(resource: Resource | Shop, *, conflict: Sequence[int] | None = None, ax: Axes | None = None) -> Axes:
     """Draw each activity's window as given (pale) and as it is now (solid), coloured by family.
 
     A dark line at the release reaches to the earliest end, and breaks are grey. The activities of `conflict` are
     marked in red; by default they are those of `resource.conflict()`. Without `ax`, the picture gets a pyplot figure
     of its own.
     """
-    problem, now = problem_of(resource), narrowed(resource)
+    problem, now = as_given(resource), as_narrowed(resource)
     given = problem.activities
     marked = set(resource.conflict() or () if conflict is None else conflict)
     order = np.lexsort((given.deadline, given.release)).tolist()
@@ -71,52 +71,28 @@ def plot_windows(resource: Resource, *, conflict: Sequence[int] | None = None, a
         Patch(facecolor="0.85", label="as given"),
         Patch(facecolor="0.5", label="narrowed"),
         Patch(facecolor="0.15", label="duration"),
-        *add_breaks(target, axis, problem.machine.breaks, target.get_ylim()),
+        *(
+            add_breaks(target, axis, problem.machines[0].breaks, target.get_ylim())
+            if len(problem.machines) == 1
+            else ()
+        ),
         *[Patch(facecolor="none", edgecolor=_CONFLICT, linewidth=1.8, label="conflict")] * bool(marked),
     ]
     return finish(target, problem, axis, keys, own_figure=ax is None)
 
 
-def plot_schedule(resource: Resource, solution: Solution, *, ax: Axes | None = None) -> Axes:
-    """Draw a Gantt chart: the activities of each batch stacked by size, setups hatched, and breaks grey.
+def plot_schedule(resource: Resource | Shop, solution: Solution, *, ax: Axes | None = None) -> Axes:
+    """Draw a Gantt chart with a row for each machine: batches stacked by size, setups hatched, and breaks grey.
 
-    Without `ax`, the picture gets a pyplot figure of its own.
+    Colours show the families or, if there is only one, the chains of links. Without `ax`, the picture gets a pyplot
+    figure of its own.
     """
-    if solution.starts is None or len(solution.starts) != len(resource):
-        raise InputError("the solution holds no schedule of this resource")
-    problem = problem_of(resource)
-    labels, batches = problem.labels, list(batches_of(problem, solution))
-    axis = TimeAxis(problem.labels, [time for batch in batches for time in (batch.setup_start, batch.end)])
-    target, unit = ax or new_axes(), 10**labels.size_decimals
-    boxes, colours, instants = [], [], []
-    for batch in batches:
-        left, right, bottom = axis.at(batch.start), axis.at(batch.end), 0.0
-        for i in batch.activities:
-            top = bottom + problem.activities.size[i] / unit
-            boxes.append((left, right, bottom, top))
-            colours.append(colour_of(batch.family, 0.8))
-            instants.append(left == right)
-            if len(resource) <= MAX_LABELS:
-                halo = {"facecolor": "white", "linewidth": 0, "pad": 1} if left == right else None
-                target.add_artist(
-                    BoxLabel(labels.name(i), boxes[-1], fontsize=8 if len(problem) <= 40 else 6, bbox=halo)
-                )
-            bottom = top
-    capacity = resource.capacity / unit
-    hatched: dict[str, Any] = {"facecolor": "0.95", "edgecolor": "0.65", "hatch": "////", "linewidth": 0}
-    setups = [(axis.at(batch.setup_start), axis.at(batch.start), 0, capacity) for batch in batches]
-    add_boxes(target, [box for box in setups if box[0] < box[1]], **hatched)
-    edges = [colour if instant else "white" for colour, instant in zip(colours, instants, strict=True)]
-    add_boxes(target, boxes, facecolors=colours, edgecolors=edges, linewidths=1.2)
-    target.set_ylim(0, 1.06 * capacity)
-    if problem.machine.unary:
-        target.set_yticks([])
-    else:
-        target.axhline(capacity, color="0.3", linewidth=0.8, linestyle="--")
-        target.set_ylabel("load")
-    assert solution.objective is not None
-    costs = solution.costs or {"objective": solution.objective}
-    values = ", ".join(f"{name} {labels.time(value)}" for name, value in costs.items())
-    target.set_title(f"Schedule: {solution.status.value}, {values}", loc="left")
-    keys = [Patch(label="setup", **hatched), *add_breaks(target, axis, problem.machine.breaks, target.get_ylim())]
-    return finish(target, problem, axis, keys, own_figure=ax is None)
+    shop = as_given(resource)
+    known = {None, *shop.machine_names}.issuperset(solution.machines or ())
+    if solution.starts is None or len(solution.starts) != len(resource) or not known:
+        raise InputError(
+            f"the solution holds no schedule of this {'shop' if isinstance(resource, Shop) else 'resource'}"
+        )
+    target = ax or new_axes()
+    axis, keys = draw_schedule(target, shop, solution, in_rows=isinstance(resource, Shop))
+    return finish(target, shop, axis, keys, own_figure=ax is None)

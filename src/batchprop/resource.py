@@ -50,8 +50,12 @@ class Resource(Engine):
         ``"pause"`` batches and setups stop at a break and go on after it.
     optional
         For each activity, whether it may be left out. See `set_present` and `set_absent`.
-    names, family_names, decimals, size_decimals
-        Only for messages, files and pictures. They show a time t as t / 10**decimals, and a size likewise.
+    due, weight
+        For each activity, and only for the objective of `solve`. A due date may be missed, or be None.
+    setup_cost, initial_setup_cost
+        Shaped like the setups, and likewise only for the objective.
+    names, family_names, decimals, size_decimals, cost_decimals, weight_decimals
+        Only for messages, files and pictures. They show a time t as t / 10**decimals, and the others likewise.
 
     Raises
     ------
@@ -79,10 +83,16 @@ class Resource(Engine):
         breaks: ArrayLike | None = None,
         break_rule: BreakRule = "avoid",
         optional: ArrayLike | None = None,
+        due: _Times = None,
+        weight: ArrayLike | None = None,
+        setup_cost: ArrayLike | None = None,
+        initial_setup_cost: ArrayLike | None = None,
         names: Sequence[str] | None = None,
         family_names: Sequence[str] | None = None,
         decimals: int = 0,
         size_decimals: int = 0,
+        cost_decimals: int = 0,
+        weight_decimals: int = 0,
     ) -> None:
         snapshot.load(self, problem_from(locals(), unary=False))
 
@@ -102,9 +112,15 @@ class Resource(Engine):
         breaks: ArrayLike | None = None,
         break_rule: BreakRule = "avoid",
         optional: ArrayLike | None = None,
+        due: _Times = None,
+        weight: ArrayLike | None = None,
+        setup_cost: ArrayLike | None = None,
+        initial_setup_cost: ArrayLike | None = None,
         names: Sequence[str] | None = None,
         family_names: Sequence[str] | None = None,
         decimals: int = 0,
+        cost_decimals: int = 0,
+        weight_decimals: int = 0,
     ) -> Self:
         """A machine that runs one activity at a time, each with its own `duration`.
 
@@ -149,6 +165,16 @@ class Resource(Engine):
     def size(self) -> Integers:
         """The size of each activity, as a fresh int64 array."""
         return self._problem.activities.size.copy()
+
+    @property
+    def due(self) -> Integers:
+        """The due date of each activity, as a fresh int64 array. `NEVER` stands for none."""
+        return self._problem.activities.due.copy()
+
+    @property
+    def weight(self) -> Integers:
+        """The weight of each activity, as a fresh int64 array."""
+        return self._problem.activities.weight.copy()
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -1,42 +1,67 @@
-"""Optimal schedules for one resource."""
+"""Optimal schedules for a resource or a shop."""
 
-from typing import Literal
+from collections.abc import Callable
 
-from batchprop._engine.snapshot import problem_of
+from batchprop._engine import snapshot as resources
 from batchprop._model import inputs
+from batchprop._model.objective import Objective
 from batchprop._model.solution import Solution, SolveStatus
 from batchprop._model.vocabulary import Filter, InputError
+from batchprop._network import snapshot as shops
+from batchprop._search.goal import Goal
 from batchprop._search.run import Run
 from batchprop._search.time_limit import watch_for
 from batchprop.resource import Resource
+from batchprop.shop import Shop
 
 __all__ = ["Solution", "SolveStatus", "solve"]
 
 
 def solve(
-    resource: Resource,
+    problem: Resource | Shop | None = None,
     *,
-    objective: Literal["makespan", "lateness"] = "makespan",
+    objective: Objective | None = None,
     time_limit: float | None = None,
     filters: Filter = Filter.ALL,
+    workers: int = 1,
+    seed: int = 0,
+    on_solution: Callable[[Solution], object] | None = None,
+    resource: Resource | None = None,
 ) -> Solution:
-    """Find a best schedule and prove it best, or prove that there is none. The resource stays as it is.
-
-    An undecided optional activity is treated as absent.
+    """Find a best schedule and prove it best, or prove that there is none. The problem stays as it is.
 
     Parameters
     ----------
+    problem
+        A `Resource` or a `Shop`. `resource` is another name for this argument.
     objective
-        ``"makespan"`` minimises the last end. With ``"lateness"`` the deadlines, as given and not as propagated, are
-        due dates, and the greatest end - deadline is minimised.
+        The name of a term, or a mapping from names to whole weights; see docs/solver.md. By default it is the shop's
+        own, or else ``"makespan"``. Where a term needs due dates and no activity has one, the deadlines are the due
+        dates, as given and not as propagated. An undecided optional activity may run only under ``"left_out"``.
     time_limit
         In seconds. When it runs out, the result holds the best schedule and bound so far.
     filters
         The rules to prune with. They change the time, never the optimum.
+    workers
+        The number of threads.
+    seed
+        With one worker and no time limit, the same seed gives the same result.
+    on_solution
+        Is called with each better `Solution`, on the caller's thread. What it raises ends the search.
     """
-    if not isinstance(resource, Resource):
-        raise InputError(f"resource is {inputs.show(resource)}, not a Resource")
+    if problem is not None and resource is not None:
+        raise TypeError("solve() takes a problem or a resource, not both")
     watch = watch_for(time_limit)
-    run = Run(problem_of(resource), objective, inputs.filters(filters), watch)
+    if not (on_solution is None or callable(on_solution)):
+        raise InputError(f"on_solution is {inputs.show(on_solution)}, not a function")
+    run = Run(_goal_of(resource if problem is None else problem, objective), watch, filters, workers, seed, on_solution)
     run.search()
     return run.solution()
+
+
+def _goal_of(problem: object, objective: Objective | None) -> Goal:
+    if isinstance(problem, Shop):
+        return Goal(shops.problem_of(problem), (problem.objective or "makespan") if objective is None else objective)
+    if isinstance(problem, Resource):
+        return Goal(resources.problem_of(problem), "makespan" if objective is None else objective)
+    raise InputError(f"problem is {inputs.show(problem)}, not a Resource or a Shop")

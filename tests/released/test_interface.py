@@ -34,7 +34,7 @@ ARGUMENTS = {
     **{f"Resource.{name}": ("self", "") for name in ("push", "pop", "conflict", "precedence_matrix")},
     "SetupTimes": ("matrix", ""),
     "Solution": ("status starts batches objective bound nodes", ""),
-    "solve": ("resource", "objective time_limit filters"),
+    "solve": ("", "resource objective time_limit filters"),
     "read": ("path", "setup capacity encoding"),
     "write": ("resource path", ""),
     "get_include": ("", ""),
@@ -66,6 +66,11 @@ def test_arguments(name):
     for part in name.split("."):
         function = getattr(function, part)
     assert_takes(function, *ARGUMENTS[name])
+
+
+def test_solve_takes_the_resource_by_position_or_by_name():
+    lathe = Resource.unary(duration=[2, 3], release=[0, 0], deadline=[9, 9])
+    assert batchprop.solve(lathe).objective == batchprop.solve(resource=lathe).objective == 5
 
 
 @pytest.mark.parametrize("Host", [Choco, Scip, CpSat])

@@ -14,9 +14,17 @@ from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT
 
 
 def violations(problem: Problem, starts: Any) -> list[str]:
-    starts = inputs.vector(starts, "starts", len(problem), -MAX_TIME, MAX_TIME + MAX_WORK, open_ended=True)
+    return verdict(problem, checked_starts(starts, len(problem)))[0]
+
+
+def checked_starts(starts: Any, count: int) -> Integers:
+    return inputs.vector(starts, "starts", count, -MAX_TIME, MAX_TIME + MAX_WORK, open_ended=True)
+
+
+def verdict(problem: Problem, starts: Integers) -> tuple[list[str], list[int]]:
+    """The violations, and the ends."""
     judge = _Judge(problem, starts)
-    return [*judge.windows(), *judge.breaks(), *judge.relations(), *judge.sequence()]
+    return [*judge.windows(), *judge.breaks(), *judge.relations(), *judge.sequence()], judge.end
 
 
 class _Judge:

@@ -21,15 +21,19 @@ from batchprop._engine.trail cimport commit, edit, edit_pending, pop, push
 
 
 cdef void tighten(State* state, Py_ssize_t i, Bounds bounds) noexcept nogil:
+    bounds = common(bounds, state.activities[i].now.given)
+    if differ(bounds, state.activities[i].now.given):
+        edit(state, i).given = bounds
+        narrow(state, i, bounds)
+
+
+cdef void narrow(State* state, Py_ssize_t i, Bounds bounds) noexcept nogil:
+    """Like `tighten`, for bounds that do not count as given."""
     cdef Record* record = &state.activities[i].now
     cdef Time duration = state.activities[i].duration
-    bounds = common(bounds, record.given)
-    if not differ(bounds, record.given):
-        return
     if state.details != NULL:
-        tighten_details(state, i, bounds)
+        narrow_details(state, i, bounds)
         return
-    edit(state, i).given = bounds
     bounds.release = max(bounds.release, bounds.earliest_end - duration)
     bounds.deadline = min(bounds.deadline, bounds.latest_start + duration)
     if bounds.release > record.release or bounds.deadline < record.deadline:
@@ -38,13 +42,15 @@ cdef void tighten(State* state, Py_ssize_t i, Bounds bounds) noexcept nogil:
         record.deadline = min(record.deadline, bounds.deadline)
 
 
-cdef void tighten_details(State* state, Py_ssize_t i, Bounds given) noexcept nogil:
-    """Only what is given goes into working time, so that the way here cannot matter."""
-    cdef Bounds working = bounds_of(state, i), shown = state.details[i].shown
-    edit_pending(state, i).given = given
-    put_real_bounds(state, i, given)
-    put_bounds(state, i, common(working, bounds_of(state, i)))
-    state.details[i].shown = tied(state, i, common(shown, state.details[i].shown))
+cdef void narrow_details(State* state, Py_ssize_t i, Bounds bounds) noexcept nogil:
+    """Only these bounds go into working time, so that the way here cannot matter."""
+    cdef Bounds shown = tied(state, i, bounds)
+    cdef Bounds working = common(bounds_of(state, i), carried(state, i, shown, &state.calendar.real))
+    shown = tied(state, i, common(shown, state.details[i].shown))
+    if differ(working, bounds_of(state, i)) or differ(shown, state.details[i].shown):
+        edit_pending(state, i)
+        put_bounds(state, i, working)
+        state.details[i].shown = shown
 
 
 cdef void set_windows(State* state, const Time* release, const Time* deadline) noexcept nogil:

@@ -4,6 +4,7 @@ It says what the caller could see at each level of `push`, and nothing of how th
 little-endian int64 bytes, so that a pickle does not depend on the version of NumPy.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -21,29 +22,40 @@ VERSION = 2
 
 def save(engine: Engine) -> dict[str, Any]:
     table, relations, trail, marks = native.history(engine)
-    levels = []
-    for depth in reversed(range(len(marks))):
-        first_record, first_relation = marks[depth - 1, :2] if depth else (0, 0)
-        last_record, last_relation, failed = marks[depth]
-        saved = trail[first_record:last_record]
-        changed, oldest = np.unique(saved[:, 0], return_index=True)
-        listed = changed if depth else np.arange(len(table))
-        levels.append(
-            {
-                "records": _pack(np.column_stack([listed, table[listed]])),
-                "relations": _pack(relations[first_relation:last_relation]),
-                "failed": bool(failed),
-            }
-        )
-        table[changed] = saved[oldest, 1:]
+    changes = changes_by_level(np.column_stack([np.arange(len(table)), table]), trail, marks[:, 0])
+    levels = [
+        {"records": pack(records), "relations": pack(added), "failed": bool(failed)}
+        for records, added, failed in zip(changes, np.split(relations, marks[:-1, 1]), marks[:, 2], strict=True)
+    ]
     keywords = {name: value for name, value in keywords_of(engine._problem).items() if name not in BOUNDS}
     return {
         "version": VERSION,
         "unary": engine._problem.machine.unary,
-        **{name: _pack(value) if isinstance(value, np.ndarray) else value for name, value in keywords.items()},
-        "levels": levels[::-1],
+        **{name: pack(value) if isinstance(value, np.ndarray) else value for name, value in keywords.items()},
+        "levels": levels,
         "stats": native.counters(engine),
     }
+
+
+def changes_by_level(table: Integers, trail: Integers, lengths: Integers) -> list[Integers]:
+    """All rows as they were at the outermost level, then those that each further level changed. Undoes `table`.
+
+    A row begins with its own number. `lengths` has that of the trail at the end of each level.
+    """
+    levels = []
+    for depth in range(len(lengths) - 1, 0, -1):
+        saved = trail[lengths[depth - 1] : lengths[depth]]
+        changed, oldest = np.unique(saved[:, 0], return_index=True)
+        levels.append(table[changed])
+        table[changed] = saved[oldest]
+    return [table, *levels[::-1]]
+
+
+def times_are_in_range(bounds: Integers) -> bool:
+    """Lower and upper bounds, in alternating columns."""
+    valid = (bounds >= -MAX_TIME - MAX_WORK) & (bounds <= MAX_TIME + MAX_WORK)
+    valid[:, 1::2] |= bounds[:, 1::2] == NEVER
+    return bool(valid.all())
 
 
 def restore(engine: Engine, state: dict[str, Any], watch: Watch | None = None) -> None:
@@ -53,19 +65,19 @@ def restore(engine: Engine, state: dict[str, Any], watch: Watch | None = None) -
         raise InputError(f"this Resource was pickled in format {state.get('version')}; upgrade batchprop")
     keywords = {name: np.frombuffer(value, "<i8") if type(value) is bytes else value for name, value in state.items()}
     keywords["release"] = keywords["deadline"] = np.zeros_like(keywords["family"])
-    keywords["breaks"] = _unpack(state["breaks"], 2)
+    keywords["breaks"] = unpack(state["breaks"], 2)
+    if state.get("setup_cost") is not None:
+        count = math.isqrt(len(keywords["setup_cost"]))
+        keywords["setup_cost"] = keywords["setup_cost"].reshape(count, count)
     load(engine, problem_from(keywords, unary=state["unary"]), watch)
     for depth, level in enumerate(state["levels"]):
-        rows = _unpack(level["records"], 11)
-        times = rows[:, 1:9]
-        valid = (times >= -MAX_TIME - MAX_WORK) & (times <= MAX_TIME + MAX_WORK)
-        valid[:, 1::2] |= times[:, 1::2] == NEVER
-        if not valid.all():
+        rows = unpack(level["records"], 11)
+        if not times_are_in_range(rows[:, 1:9]):
             raise InputError("this pickle of a Resource is damaged: a time is out of range")
         if depth:
             Engine.push(engine)
         native.overwrite(engine, rows, level["failed"])
-        native.add_relations(engine, _unpack(level["relations"], 3))
+        native.add_relations(engine, unpack(level["relations"], 3))
     native.set_counters(engine, state["stats"])
 
 
@@ -73,7 +85,7 @@ def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
     """It has no breaks, and only the release and the deadline of the four bounds."""
 
     def widened(records: bytes) -> bytes:
-        return _pack(np.insert(_unpack(records, 7), [2, 2, 4, 4], [NEVER, -MAX_TIME] * 2, axis=1))
+        return pack(np.insert(unpack(records, 7), [2, 2, 4, 4], [NEVER, -MAX_TIME] * 2, axis=1))
 
     unary = state["processing"] is None
     return state | {
@@ -86,9 +98,9 @@ def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _pack(array: np.ndarray) -> bytes:
+def pack(array: np.ndarray) -> bytes:
     return array.astype("<i8").tobytes()
 
 
-def _unpack(data: bytes, columns: int) -> Integers:
+def unpack(data: bytes, columns: int) -> Integers:
     return np.frombuffer(data, "<i8").astype(np.int64).reshape(-1, columns)

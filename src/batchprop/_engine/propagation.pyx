@@ -130,14 +130,14 @@ cdef Outcome try_related(State* state, int filters) noexcept nogil:
     cdef Py_ssize_t number, i
     for number in range(state.level.relations):
         relation = state.relations[number]
-        activities[relation.first].untried |= activities[relation.second].now.presence == PRESENT
-        activities[relation.second].untried |= activities[relation.first].now.presence == PRESENT
-        activities[relation.first].untried |= relation.first == relation.second
+        activities[relation.first].marked |= activities[relation.second].now.presence == PRESENT
+        activities[relation.second].marked |= activities[relation.first].now.presence == PRESENT
+        activities[relation.first].marked |= relation.first == relation.second
     for number in range(2 * state.level.relations):
         i = state.relations[number >> 1].second if number & 1 else state.relations[number >> 1].first
-        if activities[i].untried and activities[i].now.presence == UNDECIDED and outcome == UNCHANGED:
+        if activities[i].marked and activities[i].now.presence == UNDECIDED and outcome == UNCHANGED:
             outcome = try_present(state, i, filters)
-        activities[i].untried = False
+        activities[i].marked = False
     return outcome
 
 

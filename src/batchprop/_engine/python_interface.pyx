@@ -36,14 +36,14 @@ cdef tuple STATUSES = (Status.INFEASIBLE, Status.UNCHANGED, Status.TIGHTENED)
 cdef int answer_signals(void* context) noexcept nogil:
     with gil:
         try:
-            (<Engine>context).look_up()
+            (<Stoppable>context).look_up()
         except BaseException as error:
-            (<Engine>context).interruption = error
+            (<Stoppable>context).interruption = error
             return True
     return False
 
 
-cdef inline bint is_small_int(object value, int64_t* number) noexcept:
+cdef bint is_small_int(object value, int64_t* number) noexcept:
     cdef int overflow = 0
     if type(value) is int:
         number[0] = PyLong_AsLongLongAndOverflow(value, &overflow)
@@ -61,7 +61,44 @@ cdef inline Time checked_time(object value, str name, Time missing) except? -1:
     return number
 
 
-cdef class Engine:
+cdef Bounds checked_bounds(object release, object latest_start, object earliest_end, object deadline) except *:
+    return Bounds(
+        checked_time(release, "release", LONG_AGO),
+        checked_time(latest_start, "latest_start", BATCHPROP_NEVER),
+        checked_time(earliest_end, "earliest_end", LONG_AGO),
+        checked_time(deadline, "deadline", BATCHPROP_NEVER),
+    )
+
+
+cdef int checked_filters(object filters) except -1:
+    if filters is EVERY_FILTER:
+        return ALL_FILTERS
+    return (filters if type(filters) is Filter else inputs.filters(filters))._value_ & ALL_FILTERS
+
+
+cdef class Stoppable:
+    """Does long work without the GIL, which Ctrl-C and a watch can stop."""
+
+    cdef void listen_to(self, Pulse* pulse) noexcept:
+        pulse.next_poll = pulse.steps + STEPS_PER_POLL
+        pulse.should_stop, pulse.context = answer_signals, <void*>self
+
+    cdef int look_up(self) except -1:
+        PyErr_CheckSignals()
+        if self.watch is not None:
+            self.watch()
+        return 0
+
+    cdef int raise_for(self, Outcome outcome) except -1:
+        if outcome == INTERRUPTED:
+            error, self.interruption = self.interruption, None
+            raise error
+        if outcome == NO_MEMORY:
+            raise MemoryError("no memory left to record this change")
+        return 0
+
+
+cdef class Engine(Stoppable):
     """The state of one resource, and the calls that change it."""
 
     def __dealloc__(self):
@@ -81,16 +118,7 @@ cdef class Engine:
         return &self.handle.state
 
     cdef void listen(self) noexcept:
-        """Let Ctrl-C and the watch stop the work that follows."""
-        cdef Pulse* pulse = &self.handle.state.pulse
-        pulse.next_poll = pulse.steps + STEPS_PER_POLL
-        pulse.should_stop, pulse.context = answer_signals, <void*>self
-
-    cdef int look_up(self) except -1:
-        PyErr_CheckSignals()
-        if self.watch is not None:
-            self.watch()
-        return 0
+        self.listen_to(&self.handle.state.pulse)
 
     cdef Py_ssize_t checked_index(self, object i) except -1:
         cdef int64_t number = -1
@@ -104,17 +132,12 @@ cdef class Engine:
         return number
 
     cdef int raise_for(self, Outcome outcome) except -1:
-        if outcome == INTERRUPTED:
-            error, self.interruption = self.interruption, None
-            raise error
-        if outcome == NO_MEMORY:
-            raise MemoryError("no memory left to record this change")
         if outcome == TOO_LARGE:
             raise InputError(
                 f"precedences need an n x n matrix, so the limit is {MAX_RELATED} activities; "
                 f"this resource has {self.handle.state.count}"
             )
-        return 0
+        return Stoppable.raise_for(self, outcome)
 
     cdef object checked_times(self, object values, str name, bint open_ended):
         """An int64 vector of times, in range. Ready-made vectors and lists of ints skip the general conversion."""
@@ -141,10 +164,8 @@ cdef class Engine:
         Returns `Status.TIGHTENED`, `Status.UNCHANGED`, or `Status.INFEASIBLE`, which is falsy. After a failure or a
         Ctrl-C the windows are those from before the call.
         """
-        cdef int chosen = ALL_FILTERS
+        cdef int chosen = checked_filters(filters)
         cdef Outcome outcome
-        if filters is not EVERY_FILTER:
-            chosen = (filters if type(filters) is Filter else inputs.filters(filters))._value_ & ALL_FILTERS
         cdef State* state = self.acquire()
         self.listen()
         with nogil:
@@ -197,11 +218,7 @@ cdef class Engine:
     def tighten(self, i, release=None, deadline=None, *, latest_start=None, earliest_end=None):
         """Narrow the bounds of activity i. A looser value changes nothing."""
         cdef Py_ssize_t number = self.checked_index(i)
-        cdef Bounds bounds
-        bounds.release = checked_time(release, "release", LONG_AGO)
-        bounds.deadline = checked_time(deadline, "deadline", BATCHPROP_NEVER)
-        bounds.latest_start = checked_time(latest_start, "latest_start", BATCHPROP_NEVER)
-        bounds.earliest_end = checked_time(earliest_end, "earliest_end", LONG_AGO)
+        cdef Bounds bounds = checked_bounds(release, latest_start, earliest_end, deadline)
         tighten(self.acquire(), number, bounds)
         self.done()
 

@@ -14,9 +14,9 @@ from batchprop._model.problem import BOUNDS, Activities, Problem
 Watch: TypeAlias = Callable[[], None]  # long work calls it now and then, and it may raise to stop that
 
 
-def load(engine: Engine, problem: Problem, watch: Watch | None = None) -> None:
+def load(engine: Engine, problem: Problem, watch: Watch | None = None, *, exact: bool = True) -> None:
     """Fill a new engine. Optional activities start undecided."""
-    table, covered, row = table_for(problem, watch)
+    table, covered, row = table_for(problem, watch, exact)
     initial_setup = None if problem.machine.initial_setup is None else problem.machine.initial_setup[covered]
     lengths, clocks = lengths_of(problem, row, len(covered)), clocks_of(problem.machine)
     native.build(engine, problem, table, row, initial_setup, lengths, clocks, watch)
@@ -24,11 +24,11 @@ def load(engine: Engine, problem: Problem, watch: Watch | None = None) -> None:
     native.add_relations(engine, problem.relations)
 
 
-def loaded(problem: Problem, watch: Watch | None = None) -> Engine:
+def loaded(problem: Problem, watch: Watch | None = None, *, exact: bool = True) -> Engine:
     if watch is not None:
         watch()
     engine = Engine()
-    load(engine, problem, watch)
+    load(engine, problem, watch, exact=exact)
     return engine
 
 

@@ -47,7 +47,7 @@ cdef struct Activity:
     int family
     int position  # in the index
     char listed  # in State.pending
-    char untried  # scratch for `try_related`
+    char marked  # scratch, and False between uses
 
 cdef struct Relation:
     int first

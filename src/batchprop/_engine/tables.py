@@ -14,10 +14,12 @@ _KEPT = 8  # for each matrix: those that were used last
 _built: WeakKeyDictionary[SetupTimes, dict[bytes, SetupTable]] = WeakKeyDictionary()
 
 
-def table_for(problem: Problem, watch: Callable[[], None] | None = None) -> tuple[SetupTable, Integers, Integers]:
+def table_for(
+    problem: Problem, watch: Callable[[], None] | None = None, exact: bool = True
+) -> tuple[SetupTable, Integers, Integers]:
     """The tables, the family of each of their rows, and the row of each activity.
 
-    A problem that uses a few of many families gets exact tables for those.
+    A problem that uses a few of many families gets exact tables for those. Without `exact`, bounds will do.
     """
     machine, family = problem.machine, problem.activities.family
     if machine.setup is not None and machine.families <= DETOUR_FAMILIES:
@@ -26,10 +28,10 @@ def table_for(problem: Problem, watch: Callable[[], None] | None = None) -> tupl
         covered, row = families_in_use(family)
     if machine.setup is None:
         return SetupTable(len(covered)), covered, row
-    tables, key = _built.setdefault(machine.setup, {}), covered.tobytes()
+    tables, key = _built.setdefault(machine.setup, {}), covered.tobytes() + bytes([exact])
     if (table := tables.get(key)) is None:
         matrix = machine.setups_among(covered)
-        table = SetupTable(len(covered), matrix if matrix.any() else None, watch=watch)
+        table = SetupTable(len(covered), matrix if matrix.any() else None, exact, watch)
     tables.pop(key, None)
     tables[key] = table
     for stale in list(tables)[:-_KEPT]:

@@ -67,6 +67,23 @@ cdef inline void commit(State* state) noexcept nogil:
         state.level.records = state.level.words = 0
 
 
+cdef inline void thin_out(State* state) noexcept nogil:
+    """Many propagations within one level save a record many times. Once that adds up, keep only the first of each."""
+    cdef Py_ssize_t entry, i, first = state.trail.levels[state.trail.depth - 1].records, kept = first
+    if state.level.records - first < 4 * state.count:
+        return
+    for entry in range(first, state.level.records):
+        i = state.trail.records[entry].activity
+        if not state.activities[i].marked:
+            state.activities[i].marked, state.trail.records[kept] = True, state.trail.records[entry]
+            if state.details != NULL:
+                state.trail.details[kept] = state.trail.details[entry]
+            kept += 1
+    state.level.records = kept
+    for entry in range(first, kept):
+        state.activities[state.trail.records[entry].activity].marked = False
+
+
 cdef inline Record* edit(State* state, Py_ssize_t i) noexcept nogil:
     """The record of an activity, saved so that it may be changed. `push` made room for that."""
     cdef Activity* activity = &state.activities[i]

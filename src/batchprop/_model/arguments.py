@@ -9,8 +9,8 @@ import numpy as np
 from batchprop._model import inputs
 from batchprop._model.breaks import checked_breaks, checked_rule
 from batchprop._model.inputs import MAX_ACTIVITIES, MAX_TIME, MAX_WORK, Integers
-from batchprop._model.problem import Activities, Labels, Machine, Problem
-from batchprop._model.setup_times import SetupTimes
+from batchprop._model.problem import SCALES, Activities, Labels, Machine, Problem
+from batchprop._model.setup_times import SetupTimes, checked_matrix
 from batchprop._model.units import MAX_DECIMALS
 from batchprop._model.vocabulary import PRESENT, UNDECIDED, InputError
 
@@ -57,24 +57,27 @@ def _check_lengths_are_given_once(given: dict[str, Any]) -> None:
 
 
 def _machine(given: dict[str, Any], unary: bool) -> Machine:
-    capacity, setup, initial_setup = inputs.integer(given["capacity"], "capacity", 1), given["setup"], None
+    capacity, setup = inputs.integer(given["capacity"], "capacity", 1), given["setup"]
     processing = (
         None if given["processing"] is None else inputs.vector(given["processing"], "processing", None, 0, MAX_WORK)
     )
     families = _count_families(given) if processing is None else len(processing)
-    if setup is not None and len(setup) != families:
-        raise InputError(f"setup has {len(setup)} rows, but needs {families}: one for each family")
-    if given["initial_setup"] is not None:
-        initial_setup = inputs.vector(given["initial_setup"], "initial_setup", families, 0, each="family")
-    rule = checked_rule(given["break_rule"])
-    return Machine(
-        unary, capacity, families, processing, setup, initial_setup, checked_breaks(given["breaks"], rule), rule
+    cost = None if given["setup_cost"] is None else checked_matrix(given["setup_cost"], "setup_cost")
+    for name, matrix in (("setup", setup), ("setup_cost", cost)):
+        if matrix is not None and len(matrix) != families:
+            raise InputError(f"{name} has {len(matrix)} rows, but needs {families}: one for each family")
+    initial_setup, initial_cost = (
+        None if given[name] is None else inputs.vector(given[name], name, families, 0, each="family")
+        for name in ("initial_setup", "initial_setup_cost")
     )
+    rule = checked_rule(given["break_rule"])
+    breaks = checked_breaks(given["breaks"], rule)
+    return Machine(unary, capacity, families, processing, setup, initial_setup, breaks, rule, cost, initial_cost)
 
 
 def _count_families(given: dict[str, Any]) -> int:
     """As many as the first table by family says, or else as the activities use."""
-    for name in ("setup", "initial_setup", "family_names"):
+    for name in ("setup", "initial_setup", "family_names", "setup_cost", "initial_setup_cost"):
         if (table := given[name]) is not None:
             return len(table) if isinstance(table, SetupTimes) else inputs.length(table, name)
     return min(int(given["family"].max(initial=0)) + 1, MAX_ACTIVITIES)
@@ -100,6 +103,10 @@ def _activities(given: dict[str, Any], machine: Machine) -> Activities:
         latest_start=inputs.vector(given["latest_start"], "latest_start", count, open_ended=True),
         earliest_end=_earliest_ends(given["earliest_end"], count),
         deadline=inputs.vector(given["deadline"], "deadline", count, open_ended=True),
+        due=inputs.vector(given["due"], "due", count, open_ended=True),
+        weight=np.ones(count, np.int64)
+        if given["weight"] is None
+        else inputs.vector(given["weight"], "weight", count, 0),
         optional=optional,
         presence=np.where(optional, UNDECIDED, PRESENT),
     )
@@ -120,6 +127,9 @@ def _labels(given: dict[str, Any], machine: Machine) -> Labels:
     return Labels(
         names=names("names", len(given["family"]), "activity"),
         family_names=names("family_names", machine.families, "family"),
-        decimals=inputs.integer(given["decimals"], "decimals", 0, MAX_DECIMALS),
-        size_decimals=inputs.integer(given["size_decimals"], "size_decimals", 0, MAX_DECIMALS),
+        **checked_scales(given),
     )
+
+
+def checked_scales(given: Mapping[str, Any]) -> dict[str, int]:
+    return {name: inputs.integer(given.get(name, 0), name, 0, MAX_DECIMALS) for name in SCALES}

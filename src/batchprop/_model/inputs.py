@@ -1,9 +1,10 @@
 """Turns what callers pass into checked int64 values, or says what is wrong with it and where."""
 
+import heapq
 import math
 import numbers
 import reprlib
-from collections.abc import Iterable, Mapping, Set, Sized
+from collections.abc import Collection, Iterable, Mapping, Set, Sized
 from decimal import Decimal
 from typing import Any, TypeAlias
 
@@ -27,6 +28,22 @@ def show(value: object) -> str:
     if isinstance(value, int) and value.bit_length() > 128:
         return f"a number of {value.bit_length()} bits"
     return reprlib.repr(value)
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    """The end of a message about an unknown word."""
+    import difflib
+
+    letters = set(word[:60])
+    likely = heapq.nsmallest(2000, known, lambda name: (abs(len(name) - len(word)) > 2, len(letters ^ set(name[:60]))))
+    close = difflib.get_close_matches(word[:60], [name for name in likely if len(name) < 60], 1)
+    return f"; did you mean {show(close[0])}?" if close else ""
+
+
+def total(numbers: Integers) -> int:
+    """A sum that cannot overflow."""
+    high, low = np.divmod(numbers, 2**32)
+    return (int(high.sum()) << 32) + int(low.sum())
 
 
 def integer(value: Any, name: str, low: int = -MAX_TIME, high: int = MAX_TIME, *, open_ended: bool = False) -> int:

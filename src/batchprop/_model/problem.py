@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from batchprop._model.breaks import BreakRule, Calendar
-from batchprop._model.inputs import MAX_TIME, Integers
+from batchprop._model.inputs import MAX_TIME, Integers, total
 from batchprop._model.setup_times import SetupTimes
 from batchprop._model.units import in_units
 from batchprop._model.vocabulary import NEVER, PRESENT
 
 BOUNDS = ("release", "latest_start", "earliest_end", "deadline")
+SCALES = ("decimals", "size_decimals", "cost_decimals", "weight_decimals")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,8 @@ class Machine:
     initial_setup: Integers | None
     breaks: Integers  # a row for each: in the order of time, and none overlapping another
     break_rule: BreakRule
+    setup_cost: Integers | None
+    initial_setup_cost: Integers | None
 
     def calendar(self) -> Calendar:
         return Calendar(self.breaks, self.break_rule)
@@ -48,6 +51,25 @@ class Machine:
             return np.zeros((len(families), len(families)), np.int64)
         return self.setup._matrix[np.ix_(families, families)]
 
+    def tables_of(self, term: str) -> tuple[Integers | None, Integers | None]:
+        """The initial row and the matrix, of "setup_time" or "setup_cost"."""
+        if term == "setup_cost":
+            return self.initial_setup_cost, self.setup_cost
+        return self.initial_setup, None if self.setup is None else self.setup._matrix
+
+    def only(self, families: Integers) -> Self:
+        """With the tables of these families alone, which are then numbered from 0."""
+        if len(families) == self.families:
+            return self
+        rows = {name: getattr(self, name) for name in ("processing", "initial_setup", "initial_setup_cost")}
+        return replace(
+            self,
+            families=len(families),
+            setup=None if self.setup is None or not len(families) else SetupTimes(self.setups_among(families)),
+            setup_cost=None if self.setup_cost is None else self.setup_cost[np.ix_(families, families)],
+            **{name: row[families] for name, row in rows.items() if row is not None},
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Activities:
@@ -61,6 +83,8 @@ class Activities:
     latest_start: Integers  # or NEVER
     earliest_end: Integers  # or -MAX_TIME
     deadline: Integers  # or NEVER
+    due: Integers  # or NEVER
+    weight: Integers
     optional: NDArray[np.bool_]  # as it was made, whatever has been decided since
     presence: Integers
 
@@ -83,6 +107,11 @@ class Labels:
     family_names: tuple[str, ...] | None = None
     decimals: int = 0
     size_decimals: int = 0
+    cost_decimals: int = 0
+    weight_decimals: int = 0
+
+    def scales(self) -> dict[str, int]:
+        return {name: getattr(self, name) for name in SCALES}
 
     def name(self, i: int) -> str:
         return str(i) if self.names is None else self.names[i]
@@ -117,11 +146,10 @@ class Problem:
 
     def work(self) -> int:
         """More than the length of any sequence without idle time."""
-        high, low = np.divmod(self.activities.duration, 2**32)
         setups = (max(len(self), self.machine.families) + 2) * self.machine.longest_setup
         if len(self.machine.breaks) and self.machine.initial_setup is not None:  # a break can put it off
             setups += int(self.machine.initial_setup.max(initial=0))
-        return (int(high.sum()) << 32) + int(low.sum()) + setups
+        return total(self.activities.duration) + setups
 
     def horizon(self) -> int:
         """No sequence without needless idle time ends later."""
@@ -156,11 +184,19 @@ class Problem:
 
     def only(self, activities: Integers) -> Self:
         """These activities alone, all present and without names, with the relations among them."""
-        number = np.full(len(self), -1)
-        number[activities] = np.arange(len(activities))
-        relations = np.column_stack([number[self.relations[:, :2]], self.relations[:, 2]])
-        part = type(self)(self.machine, self.activities.take(activities), Labels(), relations[(relations >= 0).all(1)])
+        relations = among(self.relations, activities, len(self))
+        part = type(self)(self.machine, self.activities.take(activities), Labels(), relations)
         return part.with_columns(optional=np.zeros(len(part), bool), presence=np.full(len(part), PRESENT))
+
+
+def among(pairs: Integers, activities: Integers, count: int) -> Integers:
+    """The rows that begin with two of these activities, renumbered. There are `count` activities in all."""
+    if not len(pairs):
+        return pairs
+    number = np.full(count, -1)
+    number[activities] = np.arange(len(activities))
+    renumbered = np.column_stack([number[pairs[:, :2]], pairs[:, 2:]])
+    return np.asarray(renumbered[(renumbered[:, :2] >= 0).all(axis=1)])
 
 
 def families_in_use(family: Integers) -> tuple[Integers, Integers]:

@@ -12,6 +12,18 @@ from batchprop._model.vocabulary import InputError
 _PICKLE_VERSION = 1
 
 
+def checked_matrix(matrix: Any, name: str) -> Integers:
+    """Square, with a row for each family."""
+    rows: Any = np.asarray(matrix) if hasattr(matrix, "__array__") and not np.ma.is_masked(matrix) else matrix
+    count = inputs.length(rows, name)
+    if count > MAX_FAMILIES:
+        raise InputError(f"{name} has {count} families; the limit is {MAX_FAMILIES}")
+    checked = np.zeros((count, count), dtype=np.int64)
+    for f, row in enumerate(rows):
+        checked[f] = inputs.vector(row, f"{name}[{f}]", count, 0, MAX_WORK, each="family")
+    return checked
+
+
 class SetupTimes:
     """A matrix of setup times that several resources can share, along with the tables built from it.
 
@@ -25,13 +37,7 @@ class SetupTimes:
     __module__ = "batchprop"
 
     def __init__(self, matrix: ArrayLike) -> None:
-        rows: Any = np.asarray(matrix) if hasattr(matrix, "__array__") and not np.ma.is_masked(matrix) else matrix
-        count = inputs.length(rows, "setup")
-        if count > MAX_FAMILIES:
-            raise InputError(f"setup has {count} families; the limit is {MAX_FAMILIES}")
-        self._matrix = np.zeros((count, count), dtype=np.int64)
-        for f, row in enumerate(rows):
-            self._matrix[f] = inputs.vector(row, f"setup[{f}]", count, 0, MAX_WORK, each="family")
+        self._matrix = checked_matrix(matrix, "setup")
         self._longest = int(self._matrix.max(initial=0))
 
     @property

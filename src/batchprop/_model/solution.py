@@ -29,17 +29,19 @@ class Solution:
     starts
         The start of each activity, or `NEVER` for one that does not run. None without a schedule.
     batches
-        The activities of each batch, in sequence. Empty without a schedule.
+        The activities of each batch, in the order of their starts. Empty without a schedule.
     objective
-        The makespan or the greatest lateness. None without a schedule.
+        The value of what was minimised. None without a schedule.
     bound
         No schedule has a lower objective. None if there is no schedule at all.
     nodes
-        The batches that the search placed.
+        The decisions that the complete search tried.
     costs
-        The value of the objective, under its name. Empty without a schedule.
+        The value of each term of the objective, without its weight. Empty without a schedule.
     ends
         The end of each activity's batch, like `starts`.
+    machines
+        For a shop, the name of each activity's machine, or None for one that does not run.
     """
 
     __module__ = "batchprop"
@@ -52,6 +54,7 @@ class Solution:
     nodes: int
     costs: dict[str, int] = field(default_factory=dict)
     ends: Integers | None = None
+    machines: list[str | None] | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Solution.__init__(self, *(state[name] for name in self.__match_args__[:6]))  # older pickles hold only these

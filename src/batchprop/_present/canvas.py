@@ -14,7 +14,8 @@ from matplotlib.patches import Patch
 from matplotlib.text import Text
 
 from batchprop._model.inputs import Integers
-from batchprop._model.problem import Labels, Problem
+from batchprop._model.problem import Labels
+from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import NEVER
 from batchprop._present.text import printable
 
@@ -108,11 +109,14 @@ def new_axes() -> Axes:
     return pyplot.subplots(layout="constrained")[1]
 
 
-def finish(ax: Axes, problem: Problem, axis: TimeAxis, keys: list[Patch], *, own_figure: bool) -> Axes:
+def finish(ax: Axes, problem: ShopProblem, axis: TimeAxis, keys: list[Patch], *, own_figure: bool) -> Axes:
     used = np.unique(problem.activities.family).tolist()
     shown = used if 1 < len(used) <= _MAX_LEGEND else []
     handles = [*(Patch(facecolor=colour_of(family, 1)) for family in shown), *keys]
-    labels = [*(short(problem.labels.family(family)) for family in shown), *(key.get_label() for key in keys)]
+    labels = [
+        *(short(problem.labels.family(family) or "no family") for family in shown),
+        *(key.get_label() for key in keys),
+    ]
     # A legend may drop a label that starts with an underscore, so the texts are set afterwards.
     legend = ax.legend(handles, ["x"] * len(handles), loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     for text, label in zip(legend.get_texts(), labels, strict=True):

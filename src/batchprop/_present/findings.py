@@ -1,15 +1,20 @@
 """What the reports and pictures tell, before it is put into any form."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from batchprop._engine.snapshot import narrowed
-from batchprop._model.problem import Problem
+from batchprop._engine.snapshot import narrowed, problem_of
+from batchprop._model.objective import decimals_of
+from batchprop._model.problem import Activities, Labels
+from batchprop._model.shop import ShopProblem
 from batchprop._model.solution import Solution
+from batchprop._model.units import in_units
 from batchprop._model.vocabulary import ABSENT, PRESENT, UNDECIDED
+from batchprop._network import snapshot as shops
 from batchprop.resource import Resource
+from batchprop.shop import Shop
 
 MAX_LISTED = 2000  # activities, for listing their precedences
 PRESENCE = {UNDECIDED: "optional", PRESENT: "present", ABSENT: "absent"}
@@ -22,6 +27,7 @@ class Conflict(NamedTuple):
 
 class Batch(NamedTuple):
     activities: list[int]
+    machine: int
     family: int
     start: int
     end: int
@@ -30,16 +36,39 @@ class Batch(NamedTuple):
     setup_start: int  # at the latest
 
 
-def batches_of(problem: Problem, solution: Solution) -> Iterator[Batch]:
-    machine, given, previous = problem.machine, problem.activities, None
-    calendar = machine.calendar()
+def as_given(problem: Resource | Shop) -> ShopProblem:
+    """All that the caller has said. A resource is a shop of one machine."""
+    return shops.problem_of(problem) if isinstance(problem, Shop) else ShopProblem.of(problem_of(problem))
+
+
+def as_narrowed(problem: Resource | Shop) -> Activities:
+    return shops.narrowed(problem).activities if isinstance(problem, Shop) else narrowed(problem)
+
+
+def batches_of(shop: ShopProblem, solution: Solution) -> Iterator[Batch]:
+    if solution.starts is None:
+        return
+    given, number = shop.activities, {name: m for m, name in enumerate(shop.machine_names)}
+    on = np.array([number.get(name or "", 0) for name in solution.machines or [None] * len(shop)], np.int64)
+    chosen, duration = shop.modes.machine == on[shop.modes.activity], np.zeros(len(shop), np.int64)
+    duration[shop.modes.activity[chosen]] = shop.modes.duration[chosen]
+    calendars, previous = [machine.calendar() for machine in shop.machines], dict[int, int]()
     for activities in solution.batches:
-        assert solution.starts is not None
-        family, start = int(given.family[activities[0]]), int(solution.starts[activities[0]])
-        end, load = calendar.end_of(start, int(given.duration[activities].max())), int(given.size[activities].sum())
-        setup = machine.setup_before(family, previous)
-        yield Batch(activities, family, start, end, load, setup, calendar.start_of_setup(start, setup))
-        previous = family
+        m, family, start = (int(column[activities[0]]) for column in (on, given.family, solution.starts))
+        machine, row = shop.machines[m], int(np.searchsorted(shop.families[m], family))
+        end = calendars[m].end_of(start, int(duration[activities].max()))
+        load, setup = (
+            1 if machine.unary else int(given.size[activities].sum()),
+            machine.setup_before(row, previous.get(m)),
+        )
+        yield Batch(activities, m, family, start, end, load, setup, calendars[m].start_of_setup(start, setup))
+        previous[m] = row
+
+
+def objective_in_words(weights: Mapping[str, int], value: int, labels: Labels) -> str:
+    """As in "makespan 55"."""
+    name = next(iter(weights)) if list(weights.values()) == [1] else "objective"
+    return f"{name} {in_units(value, decimals_of(weights, labels))}"
 
 
 def direct_precedences(resource: Resource) -> list[list[int]] | None:

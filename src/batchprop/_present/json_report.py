@@ -2,53 +2,65 @@
 
 from functools import partial
 
-from batchprop._engine.snapshot import narrowed, problem_of
+from batchprop._engine.snapshot import problem_of
+from batchprop._model.objective import decimals_of, term_decimals
 from batchprop._model.solution import Solution
 from batchprop._model.vocabulary import Status
-from batchprop._present.findings import PRESENCE, Conflict, batches_of, direct_precedences
+from batchprop._present.findings import PRESENCE, Conflict, as_given, as_narrowed, batches_of, direct_precedences
 from batchprop.formats import _json_text
+from batchprop.formats._json_shop_writer import objective_entry
 from batchprop.resource import Resource
+from batchprop.shop import Shop
 
 
-def of_propagation(resource: Resource, status: Status, conflict: Conflict | None) -> str:
-    time = partial(_json_text.number, decimals=resource.decimals)
-    now, names, ends_float = narrowed(resource), resource.names, problem_of(resource).ends_float()
+def of_propagation(problem: Resource | Shop, status: Status, conflict: Conflict | None) -> str:
+    time = partial(_json_text.number, decimals=problem.decimals)
+    now, names = as_narrowed(problem), problem.names
+    all_bounds = isinstance(problem, Shop) or problem_of(problem).ends_float()
     activities: list[dict[str, object]] = []
     for i, name in enumerate(names):
         activities.append({"name": name, "release": time(now.release[i]), "deadline": time(now.deadline[i])})
-        if ends_float:
+        if all_bounds:
             activities[-1] |= {"latest_start": time(now.latest_start[i]), "earliest_end": time(now.earliest_end[i])}
+        if isinstance(problem, Shop):
+            activities[-1]["machines"] = problem.machines_of(i)
         if now.optional[i]:
             activities[-1]["presence"] = PRESENCE[now.presence[i]]
     document: dict[str, object] = {"status": status.name.lower(), "activities": activities}
-    if status and (successors := direct_precedences(resource)) is not None:
+    if status and isinstance(problem, Resource) and (successors := direct_precedences(problem)) is not None:
         document["precedences"] = [[names[i], names[j]] for i, later in enumerate(successors) for j in later]
     return _json_text.dumps(document | _of_conflict(names, conflict), ensure_ascii=True)
 
 
-def of_solution(resource: Resource, solution: Solution, objective: str, conflict: Conflict | None) -> str:
-    problem, names = problem_of(resource), resource.names
-    time = partial(_json_text.number, decimals=resource.decimals)
-    activities: list[dict[str, object]] = [{"name": name, "start": None, "end": None} for name in names]
+def of_solution(
+    problem: Resource | Shop, solution: Solution, weights: dict[str, int], conflict: Conflict | None
+) -> str:
+    shop, names, number = as_given(problem), problem.names, _json_text.number
+    labels, time = shop.labels, partial(number, decimals=problem.decimals)
+    nowhere = {"machine": None} if isinstance(problem, Shop) else {}
+    activities: list[dict[str, object]] = [{"name": name, **nowhere, "start": None, "end": None} for name in names]
     batches = []
-    for batch in batches_of(problem, solution):
+    for batch in batches_of(shop, solution):
+        place = dict.fromkeys(nowhere, shop.machine_names[batch.machine])
         span = {"start": time(batch.start), "end": time(batch.end)}
         for i in batch.activities:
-            activities[i].update(span)
+            activities[i].update(**place, **span)
         batches.append(
             {
-                "family": problem.labels.family(batch.family),
+                **place,
+                "family": labels.family(batch.family) or None,
                 **span,
-                "load": _json_text.number(batch.load, problem.labels.size_decimals),
+                "load": number(batch.load, 0 if shop.machines[batch.machine].unary else labels.size_decimals),
                 "setup": time(batch.setup),
                 "activities": [names[i] for i in batch.activities],
             }
         )
     document: dict[str, object] = {
         "status": solution.status.value,
-        "objective": time(solution.objective),
-        "minimised": objective,
-        "bound": time(solution.bound),
+        "objective": number(solution.objective, decimals_of(weights, labels)),
+        "minimised": next(iter(weights)) if list(weights.values()) == [1] else objective_entry(weights, labels),
+        "costs": {term: number(value, term_decimals(term, labels)) for term, value in solution.costs.items()},
+        "bound": number(solution.bound, decimals_of(weights, labels)),
         "nodes": solution.nodes,
         "activities": activities,
         "batches": batches,

@@ -3,30 +3,31 @@
 import sys
 import time
 
-from batchprop._model.problem import Labels
-from batchprop._search.optimiser import Optimiser
+from batchprop._model.objective import decimals_of
+from batchprop._model.units import in_units
+from batchprop._search.run import Run
 
 
 class Progress:
-    def __init__(self, labels: Labels) -> None:
-        self.labels = labels
-        self.optimiser: Optimiser | None = None
+    def __init__(self) -> None:
+        self.run: Run | None = None
         self.started = self.drawn = time.monotonic()
         self.width = 0
 
-    def follow(self, optimiser: Optimiser) -> None:
-        self.optimiser = optimiser if sys.stderr.isatty() else None
+    def follow(self, run: Run) -> None:
+        self.run = run if sys.stderr.isatty() else None
 
     def draw(self) -> None:
-        optimiser = self.optimiser
-        if optimiser is not None and (now := time.monotonic()) - self.drawn >= 0.2:
-            best = "none" if optimiser.best is None else self.labels.time(optimiser.best.objective)
-            line = f"best {best}  bound {self.labels.time(optimiser.bound)}  nodes {optimiser.nodes:,}"
+        if self.run is not None and (now := time.monotonic()) - self.drawn >= 0.2:
+            goal, standings = self.run.goal, self.run.standings
+            decimals = decimals_of(goal.terms, goal.whole.labels)
+            best = "none" if standings.best is None else in_units(goal.value(standings.best.objective), decimals)
+            line = f"best {best}  bound {in_units(goal.value(standings.bound), decimals)}  nodes {self.run.nodes:,}"
             line += f"  time {now - self.started:.1f} s"
             self.drawn, self.width = now, max(self.width, len(line))
             print(f"\r{line:{self.width}}", end="", file=sys.stderr, flush=True)
 
     def close(self) -> None:
-        self.optimiser = None
+        self.run = None
         if self.width:
             print(f"\r{'':{self.width + 2}}\r", end="", file=sys.stderr, flush=True)

@@ -1,4 +1,4 @@
-"""Shrinks an infeasible resource to activities of which none can be left out."""
+"""Shrinks an infeasible resource or shop to activities of which none can be left out."""
 
 import hashlib
 from bisect import bisect_left
@@ -10,27 +10,39 @@ from batchprop._engine import pickling
 from batchprop._engine.native import Engine
 from batchprop._engine.snapshot import Watch, loaded, narrowed, problem_of
 from batchprop._model.inputs import Integers
-from batchprop._model.problem import Problem
+from batchprop._model.problem import Activities, Problem
+from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import ABSENT, PRESENT
+from batchprop._network import pickling as shop_pickling
+from batchprop._network import snapshot as shops
+from batchprop._network.native import Network
 
 
 class ConflictSearch:
     """At any moment `smallest` is the smallest conflict found, if any. It is `minimal` once `run` has returned."""
 
-    def __init__(self, engine: Engine, watch: Watch | None = None) -> None:
+    def __init__(self, engine: Engine | Network, watch: Watch | None = None) -> None:
         self.engine, self.watch = engine, watch
         self.smallest: list[int] | None = None
         self.minimal = False
 
     def run(self) -> None:
-        twin = Engine()
-        pickling.restore(twin, pickling.save(self.engine), self.watch)
-        if not twin.propagate():
-            self.smallest = sorted(self.find())
-            self.minimal = True
+        if isinstance(self.engine, Network):
+            shop = shops.loaded(self.engine._problem, self.watch)
+            shop_pickling.restore(shop, shop_pickling.save(self.engine))
+            if not shop.propagate():
+                self.find(shops.problem_of(self.engine), shops.narrowed(self.engine).activities)
+        else:
+            twin = Engine()
+            pickling.restore(twin, pickling.save(self.engine), self.watch)
+            if not twin.propagate():
+                self.find(problem_of(self.engine), narrowed(self.engine))
 
-    def find(self) -> list[int]:
-        problem, now = problem_of(self.engine), narrowed(self.engine)
+    def find(self, problem: Problem | ShopProblem, now: Activities) -> None:
+        self.smallest = sorted(self.shrunk(problem, now))
+        self.minimal = True
+
+    def shrunk(self, problem: Problem | ShopProblem, now: Activities) -> list[int]:
         for i in np.flatnonzero(problem.activities.presence == PRESENT | ABSENT)[:1]:
             return [int(i)]
         present = np.flatnonzero(now.presence == PRESENT)
@@ -48,7 +60,7 @@ class ConflictSearch:
 class _Refuter:
     """Whether propagation refutes some activities by themselves. Activities that nothing tells apart are one kind."""
 
-    def __init__(self, problem: Problem, search: ConflictSearch) -> None:
+    def __init__(self, problem: Problem | ShopProblem, search: ConflictSearch) -> None:
         self.problem, self.search = problem, search
         self.known: dict[bytes, bool] = {}
         self.kind = _kinds(problem)
@@ -59,7 +71,10 @@ class _Refuter:
         chosen = np.sort(np.array(activities, dtype=np.int64))
         key = hashlib.blake2b(np.sort(self.kind[chosen]).tobytes()).digest()
         if key not in self.known:
-            self.known[key] = not loaded(self.problem.only(chosen), self.search.watch).propagate()
+            part, watch = self.problem.only(chosen), self.search.watch
+            self.known[key] = not (
+                loaded(part, watch) if isinstance(part, Problem) else shops.loaded(part, watch)
+            ).propagate()
         if self.known[key] and len(chosen) < len(self.search.smallest or ()):
             self.search.smallest = chosen.tolist()
         return self.known[key]
@@ -70,7 +85,9 @@ class _Refuter:
         return next(filter(self, (activities[:i] + activities[i + 1 :] for i in examples)), None)
 
 
-def _kinds(problem: Problem) -> Integers:
+def _kinds(problem: Problem | ShopProblem) -> Integers:
+    if isinstance(problem, ShopProblem):
+        return np.arange(len(problem))
     related = np.full(len(problem), -1)
     related[problem.relations[:, :2]] = problem.relations[:, :2]
     columns = np.array([related, *vars(problem.activities).values()])

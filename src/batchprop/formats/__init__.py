@@ -1,14 +1,17 @@
-"""Instance files: JSON, tables from spreadsheets, and the TSPTW benchmark format. See docs/formats.md."""
+"""Instance files: JSON, tables from spreadsheets, and the formats of public benchmarks. See docs/formats.md."""
 
 import os
 from decimal import Decimal
 from pathlib import Path
 
 from batchprop._model.vocabulary import InputError
-from batchprop.formats import _jobs_table, _json_reader, _json_writer, _text, _tsptw
+from batchprop.formats import _json_writer, _text
+from batchprop.formats._reading import read_instance
+from batchprop.formats._records import records_of
 from batchprop.resource import Resource
+from batchprop.shop import Shop
 
-__all__ = ["read", "write"]
+__all__ = ["read", "read_shop", "write"]
 
 
 def read(
@@ -36,23 +39,33 @@ def read(
     OSError
         If a file cannot be opened.
     """
-    source = _text.load(path, encoding)
-    if _json_reader.recognises(source):
-        reader = _json_reader.read
-    elif _tsptw.recognises(source):
-        reader = _tsptw.read
-    else:
-        return _jobs_table.read(source, None if setup is None else _text.load(setup, encoding), capacity)
-    if setup is not None or capacity is not None:
-        raise InputError(f"{source.name}: a setup file and a capacity go with a CSV table; this file has its own")
-    return reader(source)
+    problem, objective = read_instance(path, setup, capacity, encoding)
+    if isinstance(problem, Shop) or objective is not None:
+        more = "a shop" if isinstance(problem, Shop) else "an objective"
+        raise InputError(f"{os.fsdecode(path)}: the file holds {more}, which a Resource cannot; use read_shop")
+    return problem
 
 
-def write(resource: Resource, path: str | os.PathLike[str]) -> None:
-    """Write a resource as JSON, with its current windows, relations and presences.
+def read_shop(
+    path: str | os.PathLike[str],
+    *,
+    setup: str | os.PathLike[str] | None = None,
+    capacity: float | Decimal | str | None = None,
+    encoding: str | None = None,
+) -> Shop:
+    """Read a shop from JSON, from a benchmark file, or from anything that `read` takes, with the same arguments.
+
+    Activities keep the file's order, job by job, and machines keep theirs.
+    """
+    problem, objective = read_instance(path, setup, capacity, encoding)
+    return problem if isinstance(problem, Shop) else records_of(problem, objective).build(os.fsdecode(path))
+
+
+def write(resource: Resource | Shop, path: str | os.PathLike[str]) -> None:
+    """Write a resource or a shop as JSON, with its current windows, machines, relations and presences.
 
     An existing file is replaced only once the new one is complete.
     """
-    if not isinstance(resource, Resource):
-        raise TypeError(f"write(resource, path) needs a Resource first, not a {type(resource).__name__}")
+    if not isinstance(resource, Resource | Shop):
+        raise TypeError(f"write(resource, path) needs a Resource or a Shop first, not a {type(resource).__name__}")
     _text.replace_file(Path(path), _json_writer.encode(resource))

@@ -4,10 +4,10 @@ import difflib
 import re
 from itertools import islice
 
-from batchprop._model.inputs import show
+from batchprop._model.inputs import show, suggestion
 from batchprop._model.vocabulary import InputError
 from batchprop.formats import _setup_table
-from batchprop.formats._plant import MAX_FILE_ACTIVITIES, SOLE_FAMILY, Activity, Plant, suggestion
+from batchprop.formats._plant import MAX_FILE_ACTIVITIES, SOLE_FAMILY, Activity, Plant
 from batchprop.formats._sheet import Cell, Row, Sheet, folded
 from batchprop.formats._text import Source
 from batchprop.resource import Resource

@@ -1,65 +1,53 @@
-"""Reads the JSON format."""
+"""Reads one machine in JSON."""
 
-import re
 from itertools import islice
 
-from batchprop._model.breaks import BREAK_RULES
-from batchprop._model.inputs import show
-from batchprop._model.units import MAX_DECIMALS
-from batchprop.formats._json_tree import Node, parse
-from batchprop.formats._numbers import Number
-from batchprop.formats._plant import MAX_FILE_ACTIVITIES, SOLE_FAMILY, Plant, suggestion
-from batchprop.formats._text import Source
+from batchprop._model.inputs import show, suggestion
+from batchprop._model.objective import Objective
+from batchprop._model.problem import SCALES
+from batchprop.formats import _json_parts
+from batchprop.formats._json_tree import Node
+from batchprop.formats._numbers import Number, Scale
+from batchprop.formats._plant import MAX_FILE_ACTIVITIES, SOLE_FAMILY, Plant
 from batchprop.resource import Resource
-
-VERSIONS = ("1", "2")
 
 _KEYS = (
     "version",
-    "decimals",
-    "size_decimals",
+    *SCALES,
+    "objective",
     "capacity",
     "families",
     "setup",
     "initial_setup",
+    "setup_cost",
+    "initial_setup_cost",
     "breaks",
     "break_rule",
     "activities",
     "precedences",
     "same_batch",
 )
-_LIMITS = ("deadline", "latest_start", "earliest_end", "max_duration")
-_ACTIVITY_KEYS = ("name", "family", "duration", "size", "release", "optional", "absent", *_LIMITS)
+_LIMITS = ("deadline", "latest_start", "earliest_end", "max_duration", "due")
+_ACTIVITY_KEYS = ("name", "family", "duration", "size", "release", "weight", "optional", "absent", *_LIMITS)
 
 
-def recognises(source: Source) -> bool:
-    return source.name.lower().endswith(".json") or re.match(r'\s*\{\s*["}]', source.text) is not None
-
-
-def read(source: Source) -> Resource:
-    root = parse(source)
-    version = root.members().get("version")
-    if version and version.numeral() not in VERSIONS:
-        version.fail(f"this release reads format versions up to {VERSIONS[-1]} only; upgrade batchprop")
+def read(root: Node) -> tuple[Resource, Objective | None]:
     top = root.fields(_KEYS)
     if "activities" not in top:
         root.fail("the key 'activities' is missing")
-    plant = Plant(source.name)
-    for key, scale in (("decimals", plant.times), ("size_decimals", plant.sizes)):
-        if key in top:
-            if top[key].numeral() not in map(str, range(MAX_DECIMALS + 1)):
-                top[key].expected(f"a whole number from 0 to {MAX_DECIMALS}")
-            scale.decimals = int(top[key].numeral())
+    plant = Plant(root.source.name)
+    _json_parts.read_decimals(plant.scales, top)
     if "capacity" in top:
         plant.set_capacity(top["capacity"].numeral(), top["capacity"])
     if "families" in top:
         _read_families(plant, top["families"])
     first_uses = _read_activities(plant, top["activities"], declared="families" in top)
-    if "setup" in top:
-        _read_setup(plant, top["setup"], first_uses)
-    if "initial_setup" in top:
-        plant.initial_setup = _times_by_family(plant, top["initial_setup"], "the initial setup")
-    _read_breaks(plant, top)
+    for key, scale in (("setup", plant.times), ("setup_cost", plant.costs)):
+        if key in top:
+            setattr(plant, key, _read_matrix(plant, top[key], scale, first_uses))
+        if initial := top.get(f"initial_{key}"):
+            setattr(plant, f"initial_{key}", _by_family(plant, initial, scale, f"the initial {key}"))
+    plant.break_rule, plant.breaks = _json_parts.read_break_rule(top), _json_parts.read_breaks(plant.times, top)
     for pair in top["precedences"].entries() if "precedences" in top else ():
         names = _activity_names(plant, pair)
         if len(names) != 2:
@@ -68,7 +56,7 @@ def read(source: Source) -> Resource:
     for group in top["same_batch"].entries() if "same_batch" in top else ():
         names = _activity_names(plant, group)
         plant.same_batch.extend((names[0], name) for name in names[1:])
-    return plant.build()
+    return plant.build(), _json_parts.read_objective(top.get("objective"), plant.scales.labels())
 
 
 def _read_families(plant: Plant, node: Node) -> None:
@@ -123,16 +111,16 @@ def _read_activities(plant: Plant, node: Node, *, declared: bool) -> dict[str, N
                 fields["release"].numeral(), fields["release"], "the release", signed=True
             )
         for key in _LIMITS:
-            if (limit := fields.get(key)) and (limit.numeral() != "Infinity" or key == "earliest_end"):
-                setattr(
-                    activity, key, plant.times.read(limit.numeral(), limit, f"the {key}", signed=key != "max_duration")
-                )
+            if key in fields:
+                setattr(activity, key, _json_parts.read_limit(plant.times, fields, key))
+        if "weight" in fields:
+            activity.weight = plant.weights.read(fields["weight"].numeral(), fields["weight"], "the weight")
         activity.optional = "optional" in fields and fields["optional"].flag()
         activity.absent = "absent" in fields and fields["absent"].flag()
     return first_uses
 
 
-def _read_setup(plant: Plant, node: Node, first_uses: dict[str, Node]) -> None:
+def _read_matrix(plant: Plant, node: Node, scale: Scale, first_uses: dict[str, Node]) -> dict[str, dict[str, Number]]:
     rows = node.members()
     plant.check_family_count(max(len(rows), len(plant.families)) if rows else 0, node)
     if first_uses and rows:
@@ -140,31 +128,19 @@ def _read_setup(plant: Plant, node: Node, first_uses: dict[str, Node]) -> None:
         columns = {name for row in rows.values() for name in row.members()}
         for name, use in first_uses.items():
             if name not in rows and name not in columns:
-                use.fail(f"family {show(name)} is missing from 'setup'{suggestion(name, rows.keys() | columns)}")
+                use.fail(f"family {show(name)} is missing from '{node.key}'{suggestion(name, rows.keys() | columns)}")
         plant.families.update({name: None for name in rows if name in columns and name not in plant.families})
     for name, row in rows.items():
         _check_family(plant, name, row)
-        plant.setup[name] = _times_by_family(plant, row, "the setup")
+    return {name: _by_family(plant, row, scale, f"the {node.key}") for name, row in rows.items()}
 
 
-def _read_breaks(plant: Plant, fields: dict[str, Node]) -> None:
-    if rule := fields.get("break_rule"):
-        if rule.value not in BREAK_RULES:
-            rule.expected("'avoid', 'avoid_with_setup' or 'pause'")
-        plant.break_rule = rule.value
-    for pair in fields["breaks"].entries() if "breaks" in fields else ():
-        times = [time.numeral() for time in pair.entries()]
-        if len(times) != 2:
-            pair.fail("a break is a list of two times, its start and its end")
-        plant.add_break(times[0], times[1], pair)
-
-
-def _times_by_family(plant: Plant, node: Node, what: str) -> dict[str, Number]:
-    times = {}
-    for name, time in node.members().items():
-        _check_family(plant, name, time)
-        times[name] = plant.times.read(time.numeral(), time, what)
-    return times
+def _by_family(plant: Plant, node: Node, scale: Scale, what: str) -> dict[str, Number]:
+    values = {}
+    for name, value in node.members().items():
+        _check_family(plant, name, value)
+        values[name] = scale.read(value.numeral(), value, what)
+    return values
 
 
 def _check_family(plant: Plant, name: str, place: Node) -> None:

@@ -8,9 +8,8 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from batchprop._model.inputs import show
+from batchprop._model.inputs import show, suggestion
 from batchprop._model.vocabulary import InputError
-from batchprop.formats._plant import suggestion
 from batchprop.formats._text import Source
 
 MAX_NESTING = 16
@@ -103,6 +102,10 @@ class Node(NamedTuple):
 def _skip(text: str, offset: int) -> int:
     match = _BETWEEN.match(text, offset)
     return match.end() if match else offset
+
+
+def recognises(source: Source) -> bool:
+    return source.name.lower().endswith(".json") or re.match(r'\s*\{\s*["}]', source.text) is not None
 
 
 def parse(source: Source) -> Node:

@@ -6,49 +6,60 @@ from batchprop._engine.snapshot import narrowed, problem_of
 from batchprop._model.inputs import MAX_TIME
 from batchprop._model.problem import Activities, Problem
 from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT, InputError
-from batchprop.formats import _json_text
+from batchprop._network import snapshot as shops
+from batchprop.formats import _json_shop_writer, _json_text
 from batchprop.formats._plant import MAX_FILE_ACTIVITIES
 from batchprop.formats._text import MAX_BYTES
 from batchprop.resource import Resource
+from batchprop.shop import Shop
 
-_LATER_KEYS = {"max_duration", "latest_start", "earliest_end"}  # than version 1
+# Than version 1:
+_LATER_KEYS = {"breaks", "break_rule", "setup_cost", "initial_setup_cost", "cost_decimals", "weight_decimals"}
+_LATER_KEYS |= {"max_duration", "latest_start", "earliest_end", "due", "weight"}
 
 
-def encode(resource: Resource) -> bytes:
+def encode(resource: Resource | Shop) -> bytes:
     if len(resource) > MAX_FILE_ACTIVITIES:
-        raise InputError(f"a file holds at most {MAX_FILE_ACTIVITIES} activities; pickle a larger resource")
-    problem, names = problem_of(resource), resource.names
-    machine, activities = _machine(problem, resource.family_names), _activities(problem, narrowed(resource))
-    later = "breaks" in machine or "break_rule" in machine or any(_LATER_KEYS & entry.keys() for entry in activities)
-    document = {"version": 2 if later or problem.lengths_vary() else 1, **machine, "activities": activities}
+        raise InputError(f"a file holds at most {MAX_FILE_ACTIVITIES} activities; pickle anything larger")
+    if isinstance(resource, Shop):
+        document, relations = _json_shop_writer.document_of(resource), shops.problem_of(resource).relations
+    else:
+        problem = problem_of(resource)
+        machine, activities = _machine(problem, resource.family_names), _activities(problem, narrowed(resource))
+        later = problem.lengths_vary() or any(_LATER_KEYS & entry.keys() for entry in (machine, *activities))
+        document, relations = {"version": 2 if later else 1, **machine, "activities": activities}, problem.relations
+    names = resource.names
     for key, shared in (("precedences", False), ("same_batch", True)):
-        if pairs := [[names[i], names[j]] for i, j, same_batch in problem.relations.tolist() if same_batch == shared]:
+        if pairs := [[names[i], names[j]] for i, j, same_batch in relations.tolist() if same_batch == shared]:
             document[key] = pairs
     data = _json_text.dumps(document, ensure_ascii=False).encode(errors="backslashreplace")
     if len(data) > MAX_BYTES:
-        raise InputError(f"the file would pass the limit of {MAX_BYTES >> 20} MiB; pickle a resource this large")
+        raise InputError(f"the file would pass the limit of {MAX_BYTES >> 20} MiB; pickle anything this large")
     return data
 
 
 def _machine(problem: Problem, families: tuple[str, ...]) -> dict[str, object]:
     machine, labels = problem.machine, problem.labels
     time = partial(_json_text.number, decimals=labels.decimals)
-    keys: dict[str, object] = {
-        key: getattr(labels, key) for key in ("decimals", "size_decimals") if getattr(labels, key)
-    }
+    keys: dict[str, object] = {key: decimals for key, decimals in labels.scales().items() if decimals}
     if not machine.unary:
         keys["capacity"] = _json_text.number(machine.capacity, labels.size_decimals)
     if machine.processing is None:
         keys["families"] = list(families)
     else:
         keys["families"] = dict(zip(families, map(time, machine.processing.tolist()), strict=True))
-    if machine.setup is not None:
-        keys["setup"] = {
-            earlier: {later: time(setup) for later, setup in zip(families, row, strict=True) if setup}
-            for earlier, row in zip(families, machine.setup.matrix.tolist(), strict=True)
-        }
-    if machine.initial_setup is not None:
-        keys["initial_setup"] = dict(zip(families, map(time, machine.initial_setup.tolist()), strict=True))
+    for key, term, decimals in (
+        ("setup", "setup_time", labels.decimals),
+        ("setup_cost", "setup_cost", labels.cost_decimals),
+    ):
+        (initial, matrix), amount = machine.tables_of(term), partial(_json_text.number, decimals=decimals)
+        if matrix is not None:
+            keys[key] = {
+                earlier: {later: amount(setup) for later, setup in zip(families, row, strict=True) if setup}
+                for earlier, row in zip(families, matrix.tolist(), strict=True)
+            }
+        if initial is not None:
+            keys[f"initial_{key}"] = dict(zip(families, map(amount, initial.tolist()), strict=True))
     if len(machine.breaks):
         keys["breaks"] = [[time(start), time(end)] for start, end in machine.breaks.tolist()]
     if machine.break_rule != "avoid":
@@ -72,8 +83,11 @@ def _activities(problem: Problem, now: Activities) -> list[dict[str, object]]:
             activity["latest_start"] = time(given.latest_start[i])
         if ends_float and given.earliest_end[i] != -MAX_TIME:
             activity["earliest_end"] = time(given.earliest_end[i])
-        if given.max_duration[i] != NEVER:
-            activity["max_duration"] = time(given.max_duration[i])
+        for key in ("max_duration", "due"):
+            if (limit := getattr(given, key)[i]) != NEVER:
+                activity[key] = time(limit)
+        if given.weight[i] != 10**labels.weight_decimals:
+            activity["weight"] = _json_text.number(given.weight[i], labels.weight_decimals)
         if not given.presence[i] & PRESENT:
             activity["optional"] = True
         if (now.presence[i] | given.presence[i]) & ABSENT:

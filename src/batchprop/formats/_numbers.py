@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from batchprop._model.inputs import MAX_TIME, show
+from batchprop._model.problem import Labels
 from batchprop._model.units import MAX_DECIMALS
 from batchprop._model.vocabulary import InputError
 
@@ -45,6 +46,12 @@ class Scale:
             self._largest, self._largest_at = magnitude, place
         return number
 
+    def read_break(self, start: str, end: str, place: object) -> tuple[Number, Number]:
+        times = self.read(start, place, "the start", signed=True), self.read(end, place, "the end", signed=True)
+        if self.ticks(times[1]) < self.ticks(times[0]):
+            raise InputError(f"{place}: the break ends at {end}, before it starts at {start}")
+        return times
+
     def check_range(self) -> None:
         if self._largest > MAX_TIME * 10 ** (MAX_DECIMALS - self.decimals):
             unit = f" steps of 1e-{self.decimals}, the finest in the file" if self.decimals else ""
@@ -52,6 +59,25 @@ class Scale:
 
     def ticks(self, number: Number) -> int:
         return number.digits * int(10 ** (self.decimals - number.decimals))
+
+
+class Scales(NamedTuple):
+    """In the order of `SCALES`."""
+
+    times: Scale
+    sizes: Scale
+    costs: Scale
+    weights: Scale
+
+    @classmethod
+    def new(cls) -> "Scales":
+        return cls(Scale(), Scale(), Scale(), Scale())
+
+    def labels(self) -> Labels:
+        """Once all is read."""
+        for scale in self:
+            scale.check_range()
+        return Labels(None, None, *(scale.decimals for scale in self))
 
 
 def _parse(text: str, place: object, what: str) -> Number:

@@ -1,9 +1,6 @@
 """What every reader fills in: a machine by names and decimal numbers, with the checks that all formats share."""
 
-import difflib
-from collections.abc import Collection
 from dataclasses import dataclass, field
-from itertools import islice
 from operator import attrgetter
 from typing import Any, NoReturn
 
@@ -13,7 +10,7 @@ from batchprop._engine import native
 from batchprop._model.inputs import MAX_FAMILIES, show
 from batchprop._model.units import in_units
 from batchprop._model.vocabulary import InputError
-from batchprop.formats._numbers import ONE, ZERO, Number, Scale
+from batchprop.formats._numbers import ONE, ZERO, Number, Scales
 from batchprop.resource import Resource
 
 MAX_FILE_ACTIVITIES = 500_000
@@ -31,6 +28,8 @@ class Activity:
     latest_start: Number | None = None
     earliest_end: Number | None = None
     max_duration: Number | None = None
+    due: Number | None = None
+    weight: Number = ONE
     optional: bool = False
     absent: bool = False
 
@@ -47,8 +46,12 @@ class Plant:
     activities: dict[str, Activity] = field(default_factory=dict)
     precedences: list[tuple[str, str]] = field(default_factory=list)
     same_batch: list[tuple[str, str]] = field(default_factory=list)
-    times: Scale = field(default_factory=Scale)
-    sizes: Scale = field(default_factory=Scale)
+    setup_cost: dict[str, dict[str, Number]] = field(default_factory=dict)
+    initial_setup_cost: dict[str, Number] | None = None
+    scales: Scales = field(default_factory=Scales.new)
+
+    def __post_init__(self) -> None:
+        self.times, self.sizes, self.costs, self.weights = self.scales
 
     def new_activity(self, name: str, place: object) -> Activity:
         if not name.strip():
@@ -84,22 +87,12 @@ class Plant:
                 "give the time either by family or by activity"
             )
 
-    def add_break(self, start: str, end: str, place: object) -> None:
-        times = (
-            self.times.read(start, place, "the start", signed=True),
-            self.times.read(end, place, "the end", signed=True),
-        )
-        if self.times.ticks(times[1]) < self.times.ticks(times[0]):
-            raise InputError(f"{place}: the break ends at {end}, before it starts at {start}")
-        self.breaks.append(times)
-
     def check_family_count(self, count: int, place: object) -> None:
         if count > MAX_FAMILIES:
             raise InputError(f"{place}: more than the limit of {MAX_FAMILIES} families with setups")
 
     def build(self) -> Resource:
-        self.times.check_range()
-        self.sizes.check_range()
+        self.scales.labels()
         try:
             resource = self._bare_resource()
             number = {name: i for i, name in enumerate(self.activities)}
@@ -124,18 +117,22 @@ class Plant:
             "optional": np.array([activity.optional for activity in activities], bool),
             "names": list(self.activities),
             "family_names": list(self.families),
+            "weight": [self.weights.ticks(activity.weight) for activity in activities],
             "decimals": self.times.decimals,
+            "cost_decimals": self.costs.decimals,
+            "weight_decimals": self.weights.decimals,
         }
-        for key in ("deadline", "latest_start", "earliest_end", "max_duration"):
+        for key in ("deadline", "latest_start", "earliest_end", "max_duration", "due"):
             column = list(map(attrgetter(key), activities))
             common[key] = [time and ticks(time) for time in column] if any(column) else None
-        if self.setup:
-            self.check_family_count(len(number), "setup")
-            common["setup"] = np.zeros((len(number), len(number)), np.int64)
-            for earlier, row in self.setup.items():
-                common["setup"][number[earlier], [number[later] for later in row]] = list(map(ticks, row.values()))
-        if self.initial_setup is not None:
-            common["initial_setup"] = [ticks(self.initial_setup.get(name, ZERO)) for name in self.families]
+        for key, scale in (("setup", self.times), ("setup_cost", self.costs)):
+            if matrix := getattr(self, key):
+                self.check_family_count(len(number), key)
+                common[key] = np.zeros((len(number), len(number)), np.int64)
+                for earlier, row in matrix.items():
+                    common[key][number[earlier], [number[later] for later in row]] = [*map(scale.ticks, row.values())]
+            if (row := getattr(self, f"initial_{key}")) is not None:
+                common[f"initial_{key}"] = [scale.ticks(row.get(name, ZERO)) for name in self.families]
         if self.capacity is None:
             return Resource.unary(duration=[ticks(activity.duration) for activity in activities], **common)
         processing = self.families | {activity.family: activity.duration for activity in activities}
@@ -149,9 +146,3 @@ class Plant:
             size_decimals=self.sizes.decimals,
             **common,
         )
-
-
-def suggestion(word: str, known: Collection[str]) -> str:
-    """The end of a message about an unknown word."""
-    close = difflib.get_close_matches(word[:60], [name for name in islice(known, 2000) if len(name) < 60], 1)
-    return f"; did you mean {show(close[0])}?" if close else ""

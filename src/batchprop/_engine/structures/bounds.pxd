@@ -31,6 +31,15 @@ cdef inline Bounds common(Bounds first, Bounds second) noexcept nogil:
     )
 
 
+cdef inline Bounds hull_of(Bounds first, Bounds second) noexcept nogil:
+    return Bounds(
+        min(first.release, second.release),
+        max(first.latest_start, second.latest_start),
+        min(first.earliest_end, second.earliest_end),
+        max(first.deadline, second.deadline),
+    )
+
+
 cdef inline bint differ(Bounds first, Bounds second) noexcept nogil:
     return (
         first.release != second.release or first.deadline != second.deadline

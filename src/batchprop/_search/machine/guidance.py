@@ -13,10 +13,10 @@ from batchprop._model.problem import Problem, families_in_use
 
 
 class Guidance:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, seed: int) -> None:
         machine, activities = problem.machine, problem.activities
         self.release = activities.release
-        self.rng = random.Random(0)
+        self.rng = random.Random(seed)
         self.unit = problem.work() / max(len(problem), 1)
         time = activities.duration.astype(float)
         used, row = families_in_use(activities.family)

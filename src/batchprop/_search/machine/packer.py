@@ -11,7 +11,7 @@ from batchprop._model.inputs import MAX_TIME, Integers
 from batchprop._model.problem import Problem
 from batchprop._model.sizes import dual_feasible_sizes
 from batchprop._model.vocabulary import NEVER
-from batchprop._search.native import LANES, MAX_PACKED, Packing
+from batchprop._search.machine.native import LANES, MAX_PACKED, Packing
 
 
 def is_packing(problem: Problem) -> bool:

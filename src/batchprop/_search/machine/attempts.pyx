@@ -47,6 +47,11 @@ cdef class Search:
         free_sequencer(&self.sequencer)
 
     @property
+    def steps(self):
+        """Of all searches on this engine."""
+        return self.state.pulse.steps
+
+    @property
     def most_placed(self):
         """How far the last attempt got, in jobs."""
         return self.sequencer.most_placed

@@ -5,7 +5,7 @@ bound, to find a better schedule, and to prove that there is none. Each attempt 
 from round to round, and all share one table of dead ends, so a restart loses little.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,9 +13,10 @@ from batchprop._engine.snapshot import Watch, loaded
 from batchprop._model.inputs import MAX_TIME, MAX_WORK, Integers
 from batchprop._model.problem import Problem
 from batchprop._model.vocabulary import NEVER, Filter
-from batchprop._search.guidance import Guidance
-from batchprop._search.native import Search
-from batchprop._search.packer import Packer, is_packing
+from batchprop._search.machine.guidance import Guidance
+from batchprop._search.machine.native import Search
+from batchprop._search.machine.packer import Packer, is_packing
+from batchprop._search.standings import Standings
 
 PATIENCE = 4.0  # see attempts.pyx; 0 propagates at every node
 FIRST_BUDGET = 2000  # steps for each activity
@@ -23,72 +24,65 @@ _MAX_BUDGET = 2**50
 _WHOLE = -MAX_TIME  # a cutoff that leaves nothing out
 
 
-class Schedule(NamedTuple):
-    objective: int
-    starts: Integers
-    ends: Integers
-    batch: Integers  # the number of each activity's
-
-
 class Optimiser:
-    """For a problem whose activities are all present. `best`, `bound` and `nodes` hold at any moment."""
+    """For a problem whose activities are all present, and of which at least one has a due date."""
 
-    def __init__(self, problem: Problem, due: Integers, filters: Filter, watch: Watch) -> None:
-        self.problem, self.filters, self.watch = problem, filters, watch
-        self.counted, self.duration = due != NEVER, problem.activities.duration
+    def __init__(
+        self, problem: Problem, due: Integers, standings: Standings, filters: Filter, watch: Watch, seed: int
+    ) -> None:
+        self.problem, self.standings, self.watch = problem, standings, watch
+        self.counted = due != NEVER
         self.due = due[self.counted]
         self.horizon = problem.horizon()
         self.deadline = np.minimum(problem.activities.deadline, self.horizon)
-
-        self.infeasible = False
-        self.packer: Packer | None = None
-        self.best = None if len(due) else Schedule(0, due, due, due)
-        self.bound = self.objective_of(problem.activities.release + self.duration) if len(due) else 0
-
-    def prepare(self) -> bool:
-        """The work that grows with the problem, under the time limit. Returns False if propagation refutes it."""
-        engine = loaded(self.problem, self.watch)
-        self.search = Search(engine, self.filters.value, PATIENCE)
-        if is_packing(self.problem):
-            self.packer = Packer(self.problem, engine)
-        self.watch()
-        self.guidance = Guidance(self.problem)
-        consistent = self.search.settle()
+        engine = loaded(problem, watch)
+        self.search = Search(engine, filters.value, PATIENCE)
+        self.packer = Packer(problem, engine) if is_packing(problem) else None
+        watch()
+        self.guidance = Guidance(problem, seed)
+        if not self.search.settle():
+            standings.refute()
         self.releases = np.sort(self.search.releases())
-        return consistent
 
     @property
     def nodes(self) -> int:
-        return sum(search.nodes for search in (getattr(self, "search", None), self.packer) if search is not None)
+        return self.search.nodes + (0 if self.packer is None else self.packer.nodes)
 
-    def objective_of(self, ends: Integers) -> int:
-        return int((ends[self.counted] - self.due).max())
+    @property
+    def steps(self) -> int:
+        return self.search.steps
+
+    @property
+    def bound(self) -> int:
+        return self.standings.bound
 
     def gap(self) -> int:
-        assert self.best is not None
-        return self.best.objective - self.bound
+        assert self.standings.best is not None
+        return self.standings.best.objective - self.bound
 
-    def run(self) -> None:
-        if self.best is not None:
-            return
-        loosest, budget = self.horizon - int(self.due.min()), FIRST_BUDGET * len(self.duration)
-        answer = self.prepare() and self.attempt(loosest, budget)
+    def rounds(self) -> Iterator[None]:
+        """It yields wherever another method may take a turn."""
+        standings, budget = self.standings, FIRST_BUDGET * len(self.problem)
+        loosest = self.horizon - int(self.due.min())
+        answer = self.attempt(loosest, budget)
         if answer is not False:
-            self.raise_bound_by_propagation(loosest if self.best is None else self.best.objective)
-        while answer is None:
+            self.raise_bound_by_propagation(loosest if standings.best is None else standings.best.objective)
+        while answer is None and standings.best is None:
             answer = self.attempt(loosest, budget, broad=True)
             if answer is None:
                 answer = self.decide(loosest, budget)
             budget = min(2 * budget, _MAX_BUDGET)
-        self.infeasible = not answer
-        if self.infeasible:
-            return
-        while self.gap():
+            if answer is None:
+                yield
+        if answer is False:
+            standings.refute()
+        while not standings.settled:
             self.raise_bound(budget // 4 + 1)
-            self.improve(budget)
+            yield from self.improve(budget)
             if self.gap():
                 self.decide(self.bound + self.gap() - 1, budget)
             budget = min(2 * budget, _MAX_BUDGET)
+            yield
 
     def raise_bound_by_propagation(self, unrefuted: int) -> None:
         step = 1
@@ -103,7 +97,7 @@ class Optimiser:
         while self.gap() and self.decide(self.bound + min(step, self.gap() // 2), budget) is False:
             step = 2 * step + 1
 
-    def improve(self, budget: int) -> None:
+    def improve(self, budget: int) -> Iterator[None]:
         step = 0
         while self.gap():
             step = min(step, self.gap() // 2)
@@ -113,6 +107,7 @@ class Optimiser:
                 step //= 4
             else:
                 return
+            yield
 
     def decide(self, limit: int, budget: int) -> bool | None:
         """Search depth first. Where that is stuck, it would go on to try every way of getting there.
@@ -144,7 +139,9 @@ class Optimiser:
     def conclude(self, limit: int, answer: bool | None, source: Search | Packer) -> bool | None:
         if answer:
             starts, ends, batch = source.schedule()
-            self.best = Schedule(self.objective_of(ends), starts, ends, batch)
+            order = np.argsort(batch, kind="stable")
+            table = np.column_stack([order, np.diff(batch[order], prepend=-1), starts[order], ends[order]])
+            self.standings.offer(int((ends[self.counted] - self.due).max()), table)
         elif answer is False:
-            self.bound = max(self.bound, limit + 1)
+            self.standings.raise_bound(limit + 1)
         return answer

@@ -1,0 +1,83 @@
+"""Judges starts and machines by the definition of a shop's schedule."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from batchprop._check.violations import checked_starts, verdict
+from batchprop._model import inputs
+from batchprop._model.inputs import Integers
+from batchprop._model.problem import Labels
+from batchprop._model.shop import ShopProblem
+from batchprop._model.shop_arguments import unknown
+from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT, InputError
+
+_NOWHERE = -1
+
+
+def shop_violations(shop: ShopProblem, starts: Any, machines: Any) -> list[str]:
+    starts, machine = checked_starts(starts, len(shop)), _checked_machines(shop, machines)
+    chosen = (shop.modes.machine == machine[shop.modes.activity]) & (starts[shop.modes.activity] != NEVER)
+    chosen &= shop.activities.presence[shop.modes.activity] != ABSENT
+    found, runs = list(_choices(shop, starts, machine, chosen)), np.zeros(len(shop), bool)
+    runs[shop.modes.activity[chosen]] = True
+    links = shop.links[runs[shop.links[:, :2]].all(axis=1)].tolist()
+    shop, ends = _with_ends_of_instants(shop, starts, links, chosen), starts.tolist()
+    for number, name in enumerate(shop.machine_names):
+        modes = shop.modes_on[number][chosen[shop.modes_on[number]]]
+        activities = shop.modes.activity[modes].tolist()
+        labels = replace(shop.labels, names=tuple(map(shop.labels.name, activities)), family_names=None)
+        faults, times = verdict(replace(shop.on(number, modes), labels=labels), starts[activities])
+        found.extend(f"on {name}: {fault}" for fault in faults)
+        for i, end in zip(activities, times, strict=True):
+            ends[i] = end
+    return [*found, *_links(shop.labels, links, starts.tolist(), ends)]
+
+
+def _checked_machines(shop: ShopProblem, machines: Any) -> Integers:
+    inputs.length(machines, "machines", len(shop))
+    number = {name: m for m, name in enumerate(shop.machine_names)}
+    for i, name in enumerate(machines):
+        if name is not None and not (isinstance(name, str) and name in number):
+            raise InputError(f"machines[{i}]: {unknown('machine', name, number)}")
+    return np.array([number.get(name, _NOWHERE) for name in machines], np.int64)
+
+
+def _choices(shop: ShopProblem, starts: Integers, machine: Integers, chosen: Integers) -> Iterator[str]:
+    presence, allowed = shop.activities.presence, np.zeros(len(shop), bool)
+    allowed[shop.modes.activity[chosen & shop.modes.allowed]] = True
+    for i in np.flatnonzero((~allowed & (presence != ABSENT)) | (presence == PRESENT | ABSENT)).tolist():
+        activity = f"activity {shop.labels.name(i)}"
+        if presence[i] == PRESENT | ABSENT:
+            yield f"{activity} must be both present and absent"
+        elif machine[i] == _NOWHERE:
+            yield from [f"{activity} must run, but has no machine"] if presence[i] == PRESENT else []
+        elif starts[i] == NEVER:
+            yield f"{activity} has a machine, but no start"
+        else:
+            yield f"{activity} cannot run on {shop.machine_names[machine[i]]}"
+
+
+def _with_ends_of_instants(
+    shop: ShopProblem, starts: Integers, links: list[list[int]], chosen: Integers
+) -> ShopProblem:
+    """An activity of no duration may end with the batch that starts with it. Its links can demand or forbid that."""
+    batching = np.array([machine.capacity > 1 for machine in shop.machines], bool)[shop.modes.machine]
+    instants = set(shop.modes.activity[chosen & batching & (shop.modes.duration == 0)].tolist())
+    earliest_end, deadline = shop.activities.earliest_end.copy(), shop.activities.deadline.copy()
+    for before, after, least, most in links:
+        if before in instants:
+            deadline[before] = min(deadline[before], max(int(starts[after]) - least, starts[before]))
+            earliest_end[before] = max(int(earliest_end[before]), int(starts[after]) - most)
+    return shop.with_columns(earliest_end=earliest_end, deadline=deadline)
+
+
+def _links(labels: Labels, links: list[list[int]], starts: list[int], ends: list[int]) -> Iterator[str]:
+    for before, after, least, most in links:
+        if not least <= (wait := starts[after] - ends[before]) <= most:
+            start = f"activity {labels.name(after)} starts at {labels.time(starts[after])}"
+            end = f"activity {labels.name(before)} ends at {labels.time(ends[before])}"
+            limit = f"at least {labels.time(least)}" if wait < least else f"at most {labels.time(most)}"
+            yield f"{start}, before {end}" if wait < 0 else f"{start}, but {end} and the wait must be {limit}"

@@ -1,0 +1,98 @@
+"""What a caller describes a shop with. `Shop` checks them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from batchprop._model.breaks import BreakRule
+
+
+@dataclass(frozen=True)
+class Machine:
+    """One machine of a shop. In each table, what is left out is 0.
+
+    Attributes
+    ----------
+    capacity
+        The most that the sizes in one batch may add up to. None for a machine that runs one activity at a time.
+    setup, setup_cost
+        From one family to that of the next batch: the least time between them, and what the change costs.
+    initial_setup, initial_setup_cost
+        The same for the very first batch, by its family. The time counts from 0.
+    breaks, break_rule
+        As for a `Resource`.
+    """
+
+    __module__ = "batchprop"
+
+    name: str
+    capacity: int | None = None
+    setup: Mapping[str, Mapping[str, int]] | None = field(default=None, hash=False)
+    initial_setup: Mapping[str, int] | None = field(default=None, hash=False)
+    breaks: Sequence[tuple[int, int]] = field(default=(), hash=False)
+    break_rule: BreakRule = "avoid"
+    setup_cost: Mapping[str, Mapping[str, int]] | None = field(default=None, hash=False)
+    initial_setup_cost: Mapping[str, int] | None = field(default=None, hash=False)
+
+
+@dataclass(frozen=True)
+class Activity:
+    """One step of work, which runs on one machine.
+
+    Attributes
+    ----------
+    duration
+        Each machine that can run it, with its time there.
+    family
+        Only activities of one family share a batch. Those without form one that has no setups.
+    size
+        A batch machine that is too small is no choice. A unary machine ignores it.
+    release, deadline
+        The earliest start and the latest end.
+    max_duration
+        The longest batch that it can be in.
+    due, weight
+        For the objective. A due date may be missed, and a deadline may not.
+    optional
+        Whether it may be left out.
+    """
+
+    __module__ = "batchprop"
+
+    name: str
+    duration: Mapping[str, int] = field(hash=False)
+    family: str | None = None
+    size: int = 1
+    release: int = 0
+    deadline: int | None = None
+    max_duration: int | None = None
+    due: int | None = None
+    weight: int = 1
+    optional: bool = False
+
+
+@dataclass(frozen=True)
+class Link:
+    """If both run, `after` starts from `min_wait` to `max_wait` after the end of `before`."""
+
+    __module__ = "batchprop"
+
+    before: str
+    after: str
+    min_wait: int = 0
+    max_wait: int | None = None
+
+
+def plain(value: Any) -> Any:
+    """A field of a checked record in Python's own types, and apart from what the caller may go on to change."""
+    if value is None or type(value) in (int, str, bool):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): plain(entry) for key, entry in value.items()}
+    if isinstance(value, str):
+        return str(value)
+    if getattr(value, "ndim", 0):
+        return tuple(map(plain, value.tolist() if hasattr(value, "tolist") else value.to_numpy()))
+    if isinstance(value, list | tuple):
+        return (list if isinstance(value, list) else tuple)(map(plain, value))
+    return None if value == float("inf") else int(value)

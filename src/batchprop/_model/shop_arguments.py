@@ -1,0 +1,235 @@
+"""Makes a shop problem from records. Each field is checked here and nowhere else."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from batchprop._model import inputs, records
+from batchprop._model.arguments import checked_scales
+from batchprop._model.breaks import checked_breaks, checked_rule
+from batchprop._model.inputs import MAX_FAMILIES, MAX_TIME, MAX_WORK, Integers, show
+from batchprop._model.problem import Activities, Labels, Machine
+from batchprop._model.setup_times import SetupTimes
+from batchprop._model.shop import Modes, ShopProblem
+from batchprop._model.vocabulary import NEVER, PRESENT, UNDECIDED, InputError
+
+MAX_MACHINES = 10_000
+MAX_SHOP_ACTIVITIES = 1_000_000
+MAX_LINKS = MAX_MODES = 5_000_000
+MAX_TABLE_CELLS = 4 * MAX_FAMILIES**2  # in the setup matrices of all machines together
+NO_FAMILY = ""  # its label
+
+_Record = TypeVar("_Record")
+
+
+def listed(values: Any, name: str, kind: type[_Record], limit: int) -> tuple[_Record, ...]:
+    if (count := inputs.length(values, name)) > limit:
+        raise InputError(f"{name} has {count} entries; the limit is {limit}")
+    for i, value in enumerate(values := tuple(values)):
+        if not isinstance(value, kind):
+            raise InputError(f"{name}[{i}] is {show(value)}, not a batchprop.{kind.__name__}")
+    return tuple(values)
+
+
+def shop_from(
+    machines: Sequence[records.Machine],
+    activities: Sequence[records.Activity],
+    links: Sequence[records.Link],
+    scales: Mapping[str, Any],
+) -> ShopProblem:
+    machine_names = inputs.labels([machine.name for machine in machines], "machines", len(machines), "machine")
+    names = inputs.labels([activity.name for activity in activities], "activities", len(activities), "activity")
+    family_names, family = _families(activities)
+    size = _column(activities, "size", low=1)
+    modes = _modes(activities, machines, size)
+    pairs = np.unique(modes.machine * len(family_names) + family[modes.activity])
+    cuts = np.searchsorted(pairs, np.arange(1, len(machines)) * len(family_names))
+    families = tuple(np.split(pairs % max(len(family_names), 1), cuts))[: len(machines)]
+    cells = sum(
+        len(used) ** 2 for m, used in zip(machines, families, strict=True) if _any(m.setup) or _any(m.setup_cost)
+    )
+    if cells > MAX_TABLE_CELLS:
+        raise InputError(f"the setups of all machines have {cells} pairs of families; the limit is {MAX_TABLE_CELLS}")
+    shared: dict[bytes, SetupTimes] = {}
+    shortest = np.full(len(names), NEVER)
+    np.minimum.at(shortest, modes.activity, modes.duration)
+    optional = np.array([_flag(activity) for activity in activities], bool)
+    shop = ShopProblem(
+        tuple(_machine(m, [family_names[f] for f in used], shared) for m, used in zip(machines, families, strict=True)),
+        machine_names,
+        families,
+        Activities(
+            duration=shortest,
+            max_duration=_column(activities, "max_duration", low=0, open_ended=True),
+            size=size,
+            family=family,
+            release=_column(activities, "release"),
+            latest_start=np.full(len(names), NEVER),
+            earliest_end=np.full(len(names), -MAX_TIME),
+            deadline=_column(activities, "deadline", open_ended=True),
+            due=_column(activities, "due", open_ended=True),
+            weight=_column(activities, "weight", low=0),
+            optional=optional,
+            presence=np.where(optional, UNDECIDED, PRESENT),
+        ),
+        modes,
+        _links(links, names),
+        Labels(names, family_names, **checked_scales(scales)),
+    )
+    if (work := max(shop.work(), *(shop.on(m).work() for m in range(len(machines))), 0)) > MAX_WORK:
+        raise InputError(
+            f"the durations, setups and waits may add up to {work}, which could overflow; the limit is 2**60, "
+            "so use a coarser unit"
+        )
+    return shop
+
+
+def unknown(kind: str, name: Any, known: Collection[str]) -> str:
+    return f"there is no {kind} {show(name)}{inputs.suggestion(name, known) if isinstance(name, str) else ''}"
+
+
+def _any(table: Any) -> bool:
+    return isinstance(table, Mapping) and len(table) > 0
+
+
+def _numbers(values: list[Any], place: Callable[[int], str], **limits: Any) -> Integers:
+    """`place` names an entry, and is called only for a bad one."""
+    if limits.get("open_ended"):
+        values = [NEVER if value is None else value for value in values]
+    try:
+        return inputs.vector(values, "", **limits)
+    except InputError:
+        for i, value in enumerate(values):
+            inputs.integer(value, place(i), **limits)
+        raise
+
+
+def _column(activities: Sequence[records.Activity], key: str, **limits: Any) -> Integers:
+    values = [getattr(activity, key) for activity in activities]
+    return _numbers(values, lambda i: f"the {key} of activity {show(activities[i].name)}", **limits)
+
+
+def _flag(activity: records.Activity) -> bool:
+    if not isinstance(activity.optional, int | np.bool_ | np.integer) or activity.optional not in (0, 1):
+        raise InputError(f"activity {show(activity.name)}: optional is {show(activity.optional)}, not True or False")
+    return bool(activity.optional)
+
+
+def _families(activities: Sequence[records.Activity]) -> tuple[tuple[str, ...], Integers]:
+    number: dict[str, int] = {}
+    for activity in activities:
+        if activity.family is not None and not (isinstance(activity.family, str) and activity.family.strip()):
+            raise InputError(f"the family of activity {show(activity.name)} is {show(activity.family)}, not a name")
+    family = [number.setdefault(activity.family or NO_FAMILY, len(number)) for activity in activities]
+    return tuple(map(str, number)), np.array(family, np.int64)
+
+
+def _modes(activities: Sequence[records.Activity], machines: Sequence[records.Machine], size: Integers) -> Modes:
+    number = {machine.name: m for m, machine in enumerate(machines)}
+    for activity in activities:
+        if not isinstance(activity.duration, Mapping):
+            found = show(activity.duration)
+            raise InputError(f"the duration of activity {show(activity.name)} is {found}, not a mapping from machines")
+        if not activity.duration:
+            raise InputError(f"activity {show(activity.name)} has no machine: its duration is empty")
+    counts = [len(activity.duration) for activity in activities]
+    if sum(counts) > MAX_MODES:
+        raise InputError(f"the activities have {sum(counts)} choices of a machine in all; the limit is {MAX_MODES}")
+    owner = np.repeat(np.arange(len(activities)), counts)
+    names = [name for activity in activities for name in activity.duration]
+    machine = np.array([number.get(name, -1) for name in names], np.int64)
+    for i in np.flatnonzero(machine < 0)[:1]:
+        raise InputError(f"activity {show(activities[owner[i]].name)}: {unknown('machine', names[i], number)}")
+    duration = _numbers(
+        [time for activity in activities for time in activity.duration.values()],
+        lambda i: f"the duration of activity {show(activities[owner[i]].name)} on {show(names[i])}",
+        low=0,
+        high=MAX_WORK,
+    )
+    capacity = np.array([NEVER if m.capacity is None else _capacity(m) for m in machines], np.int64)
+    fits = size[owner] <= capacity[machine]
+    for i in np.flatnonzero(np.bincount(owner[fits], minlength=len(activities)) == 0)[:1]:
+        raise InputError(
+            f"activity {show(activities[i].name)} has no machine: its size of {size[i]} is over the capacity of each"
+        )
+    order = np.lexsort((machine, owner))
+    return Modes(owner, machine, duration, fits).take(order[fits[order]])
+
+
+def _capacity(machine: records.Machine) -> int:
+    return inputs.integer(machine.capacity, f"the capacity of machine {show(machine.name)}", 1)
+
+
+def _machine(record: records.Machine, families: list[str], shared: dict[bytes, SetupTimes]) -> Machine:
+    """Machines with equal setups share them, and so the tables that are built from them."""
+    capacity, column = 1 if record.capacity is None else _capacity(record), {f: i for i, f in enumerate(families)}
+    try:
+        matrix, setup = _matrix(record.setup, "setup", column), None
+        if matrix is not None:
+            setup = shared.get(matrix.tobytes()) or shared.setdefault(matrix.tobytes(), SetupTimes(matrix))
+        rule = checked_rule(record.break_rule)
+        return Machine(
+            unary=record.capacity is None,
+            capacity=capacity,
+            families=len(families),
+            processing=None,
+            setup=setup,
+            initial_setup=None if record.initial_setup is None else _row(record.initial_setup, "initial_setup", column),
+            breaks=checked_breaks(record.breaks, rule),
+            break_rule=rule,
+            setup_cost=_matrix(record.setup_cost, "setup_cost", column),
+            initial_setup_cost=(
+                None
+                if record.initial_setup_cost is None
+                else _row(record.initial_setup_cost, "initial_setup_cost", column)
+            ),
+        )
+    except InputError as error:
+        raise InputError(f"machine {show(record.name)}: {error}") from None
+
+
+def _by_family(table: Any, name: str) -> Mapping[str, Any]:
+    if not isinstance(table, Mapping):
+        raise InputError(f"{name} is {show(table)}, not a mapping from families")
+    for family in table:
+        if not (isinstance(family, str) and family.strip()):
+            raise InputError(f"{name} has the key {show(family)}, not the name of a family")
+    return table
+
+
+def _row(table: Any, name: str, column: dict[str, int]) -> Integers:
+    families = list(_by_family(table, name))
+    values = _numbers(list(table.values()), lambda i: f"{name}[{show(families[i])}]", low=0, high=MAX_WORK)
+    row = np.zeros(len(column) + 1, np.int64)
+    row[[column.get(family, -1) for family in families]] = values
+    return row[:-1]
+
+
+def _matrix(table: Any, name: str, column: dict[str, int]) -> Integers | None:
+    """None if it is all zeros."""
+    if table is None or not _by_family(table, name):
+        return None
+    if len(column) > MAX_FAMILIES:
+        raise InputError(f"its activities have {len(column)} families; with {name}, the limit is {MAX_FAMILIES}")
+    matrix = np.zeros((len(column) + 1, len(column)), np.int64)
+    for family, row in table.items():
+        matrix[column.get(family, -1)] = _row(row, f"{name}[{show(family)}]", column)
+    return matrix[:-1] if matrix[:-1].any() else None
+
+
+def _links(links: Sequence[records.Link], names: tuple[str, ...]) -> Integers:
+    def place(i: int) -> str:
+        return f"the link from {show(links[i].before)} to {show(links[i].after)}"
+
+    number, table = {name: i for i, name in enumerate(names)}, np.empty((len(links), 4), np.int64)
+    for side, key in enumerate(("before", "after")):
+        ends = [getattr(link, key) for link in links]
+        table[:, side] = [number.get(name, -1) if isinstance(name, str) else -1 for name in ends]
+        for i in np.flatnonzero(table[:, side] < 0)[:1].tolist():
+            raise InputError(f"{place(i)}: {unknown('activity', ends[i], names)}")
+    for i in np.flatnonzero(table[:, 0] == table[:, 1])[:1].tolist():
+        raise InputError(f"{place(i)} leads from an activity to itself")
+    table[:, 2] = _numbers([link.min_wait for link in links], lambda i: f"{place(i)}: min_wait", low=0, high=MAX_WORK)
+    table[:, 3] = _numbers([link.max_wait for link in links], lambda i: f"{place(i)}: max_wait", low=0, open_ended=True)
+    return table

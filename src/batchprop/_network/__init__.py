@@ -1,0 +1,1 @@
+"""Machines and links as one fixpoint."""

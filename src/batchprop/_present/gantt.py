@@ -1,0 +1,97 @@
+"""Draws a schedule. It needs matplotlib."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from batchprop._model.objective import term_decimals
+from batchprop._model.shop import ShopProblem
+from batchprop._model.solution import Solution
+from batchprop._model.units import in_units
+from batchprop._present.canvas import MAX_LABELS, BoxLabel, TimeAxis, add_boxes, add_breaks, as_tick, colour_of, short
+from batchprop._present.findings import Batch, batches_of
+
+_HATCHED: dict[str, Any] = {"facecolor": "0.95", "edgecolor": "0.65", "hatch": "////", "linewidth": 0}
+
+
+def draw_schedule(ax: Axes, shop: ShopProblem, solution: Solution, *, in_rows: bool) -> tuple[TimeAxis, list[Patch]]:
+    """Returns the keys for the legend too. Without rows there is one machine, and the height is its load."""
+    labels, batches = shop.labels, list(batches_of(shop, solution))
+    axis = TimeAxis(labels, [time for batch in batches for time in (batch.setup_start, batch.end)])
+    lanes = _machine_rows(ax, shop) if in_rows else [_load_axis(ax, shop)]
+    setups = [(axis.at(batch.setup_start), axis.at(batch.start), *lanes[batch.machine]) for batch in batches]
+    add_boxes(ax, [box for box in setups if box[0] < box[1]], **_HATCHED)
+    _add_activities(ax, shop, axis, batches, lanes)
+    keys = [Patch(label="setup", **_HATCHED)] * (not in_rows or any(batch.setup for batch in batches))
+    veils = [
+        add_breaks(ax, axis, machine.breaks, lane if in_rows else ax.get_ylim())
+        for machine, lane in zip(shop.machines, lanes, strict=True)
+        if len(machine.breaks)
+    ]
+    costs = solution.costs or {"objective": solution.objective or 0}
+    values = ", ".join(f"{term} {in_units(value, term_decimals(term, labels))}" for term, value in costs.items())
+    ax.set_title(f"Schedule: {solution.status.value}, {values}", loc="left")
+    return axis, keys + max(veils, key=len, default=[])
+
+
+def _machine_rows(ax: Axes, shop: ShopProblem) -> list[tuple[float, float]]:
+    """The floor and the ceiling of each. A batch machine gets more height, for the names in its batches."""
+    lanes, top = [], 0.0
+    for machine in shop.machines:
+        height = 1.6 if machine.capacity == 1 else 3.6
+        lanes.append((top + height, top))
+        top += height + 0.4
+    step = len(lanes) // MAX_LABELS + 1
+    names = [as_tick(short(name)) for name in shop.machine_names[::step]]
+    ax.set_yticks([sum(lane) / 2 for lane in lanes[::step]], names, fontsize=9, usetex=False)
+    ax.set_ylim(max(top, 1), -0.4)
+    return lanes
+
+
+def _load_axis(ax: Axes, shop: ShopProblem) -> tuple[float, float]:
+    capacity = shop.machines[0].capacity / 10**shop.labels.size_decimals
+    ax.set_ylim(0, 1.06 * capacity)
+    if shop.machines[0].unary:
+        ax.set_yticks([])
+    else:
+        ax.axhline(capacity, color="0.3", linewidth=0.8, linestyle="--")
+        ax.set_ylabel("load")
+    return 0, capacity
+
+
+def _add_activities(
+    ax: Axes, shop: ShopProblem, axis: TimeAxis, batches: list[Batch], lanes: list[tuple[float, float]]
+) -> None:
+    boxes, colours, edges, kind = [], [], [], _kinds(shop)
+    for batch in batches:
+        machine, (bottom, ceiling) = shop.machines[batch.machine], lanes[batch.machine]
+        left, right, unit = axis.at(batch.start), axis.at(batch.end), (ceiling - bottom) / machine.capacity
+        for i in batch.activities:
+            top = bottom + unit * (1 if machine.unary else int(shop.activities.size[i]))
+            boxes.append((left, right, bottom, top))
+            colours.append(colour_of(kind[i], 0.8))
+            edges.append(colours[-1] if left == right else "white")
+            if len(shop) <= MAX_LABELS:
+                halo = {"facecolor": "white", "linewidth": 0, "pad": 1} if left == right else None
+                ax.add_artist(BoxLabel(shop.labels.name(i), boxes[-1], fontsize=8 if len(shop) <= 40 else 6, bbox=halo))
+            bottom = top
+    add_boxes(ax, boxes, facecolors=colours, edgecolors=edges, linewidths=1.2 if len(shop) <= MAX_LABELS else 0.3)
+
+
+def _kinds(shop: ShopProblem) -> list[int]:
+    """What the colours stand for."""
+    family: list[int] = shop.activities.family.tolist()
+    if len(set(family)) > 1 or len(shop.machines) == 1 or not len(shop.links):
+        return family
+    chain = list(range(len(shop)))
+
+    def first_of(i: int) -> int:
+        while chain[i] != i:
+            chain[i] = i = chain[chain[i]]
+        return i
+
+    for before, after in shop.links[:, :2].tolist():
+        chain[first_of(after)] = first_of(before)
+    number: dict[int, int] = {}
+    return [number.setdefault(first_of(i), len(number)) for i in range(len(shop))]

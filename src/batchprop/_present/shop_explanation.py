@@ -1,0 +1,57 @@
+"""Says why the activities of a conflict in a shop cannot all run."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+
+from batchprop._model.problem import Labels
+from batchprop._model.shop import ShopProblem
+from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT
+from batchprop._present.explanation import explain
+from batchprop._present.text import listing
+
+
+def explain_shop(shop: ShopProblem, conflict: list[int]) -> Iterator[str]:
+    part = shop.only(np.array(conflict))
+    labels = replace(shop.labels, names=tuple(map(shop.labels.name, conflict)))
+    machines = np.unique(part.modes.machine).tolist()
+    if (part.activities.presence == PRESENT | ABSENT).any():
+        yield "It is required, and also marked absent."
+    elif len(np.unique(part.modes.activity)) < len(part):
+        yield "All of its machines are ruled out."
+    elif len(part.links):
+        yield _along_the_links(part, labels) or "No order of them keeps to their windows, the machines and these links:"
+        for before, after, least, most in part.links.tolist():
+            limits = [f"at least {labels.time(least)}"] * (least > 0) + [f"at most {labels.time(most)}"] * (
+                most < NEVER
+            )
+            wait = f", with a wait of {listing(limits)}" if limits else ""
+            yield f"  {labels.name(before)} before {labels.name(after)}{wait}"
+    elif len(machines) == 1 or len(part) == 1:
+        for m in machines:
+            yield f"On {shop.machine_names[m]}:"
+            alone = replace(part.on(m), labels=labels)
+            yield from (f"  {line}" for line in explain(alone, list(range(len(part)))))
+    else:
+        yield f"No way to share them among {listing([shop.machine_names[m] for m in machines])} keeps to their windows."
+
+
+def _along_the_links(part: ShopProblem, labels: Labels) -> str | None:
+    """Where the links and the durations are enough."""
+    earlier: dict[int, dict[int, int]] = {i: {} for i in range(len(part))}
+    for before, after, least, _ in part.links.tolist():
+        earlier[after][before] = max(least, earlier[after].get(before, 0))
+    try:
+        order = list(TopologicalSorter(earlier).static_order())
+    except CycleError:
+        return "These links lead in a circle:"
+    given, end = part.activities, dict[int, int]()
+    for i in order:
+        start = max([int(given.release[i]), *(end[j] + wait for j, wait in earlier[i].items())])
+        end[i] = start + int(given.duration[i])
+        if end[i] > given.deadline[i]:
+            late = f"before {labels.time(end[i])}, and its deadline is {labels.time(given.deadline[i])}"
+            return f"Along these links, {labels.name(i)} cannot end {late}:"
+    return None

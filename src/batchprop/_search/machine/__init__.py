@@ -1,0 +1,1 @@
+"""The search on one machine, for the makespan or the lateness."""

@@ -1,0 +1,1 @@
+"""The search for any shop and any objective."""

@@ -1,0 +1,158 @@
+"""Simulated annealing on a plan.
+
+No temperature suits every objective, so the caller says which share of the moves that go uphill is to be taken, and
+the temperature follows that. The price of strain follows likewise whether the plan has any.
+"""
+
+cimport numpy as cnp
+from libc.math cimport exp, log
+from libc.stdint cimport INT64_MAX, int64_t
+from libc.string cimport memcpy
+
+from batchprop._engine.arrays cimport checked_numbers, new_table, numbers_in
+from batchprop._engine.structures.memory cimport Pool, drain
+from batchprop._engine.structures.order cimport Keyed
+from batchprop._engine.structures.outcome cimport INTERRUPTED, UNCHANGED, Outcome
+from batchprop._engine.structures.pulse cimport interrupted
+
+cdef enum:
+    STEPS_PER_MOVE = 30
+    ROUND = 256  # moves between two looks at the strain
+
+# The best schedule that a search has seen.
+cdef struct Record:
+    int64_t objective  # INT64_MAX without one
+    Row* rows
+    Py_ssize_t count
+
+
+cdef object table_of(const Record* record):
+    table = new_table(record.count, 4, cnp.NPY_INT64)
+    memcpy(numbers_in(table), record.rows, record.count * sizeof(Row))
+    return table
+
+
+cdef class Annealer:
+    cdef Layout layout
+    cdef Plan plan
+    cdef Pool pool
+    cdef int* fingers
+    cdef Dispatch rule
+    cdef Record record
+    cdef int64_t recorded_at
+    cdef int64_t greatest  # the price of the terms that are no sums, if there are sums too
+    cdef public double temperature
+    cdef double price_of_strain
+
+    def __cinit__(self, Layout layout not None):
+        cdef Shop* shop = &layout.shop
+        self.layout, self.temperature, self.price_of_strain = layout, 1, 1
+        allocate_plan(&self.plan, shop, &self.pool)
+        self.fingers = <int*>allocate(&self.pool, shop.way_count, sizeof(int))
+        self.record = Record(INT64_MAX, <Row*>allocate(&self.pool, shop.count, sizeof(Row)), 0)
+        self.rule.ready.items = <Keyed*>allocate(&self.pool, shop.count, sizeof(Keyed))
+        self.rule.waiting_for = <int*>allocate(&self.pool, shop.count, sizeof(int))
+        self.rule.newest = <int*>allocate(&self.pool, shop.way_count, sizeof(int))
+        self.rule.first_of_family = checked_numbers(layout.tables.first_of_family, (shop.way_count,))
+
+    def __dealloc__(self):
+        drain(&self.pool)
+
+    def dispatch(self, urgency, bint by_order):
+        """Start from a greedy plan. Returns its strain and its objective, or None if there is none."""
+        cdef Outcome outcome
+        self.rule.urgency, self.rule.by_order = checked_numbers(urgency, (self.plan.shop.count,)), by_order
+        self.layout.network.listen_to(self.plan.shop.pulse)
+        with nogil:
+            outcome = dispatch(&self.plan, &self.rule)
+        return self.begin(outcome)
+
+    def lay_out(self, table):
+        """The same from a table."""
+        cdef Py_ssize_t count = len(table)
+        cdef const Row* rows = <Row*>checked_numbers(table, (count, 4))
+        cdef Outcome outcome
+        self.layout.network.listen_to(self.plan.shop.pulse)
+        with nogil:
+            outcome = lay_out(&self.plan, rows, count)
+        return self.begin(outcome)
+
+    cdef object begin(self, Outcome outcome):
+        self.layout.network.raise_for(outcome)
+        if outcome != UNCHANGED or not keeps_rules(&self.plan):
+            return None
+        self.greatest = price_of_greatest(&self.plan) if self.plan.shop.has_sums else 0
+        self.note_plan()
+        return self.plan.totals.strain, objective_of(&self.plan)
+
+    def best(self):
+        """The objective and the table of the best schedule so far, or None."""
+        return None if self.record.objective == INT64_MAX else (self.record.objective, table_of(&self.record))
+
+    @property
+    def best_objective(self):
+        return self.record.objective
+
+    def run(self, int64_t steps, double share):
+        """Go on for about so many steps, taking this share of the moves that go uphill."""
+        cdef Outcome outcome
+        self.layout.network.listen_to(self.plan.shop.pulse)
+        with nogil:
+            outcome = self.anneal(self.plan.shop.pulse.steps + steps, share)
+            self.note_plan()
+        self.layout.network.raise_for(outcome)
+
+    cdef Outcome anneal(self, int64_t last_step, double share) noexcept nogil:
+        cdef Plan* plan = &self.plan
+        cdef Py_ssize_t _
+        cdef double drift = 0
+        while plan.shop.pulse.steps < last_step:
+            for _ in range(ROUND):
+                drift += self.try_move(share)
+                if interrupted(plan.shop.pulse, STEPS_PER_MOVE):
+                    return INTERRUPTED
+            self.temperature = min(max(self.temperature * exp(min(max(0.02 * drift, -0.2), 0.2)), 1e-3), 1e19)
+            self.price_of_strain = min(max(self.price_of_strain * (1.02 if plan.totals.strain else 0.99), 1e-3), 1e19)
+            drift = 0
+        return UNCHANGED
+
+    cdef inline double try_move(self, double share) noexcept nogil:
+        """Returns how many more moves uphill were to be taken than were."""
+        cdef Plan* plan = &self.plan
+        if not propose(plan, self.fingers) or retime(plan, 3 * plan.totals.used + 16) != TIMED:
+            undo_edit(plan)
+            return 0
+        cdef int64_t greatest = price_of_greatest(plan) if plan.shop.has_sums else 0
+        cdef double rise = <double>(plan.totals.cost - plan.saved_totals.cost) + <double>(greatest - self.greatest)
+        rise += self.price_of_strain * (plan.totals.strain - plan.saved_totals.strain)
+        if rise > 0 and (rise > 20 * self.temperature or rise > -self.temperature * log(draw_share(plan.shop))):
+            undo_edit(plan)
+            return share
+        if not keeps_rules(plan):
+            undo_edit(plan)
+            return 0
+        keep_edit(plan)
+        self.greatest = greatest
+        if plan.shop.pulse.steps > self.recorded_at + 8 * plan.shop.count and (
+            plan.totals.cost + greatest < self.record.objective if plan.shop.has_sums else plan.totals.cost == 0
+        ):
+            self.note_plan()
+        return share - 1 if rise > 0 else 0
+
+    cdef void note_plan(self) noexcept nogil:
+        """If it is the best so far. Where the objective has no sums, then aim for one less."""
+        cdef Plan* plan = &self.plan
+        cdef const Shop* shop = plan.shop
+        cdef Py_ssize_t number
+        if plan.totals.strain or objective_of(plan) >= self.record.objective:
+            return
+        self.record.objective, self.record.count = objective_of(plan), write_out(plan, self.record.rows)
+        self.recorded_at = shop.pulse.steps
+        if not shop.has_sums:
+            plan.aim = self.record.objective // (shop.price_of_makespan + shop.price_of_lateness) - 1
+            for number in range(shop.machine_count, shop.machine_count + shop.count + MOST_EDITED):
+                if plan.batches[number].count:
+                    plan.totals.cost -= plan.batches[number].now.cost
+                    plan.batches[number].now.cost = miss_of(plan, &plan.batches[number], plan.batches[number].now.end)
+                    plan.totals.cost += plan.batches[number].now.cost
+            begin_edit(plan)

@@ -1,0 +1,260 @@
+"""Random edits of a plan: of one job, of a batch, or of a run of batches.
+
+A move takes a job, and walks some way along a machine from where that job is in time. It stays between the job's
+linked neighbours, which rules out nearly all cycles. Each returns False if it finds nothing to do.
+"""
+
+from batchprop._engine.structures.times cimport LONG_AGO, UNBOUNDED, Time
+
+cdef enum:
+    FURTHEST_SEARCH = 64  # batches, for one of the right family
+    LONGEST_RUN = 12
+
+# The starts of the batches that a job must stay strictly between.
+cdef struct Span:
+    Time after
+    Time before
+
+
+cdef inline bint propose(Plan* plan, int* fingers) noexcept nogil:
+    """`fingers` has, for each way, a batch that was near its job on that machine."""
+    cdef Shop* shop = plan.shop
+    cdef Py_ssize_t job = draw(shop, shop.count), own = plan.places[job].batch, kind = draw(shop, 16)
+    cdef Py_ssize_t ways = shop.jobs[job + 1].first_way - shop.jobs[job].first_way
+    if ways == 0:
+        return False
+    cdef Py_ssize_t way = shop.jobs[job].first_way + draw(shop, ways), near = nearest(plan, job, way, fingers)
+    cdef bint batches = shop.lines[shop.ways[way].machine].capacity > 1
+    if shop.jobs[job].optional and draw(shop, 4) == 0:
+        return leave_out(plan, job) if own != NONE else replace_another(plan, way, near)
+    if batches and kind < 4:
+        return join_batch(plan, way, near)
+    if own == NONE or (batches and kind < 6):
+        return open_own_batch(plan, way, near)
+    if batches and kind < 9:
+        return swap_jobs(plan, way, near)
+    if batches and kind < 10:
+        return pour_batch(plan, way, near)
+    if kind % 3 == 0:
+        return swap_batches(plan, own, near)
+    return shift_run(plan, own) if near == own else transfer_batch(plan, own, near)
+
+
+cdef inline Py_ssize_t nearest(Plan* plan, Py_ssize_t job, Py_ssize_t way, int* fingers) noexcept nogil:
+    """The last batch on the way's machine that starts no later than the job, or the origin."""
+    cdef Py_ssize_t own = plan.places[job].batch, machine = plan.shop.ways[way].machine, number = fingers[way]
+    cdef const Batch* batches = plan.batches
+    cdef Time time = plan.shop.jobs[job].release
+    if own != NONE and batches[own].machine == machine:
+        return own
+    time = batches[own].now.start if own != NONE else max(time, span_of_job(plan, job).after)
+    if batches[number].count == 0 or batches[number].machine != machine:
+        number = machine
+    while number != machine and batches[number].now.start > time:
+        number = batches[number].next[BEFORE]
+        plan.shop.pulse.steps += 1
+    while batches[number].next[AFTER] != machine and batches[batches[number].next[AFTER]].now.start <= time:
+        number = batches[number].next[AFTER]
+        plan.shop.pulse.steps += 1
+    fingers[way] = number
+    return number
+
+
+cdef inline Span span_of_job(const Plan* plan, Py_ssize_t job) noexcept nogil:
+    cdef Span span = Span(LONG_AGO, UNBOUNDED)
+    cdef const Link* link
+    cdef Py_ssize_t side
+    cdef Time start
+    for side in range(2 if plan.shop.linked else 0):
+        link = links_of(plan.shop, side, job)
+        while link != links_of(plan.shop, side, job + 1):
+            if plan.places[link.job].batch != NONE:
+                start = plan.batches[plan.places[link.job].batch].now.start
+                span = Span(span.after, min(span.before, start)) if side else Span(max(span.after, start), span.before)
+            link += 1
+    return span
+
+
+cdef inline Span span_of_batch(const Plan* plan, Py_ssize_t number) noexcept nogil:
+    cdef Span own, span = Span(LONG_AGO, UNBOUNDED)
+    cdef Py_ssize_t member = plan.batches[number].first if plan.shop.linked else NONE
+    while member != NONE:
+        own = span_of_job(plan, member)
+        span, member = Span(max(span.after, own.after), min(span.before, own.before)), plan.places[member].next
+    return span
+
+
+cdef inline bint lies_in(const Plan* plan, Py_ssize_t number, Span span) noexcept nogil:
+    return plan.batches[number].count and span.after < plan.batches[number].now.start < span.before
+
+
+cdef inline Py_ssize_t draw_distance(Plan* plan) noexcept nogil:
+    """From 1 up, and each order of magnitude about as often."""
+    cdef Py_ssize_t scales = 1
+    while plan.totals.used >> scales > plan.shop.machine_count - 1:
+        scales += 1
+    return 1 + draw(plan.shop, 2 << draw(plan.shop, scales))
+
+
+cdef inline Py_ssize_t walk(Plan* plan, Py_ssize_t number, Py_ssize_t side, Py_ssize_t steps, Span span) noexcept nogil:
+    """The batch that many steps away, or the last one before the span ends."""
+    plan.shop.pulse.steps += steps >> 1
+    while steps and lies_in(plan, plan.batches[number].next[side], span):
+        number, steps = plan.batches[number].next[side], steps - 1
+    return number
+
+
+cdef inline Py_ssize_t draw_gap(Plan* plan, Py_ssize_t near, Span span) noexcept nogil:
+    """A batch to insert after."""
+    cdef Py_ssize_t steps = draw_distance(plan) - 1
+    if draw(plan.shop, 2) or not lies_in(plan, near, span):
+        return walk(plan, near, AFTER, steps, span)
+    return plan.batches[walk(plan, near, BEFORE, steps, span)].next[BEFORE]
+
+
+cdef inline Py_ssize_t draw_kin(Plan* plan, Py_ssize_t way, Py_ssize_t near, Span span, bint with_room) noexcept nogil:
+    """Another batch of the way's family, or NONE."""
+    cdef Py_ssize_t steps, side = draw(plan.shop, 2), own = plan.places[plan.shop.ways[way].job].batch
+    cdef Py_ssize_t number = walk(plan, near, side, draw_distance(plan) - 1, span)
+    if side == AFTER and not lies_in(plan, number, span):
+        number = plan.batches[number].next[AFTER]
+    for steps in range(FURTHEST_SEARCH):
+        if not lies_in(plan, number, span):
+            break
+        if number != own and plan.batches[number].family == plan.shop.ways[way].family and (
+            not with_room or has_room(plan, number, way)
+        ):
+            plan.shop.pulse.steps += steps
+            return number
+        number = plan.batches[number].next[side]
+    plan.shop.pulse.steps += steps
+    return NONE
+
+
+cdef inline Py_ssize_t draw_member(Plan* plan, Py_ssize_t number) noexcept nogil:
+    cdef Py_ssize_t _, member = plan.batches[number].first
+    for _ in range(draw(plan.shop, plan.batches[number].count)):
+        member = plan.places[member].next
+    return member
+
+
+cdef inline Py_ssize_t way_on(const Shop* shop, Py_ssize_t job, Py_ssize_t machine) noexcept nogil:
+    cdef Py_ssize_t way
+    for way in range(shop.jobs[job].first_way, shop.jobs[job + 1].first_way):
+        if shop.ways[way].machine == machine:
+            return way
+    return NONE
+
+
+cdef inline bint leave_out(Plan* plan, Py_ssize_t job) noexcept nogil:
+    close_if_empty(plan, take_out(plan, job))
+    return True
+
+
+cdef inline bint replace_another(Plan* plan, Py_ssize_t way, Py_ssize_t near) noexcept nogil:
+    cdef Py_ssize_t other = walk(plan, near, AFTER, draw_distance(plan) - 1, span_of_job(plan, plan.shop.ways[way].job))
+    if plan.batches[other].count == 0:
+        return False
+    cdef Py_ssize_t member = draw_member(plan, other)
+    if not plan.shop.jobs[member].optional:
+        return False
+    take_out(plan, member)
+    put_in(plan, other if plan.batches[other].count and has_room(plan, other, way) else open_batch(plan, other), way)
+    close_if_empty(plan, other)
+    return True
+
+
+cdef inline bint move_job(Plan* plan, Py_ssize_t way, Py_ssize_t target) noexcept nogil:
+    if plan.places[plan.shop.ways[way].job].batch != NONE:
+        leave_out(plan, plan.shop.ways[way].job)
+    put_in(plan, target, way)
+    return True
+
+
+cdef inline bint join_batch(Plan* plan, Py_ssize_t way, Py_ssize_t near) noexcept nogil:
+    cdef Py_ssize_t target = draw_kin(plan, way, near, span_of_job(plan, plan.shop.ways[way].job), True)
+    return target != NONE and move_job(plan, way, target)
+
+
+cdef inline bint open_own_batch(Plan* plan, Py_ssize_t way, Py_ssize_t near) noexcept nogil:
+    return move_job(plan, way, open_batch(plan, draw_gap(plan, near, span_of_job(plan, plan.shop.ways[way].job))))
+
+
+cdef inline bint swap_jobs(Plan* plan, Py_ssize_t way, Py_ssize_t near) noexcept nogil:
+    cdef Py_ssize_t job = plan.shop.ways[way].job, own = plan.places[job].batch
+    cdef Py_ssize_t target = draw_kin(plan, way, near, span_of_job(plan, job), False)
+    if target == NONE:
+        return False
+    cdef Py_ssize_t other = draw_member(plan, target), way_back = way_on(plan.shop, other, plan.batches[own].machine)
+    if way_back == NONE or not lies_in(plan, own, span_of_job(plan, other)):
+        return False
+    take_out(plan, job)
+    take_out(plan, other)
+    if not has_room(plan, target, way):
+        return False
+    put_in(plan, target, way)
+    put_in(plan, own if has_room(plan, own, way_back) else open_batch(plan, own), way_back)
+    return True
+
+
+cdef inline bint pour(Plan* plan, Py_ssize_t source, Py_ssize_t target) noexcept nogil:
+    """Move all members that fit. Returns whether any has."""
+    cdef Py_ssize_t member, way, left = plan.batches[source].count, tries = min(left, FURTHEST_SEARCH)
+    cdef int members[FURTHEST_SEARCH]
+    member = plan.batches[source].first
+    for way in range(tries):
+        members[way], member = member, plan.places[member].next
+    while tries:
+        tries -= 1
+        way = way_on(plan.shop, members[tries], plan.batches[target].machine)
+        if way != NONE and has_room(plan, target, way):
+            take_out(plan, members[tries])
+            put_in(plan, target, way)
+    close_if_empty(plan, source)
+    return plan.batches[source].count < left
+
+
+cdef inline bint pour_batch(Plan* plan, Py_ssize_t way, Py_ssize_t near) noexcept nogil:
+    cdef Py_ssize_t own = plan.places[plan.shop.ways[way].job].batch
+    cdef Py_ssize_t target = draw_kin(plan, way, near, span_of_batch(plan, own), True)
+    return target != NONE and pour(plan, own, target)
+
+
+cdef inline bint transfer_batch(Plan* plan, Py_ssize_t own, Py_ssize_t near) noexcept nogil:
+    return pour(plan, own, open_batch(plan, draw_gap(plan, near, span_of_batch(plan, own))))
+
+
+cdef inline bint shift_run(Plan* plan, Py_ssize_t own) noexcept nogil:
+    cdef Py_ssize_t side = draw(plan.shop, 2), front = own, target
+    cdef Span span = span_of_batch(plan, own)
+    cdef Py_ssize_t length = 0 if draw(plan.shop, 2) else 1 + draw(plan.shop, 1 + draw(plan.shop, LONGEST_RUN))
+    while length and lies_in(plan, plan.batches[front].next[side], span):
+        front, length = plan.batches[front].next[side], length - 1
+        span.before = min(span.before, span_of_batch(plan, front).before) if side == AFTER else span.before
+        span.after = max(span.after, span_of_batch(plan, front).after) if side == BEFORE else span.after
+    target = walk(plan, front, side, draw_distance(plan), span)
+    if target == front:
+        return False
+    if side == AFTER:
+        move_run(plan, own, front, target)
+    else:
+        move_run(plan, front, own, plan.batches[target].next[BEFORE])
+    return True
+
+
+cdef inline bint swap_batches(Plan* plan, Py_ssize_t own, Py_ssize_t near) noexcept nogil:
+    cdef Span span = span_of_batch(plan, own)
+    cdef Py_ssize_t side = draw(plan.shop, 2), other = walk(plan, near, side, draw_distance(plan) - (near != own), span)
+    if other == own or not (lies_in(plan, other, span) and lies_in(plan, own, span_of_batch(plan, other))):
+        return False
+    cdef Py_ssize_t here, there
+    if near != own:
+        here, there = open_batch(plan, own), open_batch(plan, other)
+        return pour(plan, own, there) and pour(plan, other, here)
+    if side == BEFORE:
+        own, other = other, own
+    here = plan.batches[own].next[BEFORE]
+    if plan.batches[own].next[AFTER] != other:
+        move_run(plan, own, own, other)
+    move_run(plan, other, other, here)
+    return True

@@ -1,0 +1,284 @@
+"""A sequence of batches for each machine, and edits to it that can be undone.
+
+An edit marks the batches that it may have moved, for `timing.pyx`. It is over once they are timed.
+"""
+
+from libc.stdint cimport int64_t
+
+from batchprop._engine.structures.heap cimport Heap, push_keyed
+from batchprop._engine.structures.memory cimport Pool
+from batchprop._engine.structures.order cimport Keyed
+from batchprop._engine.structures.times cimport LONG_AGO, MAX_TIME, UNBOUNDED, Time
+
+cdef struct Timing:
+    Time start
+    Time end
+    int64_t cost
+    int64_t strain
+
+# Those of a machine form a ring, with an empty one for its origin that has the machine's number.
+cdef struct Batch:
+    Timing now
+    int next[2]
+    int first  # member
+    int count
+    int machine
+    int family
+    int queued
+    int64_t timed_in  # the last edit that saved `now`
+    int64_t saved_in  # and the whole
+    const Time* setups_after
+    const int64_t* prices_after
+    Time length
+    Time release
+    Time earliest_end
+    Time latest_start
+    Time deadline
+    Time due
+    Time longest
+    int64_t load
+
+cdef struct Place:
+    int batch  # or NONE
+    int way
+    int next  # in the batch
+
+cdef struct SavedBatch:
+    Batch batch
+    Py_ssize_t number
+
+cdef struct SavedTiming:
+    Timing timing
+    Batch* batch
+
+cdef struct SavedPlace:
+    Place place
+    int job
+
+cdef struct Totals:
+    int64_t cost  # the sums of the objective; if it has none, the time by which batches miss the `aim`
+    int64_t strain
+    Py_ssize_t spare  # batches
+    Py_ssize_t used
+
+cdef struct Plan:
+    Shop* shop
+    Batch* batches
+    Place* places
+    int* spare
+    Totals totals
+    Time aim  # for the makespan or the lateness
+    int64_t most_strain  # that one batch counts, so that the sum cannot overflow
+    Heap due_for_timing
+
+    int64_t edit
+    Totals saved_totals
+    SavedBatch* saved_batches
+    SavedTiming* saved_timings
+    SavedPlace* saved_places
+    int64_t* place_saved_in
+    Py_ssize_t batch_count  # of those saved
+    Py_ssize_t timing_count
+    Py_ssize_t place_count
+
+cdef enum:
+    MOST_EDITED = 32  # batches in one edit
+
+
+cdef int allocate_plan(Plan* plan, Shop* shop, Pool* pool) except -1:
+    cdef Py_ssize_t room = shop.machine_count + shop.count + MOST_EDITED
+    plan.shop, plan.aim, plan.most_strain = shop, UNBOUNDED, UNBOUNDED // room
+    plan.batches = <Batch*>allocate(pool, room, sizeof(Batch))
+    plan.places = <Place*>allocate(pool, shop.count, sizeof(Place))
+    plan.spare = <int*>allocate(pool, room, sizeof(int))
+    plan.due_for_timing.items = <Keyed*>allocate(pool, room, sizeof(Keyed))
+    plan.saved_batches = <SavedBatch*>allocate(pool, MOST_EDITED, sizeof(SavedBatch))
+    plan.saved_timings = <SavedTiming*>allocate(pool, room, sizeof(SavedTiming))
+    plan.saved_places = <SavedPlace*>allocate(pool, shop.count, sizeof(SavedPlace))
+    plan.place_saved_in = <int64_t*>allocate(pool, shop.count, sizeof(int64_t))
+    return 0
+
+
+cdef void clear_plan(Plan* plan) noexcept nogil:
+    """Every job is left out."""
+    cdef const Shop* shop = plan.shop
+    cdef const Line* line
+    cdef Batch* origin
+    cdef Py_ssize_t i
+    plan.totals = Totals(0, 0, shop.count + MOST_EDITED, 0)
+    for i in range(plan.totals.spare):
+        plan.spare[i] = shop.machine_count + plan.totals.spare - 1 - i
+        plan.batches[plan.spare[i]].count = plan.batches[plan.spare[i]].queued = 0
+    for i in range(shop.count):
+        plan.places[i] = Place(NONE, NONE, NONE)
+        plan.totals.cost += shop.jobs[i].price_if_left_out
+    for i in range(shop.machine_count):
+        origin, line = &plan.batches[i], &shop.lines[i]
+        origin.now, origin.machine, origin.family = Timing(LONG_AGO, line.origin, 0, 0), i, NONE
+        origin.next[BEFORE] = origin.next[AFTER] = i
+        origin.setups_after, origin.prices_after = line.setups - line.families, line.prices - line.families
+    plan.due_for_timing.count = 0
+    begin_edit(plan)
+
+
+cdef inline void begin_edit(Plan* plan) noexcept nogil:
+    plan.edit += 1
+    plan.saved_totals = plan.totals
+    plan.batch_count = plan.timing_count = plan.place_count = 0
+
+
+cdef inline void keep_edit(Plan* plan) noexcept nogil:
+    cdef Py_ssize_t i, number
+    for i in range(plan.batch_count):
+        number = plan.saved_batches[i].number
+        if plan.batches[number].count == 0 and number >= plan.shop.machine_count:
+            plan.spare[plan.totals.spare] = number
+            plan.totals.spare += 1
+    begin_edit(plan)
+
+
+cdef inline void undo_edit(Plan* plan) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(plan.timing_count):
+        plan.saved_timings[i].batch.now = plan.saved_timings[i].timing
+    for i in range(plan.batch_count):
+        plan.batches[plan.saved_batches[i].number] = plan.saved_batches[i].batch
+    for i in range(plan.place_count):
+        plan.places[plan.saved_places[i].job] = plan.saved_places[i].place
+    for i in range(plan.due_for_timing.count):
+        plan.batches[plan.due_for_timing.items[i].item].queued = False
+    plan.due_for_timing.count, plan.totals = 0, plan.saved_totals
+    begin_edit(plan)
+
+
+cdef inline Batch* edit_batch(Plan* plan, Py_ssize_t number) noexcept nogil:
+    cdef Batch* batch = &plan.batches[number]
+    if batch.saved_in != plan.edit:
+        plan.saved_batches[plan.batch_count] = SavedBatch(batch[0], number)
+        plan.saved_batches[plan.batch_count].batch.queued = False
+        plan.batch_count += 1
+        batch.saved_in = batch.timed_in = plan.edit
+    return batch
+
+
+cdef inline Place* edit_place(Plan* plan, Py_ssize_t job) noexcept nogil:
+    if plan.place_saved_in[job] != plan.edit:
+        plan.saved_places[plan.place_count] = SavedPlace(plan.places[job], job)
+        plan.place_count += 1
+        plan.place_saved_in[job] = plan.edit
+    return &plan.places[job]
+
+
+cdef inline void mark(Plan* plan, Py_ssize_t number, Time key) noexcept nogil:
+    if number >= plan.shop.machine_count and not plan.batches[number].queued:
+        plan.batches[number].queued = True
+        push_keyed(&plan.due_for_timing, Keyed(key, number))
+
+
+cdef inline void mark_linked(Plan* plan, Py_ssize_t job) noexcept nogil:
+    """Those after it, and those before it that it may not keep waiting."""
+    cdef const Link* link
+    cdef Py_ssize_t side, number
+    for side in range(2):
+        link = links_of(plan.shop, side, job)
+        while link != links_of(plan.shop, side, job + 1):
+            number = plan.places[link.job].batch
+            if number != NONE and (side == AFTER or link.most != UNBOUNDED):
+                mark(plan, number, plan.batches[number].now.start)
+            link += 1
+
+
+cdef inline void tie(Plan* plan, Py_ssize_t earlier, Py_ssize_t later) noexcept nogil:
+    edit_batch(plan, earlier).next[AFTER] = later
+    edit_batch(plan, later).next[BEFORE] = earlier
+    mark(plan, later, plan.batches[earlier].now.start + 1)
+
+
+cdef inline void move_run(Plan* plan, Py_ssize_t first, Py_ssize_t last, Py_ssize_t after) noexcept nogil:
+    """Some consecutive batches, to behind another of their machine."""
+    tie(plan, plan.batches[first].next[BEFORE], plan.batches[last].next[AFTER])
+    cdef Py_ssize_t following = plan.batches[after].next[AFTER]
+    tie(plan, after, first)
+    mark(plan, following, plan.batches[following].now.start)
+    tie(plan, last, following)
+
+
+cdef inline Py_ssize_t open_batch(Plan* plan, Py_ssize_t after) noexcept nogil:
+    """It must get a member before `retime`."""
+    plan.totals.spare -= 1
+    plan.totals.used += 1
+    cdef Py_ssize_t number = plan.spare[plan.totals.spare], following = plan.batches[after].next[AFTER]
+    cdef Batch* batch = edit_batch(plan, number)
+    batch.machine, batch.now = plan.batches[after].machine, Timing(plan.batches[after].now.start + 1, LONG_AGO, 0, 0)
+    forget_members(batch)
+    tie(plan, after, number)
+    tie(plan, number, following)
+    return number
+
+
+cdef inline void close_if_empty(Plan* plan, Py_ssize_t number) noexcept nogil:
+    cdef Batch* batch = &plan.batches[number]
+    if batch.count == 0:
+        plan.totals.cost -= batch.now.cost
+        plan.totals.strain -= batch.now.strain
+        plan.totals.used -= 1
+        tie(plan, batch.next[BEFORE], batch.next[AFTER])
+
+
+cdef inline void forget_members(Batch* batch) noexcept nogil:
+    batch.first, batch.count, batch.load, batch.length = NONE, 0, 0, 0
+    batch.release = batch.earliest_end = -MAX_TIME
+    batch.latest_start = batch.deadline = batch.due = batch.longest = UNBOUNDED
+
+
+cdef inline void count_member(Batch* batch, const Job* job, const Way* way) noexcept nogil:
+    batch.count, batch.load, batch.length = batch.count + 1, batch.load + way.size, max(batch.length, way.duration)
+    batch.release, batch.earliest_end = max(batch.release, job.release), max(batch.earliest_end, job.earliest_end)
+    batch.latest_start, batch.deadline = min(batch.latest_start, job.latest_start), min(batch.deadline, job.deadline)
+    batch.due, batch.longest = min(batch.due, job.due), min(batch.longest, job.longest)
+
+
+cdef inline bint has_room(const Plan* plan, Py_ssize_t number, Py_ssize_t way_number) noexcept nogil:
+    cdef const Batch* batch = &plan.batches[number]
+    cdef const Way* way = &plan.shop.ways[way_number]
+    return (
+        (batch.family == way.family or batch.count == 0)
+        and batch.load + way.size <= plan.shop.lines[way.machine].capacity
+        and max(batch.length, way.duration) <= min(batch.longest, plan.shop.jobs[way.job].longest)
+    )
+
+
+cdef inline void put_in(Plan* plan, Py_ssize_t number, Py_ssize_t way_number) noexcept nogil:
+    """A job that is left out, into a batch that has room."""
+    cdef const Way* way = &plan.shop.ways[way_number]
+    cdef const Line* line = &plan.shop.lines[way.machine]
+    cdef Batch* batch = edit_batch(plan, number)
+    edit_place(plan, way.job)[0] = Place(number, way_number, batch.first)
+    batch.first, batch.family = way.job, way.family
+    batch.setups_after = line.setups + way.family * line.stride
+    batch.prices_after = line.prices + way.family * line.stride
+    count_member(batch, &plan.shop.jobs[way.job], way)
+    plan.totals.cost -= plan.shop.jobs[way.job].price_if_left_out
+    mark(plan, number, batch.now.start)
+    if plan.shop.linked:
+        mark_linked(plan, way.job)
+
+
+cdef inline Py_ssize_t take_out(Plan* plan, Py_ssize_t job) noexcept nogil:
+    """Returns its batch, which stays even if it is empty."""
+    cdef Py_ssize_t number = plan.places[job].batch, member = plan.batches[number].first, following
+    cdef Batch* batch = edit_batch(plan, number)
+    plan.shop.pulse.steps += 2 * batch.count
+    forget_members(batch)
+    while member != NONE:
+        following = plan.places[member].next
+        if member != job:
+            edit_place(plan, member).next, batch.first = batch.first, member
+            count_member(batch, &plan.shop.jobs[member], &plan.shop.ways[plan.places[member].way])
+        member = following
+    edit_place(plan, job).batch = NONE
+    plan.totals.cost += plan.shop.jobs[job].price_if_left_out
+    mark(plan, number, batch.now.start)
+    if plan.shop.linked:
+        mark_linked(plan, job)
+    return number

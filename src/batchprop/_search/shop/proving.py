@@ -1,0 +1,112 @@
+"""The complete search of a shop: bounds by propagation, and then the tree with restarts."""
+
+import threading
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+
+from batchprop._engine.snapshot import Watch
+from batchprop._model.inputs import Integers
+from batchprop._model.vocabulary import Filter
+from batchprop._network.snapshot import narrowed
+from batchprop._search.goal import Goal
+from batchprop._search.shop.choice_table import choices_of
+from batchprop._search.shop.native import Layout, Tree, least_objective
+from batchprop._search.standings import MODE, OPENS, Standings
+
+FIRST_BUDGET = 3000  # steps for each activity, in the first run
+_GROWTH = 1.1
+_GUIDED, _PROBING = 5, 7  # one run in so many follows the best schedule, and one tries to raise the bound
+_END = np.array([[-1, 0, 0]])
+
+
+class Proof:
+    """What the workers share of it: the choices, and the branches on which their restarts stood."""
+
+    def __init__(self) -> None:
+        self.choices: Integers | None = None
+        self.branches = _END
+        self.lock = threading.Lock()
+
+    def keep(self, branch: Integers) -> None:
+        if len(refuted := np.flatnonzero(branch[:, 2])):
+            with self.lock:
+                self.branches = np.concatenate([[[-1, refuted[-1] + 1, 0]], branch[: refuted[-1] + 1], self.branches])
+
+
+class Prover:
+    def __init__(
+        self, layout: Layout, goal: Goal, standings: Standings, proof: Proof, filters: Filter, watch: Watch
+    ) -> None:
+        self.layout, self.goal, self.standings, self.proof = layout, goal, standings, proof
+        self.filters, self.watch = filters, watch
+        self.loosest = goal.most(goal.weights)
+        self.tree: Tree | None = None
+
+    @property
+    def nodes(self) -> int:
+        return 0 if self.tree is None else self.tree.nodes
+
+    def limit(self) -> int:
+        return self.loosest if self.standings.best is None else self.standings.best.objective - 1
+
+    def refute(self, limit: int) -> None:
+        if limit == self.loosest:
+            self.standings.refute()
+        self.standings.raise_bound(limit + 1)
+
+    def turns(self) -> Iterator[None]:
+        if not self.layout.network.propagate(self.filters):
+            self.standings.refute()
+            return
+        yield from self.bound_by_propagation()
+        choices = self.proof.choices
+        if choices is None:
+            choices = choices_of(narrowed(self.layout.network), self.watch)
+        with self.proof.lock:
+            choices = self.proof.choices = choices if self.proof.choices is None else self.proof.choices
+        if choices is not None:
+            self.tree = Tree(self.layout, choices, self.filters.value)
+            yield from self.restarts(self.tree, len(choices))
+
+    def bound_by_propagation(self) -> Iterator[None]:
+        """Bisects for the least limit that it does not refute. Mostly that is near the bound."""
+        unrefuted, limit = self.limit() + 1, self.limit()
+        while self.standings.bound < unrefuted:
+            least = least_objective(self.layout, limit, self.filters.value)
+            if least is None:
+                self.refute(limit)
+            else:
+                self.standings.raise_bound(least)
+                unrefuted = limit
+            yield
+            unrefuted = min(unrefuted, self.limit() + 1)
+            limit = (self.standings.bound + unrefuted) // 2
+
+    def restarts(self, tree: Tree, choices: int) -> Iterator[None]:
+        budget, step = FIRST_BUDGET * (len(self.goal.shop) + choices / 30), 0
+        for turn in count(1):
+            limit = top = self.limit()
+            if turn % _PROBING == 0 and self.standings.best is not None:
+                limit = self.standings.bound + min(step, (top - self.standings.bound) // 2)
+            guide = self.guide() if turn % _GUIDED == 0 else None
+            answer, branch = tree.search(limit, int(budget), self.proof.branches, guide)
+            if answer:
+                self.standings.offer(*tree.best())
+            elif answer is False:
+                self.refute(limit)
+            if limit == top and answer is not False:  # it holds for every limit that is still of interest
+                self.proof.keep(branch)
+            elif limit != top:
+                step = 2 * step + 1 if answer is False else step // 2
+            if answer is None:
+                budget = min(budget * _GROWTH, 2**60)
+            yield
+
+    def guide(self) -> Integers | None:
+        if (best := self.standings.best) is None:
+            return None
+        places = np.full(len(self.goal.shop.modes.activity), -1)
+        places[best.table[:, MODE]] = best.table[:, OPENS].cumsum()
+        return places

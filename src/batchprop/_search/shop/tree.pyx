@@ -1,0 +1,200 @@
+"""Depth-first search over the choices for a schedule within a limit, with restarts that keep nogoods."""
+
+cimport numpy as cnp
+from libc.stdint cimport INT64_MAX, int64_t
+from libc.stdlib cimport free
+
+from batchprop._engine.arrays cimport checked_numbers, new_table, numbers_in
+from batchprop._engine.structures.memory cimport Pool, drain, grow
+from batchprop._engine.structures.order cimport Keyed
+from batchprop._engine.structures.outcome cimport FAILED, INTERRUPTED, NO_MEMORY, TIGHTENED, UNCHANGED, Outcome
+from batchprop._engine.structures.pulse cimport interrupted
+from batchprop._engine.structures.switches cimport PRECEDENCE_GRAPH
+from batchprop._network.native cimport settle_shop
+from batchprop._network.network cimport Net, pop_level, push_level
+
+cdef struct Frame:
+    Literal literal
+    bint refuted  # so the search is in the other branch
+    Py_ssize_t open_count
+    Py_ssize_t trail_length
+    double room
+
+
+cdef class Tree:
+    cdef Layout layout
+    cdef Net* net
+    cdef Pool pool
+    cdef Choices choices
+    cdef Ratings ratings
+    cdef Leaf leaf
+    cdef Record record
+    cdef Frame* frames
+    cdef Py_ssize_t frame_capacity
+    cdef Py_ssize_t depth
+    cdef const Step* branches
+    cdef const Step* branches_end
+    cdef const int64_t* guide  # by way: the place of its batch in a good schedule, or NONE. May be NULL.
+    cdef int64_t limit
+    cdef double room  # at the current node
+    cdef int filters
+    cdef readonly int64_t nodes
+
+    def __cinit__(self, Layout layout not None, table, int filters):
+        cdef Shop* shop = &layout.shop
+        self.layout, self.net, self.filters = layout, layout.net, filters
+        allocate_choices(&self.choices, layout, &self.pool, table)
+        self.choices.sweeping = filters & PRECEDENCE_GRAPH
+        self.ratings.blame = <double*>allocate(&self.pool, shop.count, sizeof(double))
+        self.ratings.bump = 1
+        allocate_plan(&self.leaf.plan, shop, &self.pool)
+        self.leaf.rows = <Row*>allocate(&self.pool, shop.count, sizeof(Row))
+        self.leaf.order = <Keyed*>allocate(&self.pool, 2 * shop.count, sizeof(Keyed))
+        self.leaf.ahead = <int64_t*>allocate(&self.pool, shop.way_count, sizeof(int64_t))
+        self.record = Record(INT64_MAX, <Row*>allocate(&self.pool, shop.count, sizeof(Row)), 0)
+
+    def __dealloc__(self):
+        drain(&self.pool)
+        free(self.frames)
+
+    def best(self):
+        """The objective and the table of the last schedule that it found."""
+        return self.record.objective, table_of(&self.record)
+
+    def search(self, int64_t limit, int64_t steps, branches, guide):
+        """Whether there is a schedule within the limit, or None after about so many steps; and the branch it was on."""
+        cdef Outcome outcome
+        cdef Py_ssize_t i
+        self.branches = <Step*>checked_numbers(branches, (len(branches), 3))
+        self.branches_end, self.limit = self.branches + len(branches) - 1, limit
+        self.guide = NULL if guide is None else checked_numbers(guide, (self.net.mode_count,))
+        self.layout.network.listen_to(&self.net.pulse)
+        with nogil:
+            outcome = self.explore(self.net.pulse.steps + steps)
+        try:
+            branch = new_table(self.depth, 3, cnp.NPY_INT64)
+            for i in range(self.depth):
+                (<Step*>numbers_in(branch))[i] = Step(
+                    self.frames[i].literal.choice, self.frames[i].literal.options, self.frames[i].refuted
+                )
+        finally:
+            while self.depth:
+                self.leave()
+                self.depth -= 1
+        self.layout.network.raise_for(outcome)
+        return None if outcome == UNCHANGED else outcome == TIGHTENED, branch[1:]
+
+    cdef Outcome explore(self, int64_t last_step) noexcept nogil:
+        """TIGHTENED at a schedule, FAILED if there is none, and UNCHANGED if the steps run out."""
+        cdef Outcome outcome = self.enter(Literal(NONE, 0))
+        cdef Py_ssize_t number
+        cdef Frame* frame
+        while outcome >= FAILED:
+            if outcome == FAILED:
+                while self.depth and (self.frames[self.depth - 1].refuted or self.depth == 1):
+                    self.leave()
+                    self.depth -= 1
+                if self.depth == 0:
+                    return FAILED
+                self.leave()
+                frame = &self.frames[self.depth - 1]
+                frame.refuted = True
+                outcome = self.branch(frame, ~frame.literal.options)
+            elif self.net.pulse.steps >= last_step:
+                return UNCHANGED
+            else:
+                number = pick_choice(&self.choices, &self.ratings)
+                outcome = self.judge() if number == NONE else self.enter(self.first_branch(number))
+                if outcome == TIGHTENED:
+                    break
+        return outcome
+
+    cdef inline Literal first_branch(self, Py_ssize_t number) noexcept nogil:
+        """Towards the guide if there is one, and else to where there is more room."""
+        cdef const Choice* choice = &self.choices.all[number]
+        cdef int64_t first, second
+        cdef int options = options_of(&self.choices, number), wanted = 0
+        if choice.way[1] == NONE:
+            return Literal(number, SECOND if self.guide != NULL and self.guide[choice.way[0]] == NONE else FIRST)
+        if self.guide != NULL:
+            first, second = self.guide[choice.way[0]], self.guide[choice.way[1]]
+            if first != NONE and second != NONE:
+                wanted = options & (FIRST if first < second else SECOND if second < first else TOGETHER)
+        if wanted == 0:
+            wanted = FIRST if slack_of(self.net, choice, 0) >= slack_of(self.net, choice, 1) else SECOND
+            wanted = TOGETHER if options & TOGETHER else wanted
+        if wanted == TOGETHER and options == FIRST | SECOND | TOGETHER:  # "not together" alone would narrow nothing
+            wanted |= FIRST if slack_of(self.net, choice, 0) >= slack_of(self.net, choice, 1) else SECOND
+        return Literal(number, wanted)
+
+    cdef inline Outcome enter(self, Literal literal) noexcept nogil:
+        if not grow(&self.frames, &self.frame_capacity, self.depth + 1, sizeof(Frame)):
+            return NO_MEMORY
+        self.frames[self.depth] = Frame(literal, False, self.choices.open_count, self.choices.trail_length, self.room)
+        self.depth += 1
+        return self.branch(&self.frames[self.depth - 1], literal.options)
+
+    cdef Outcome branch(self, const Frame* frame, int options) noexcept nogil:
+        cdef Py_ssize_t side, number = frame.literal.choice
+        cdef Choice* choice
+        if not push_level(self.net):
+            self.depth -= 1
+            return NO_MEMORY
+        self.nodes += 1
+        if number != NONE:
+            options &= options_of(&self.choices, number)
+            keep_options(&self.choices, number, options, False)
+        cdef Outcome outcome = self.settle(number == NONE)
+        if outcome == UNCHANGED:
+            self.room = room_of(self.net)
+        if number != NONE:
+            side = frame.literal.options & FIRST > 0 if options == TOGETHER else options & SECOND > 0
+            choice = &self.choices.all[number]
+            rate(&self.ratings, &choice.rating[side], self.depth, outcome == FAILED, self.room - frame.room)
+            if outcome == FAILED:
+                blame(&self.ratings, choice, self.net.count)
+        return outcome
+
+    cdef Outcome settle(self, bint at_root) noexcept nogil:
+        cdef const Shop* shop = &self.layout.shop
+        cdef Outcome outcome = settle_shop(self.net, self.filters)
+        while outcome == UNCHANGED and (
+            ((at_root or shop.has_sums) and keep_within(shop, self.net, self.limit, 0))
+            or prune_choices(&self.choices)
+            or follow_branches(&self.choices, self.branches, self.branches_end)
+        ):
+            outcome = settle_shop(self.net, self.filters)
+        return INTERRUPTED if outcome >= FAILED and interrupted(&self.net.pulse, 100) else outcome
+
+    cdef inline void leave(self) noexcept nogil:
+        cdef const Frame* frame = &self.frames[self.depth - 1]
+        pop_level(self.net)
+        restore_options(&self.choices, frame.trail_length)
+        self.choices.open_count = frame.open_count
+
+    cdef Outcome judge(self) noexcept nogil:
+        cdef Outcome outcome = reach_leaf(&self.leaf, &self.choices)
+        if outcome != UNCHANGED:
+            return outcome
+        if objective_of(&self.leaf.plan) > self.limit:
+            return FAILED
+        self.record.objective = objective_of(&self.leaf.plan)
+        self.record.count = write_out(&self.leaf.plan, self.record.rows)
+        return TIGHTENED
+
+
+def least_objective(Layout layout not None, int64_t limit, int filters):
+    """What propagation shows the objective to be at least, if it is within the limit. None if it refutes that."""
+    cdef Net* net = layout.net
+    cdef Outcome outcome = NO_MEMORY
+    cdef int64_t least = 0
+    layout.network.listen_to(&net.pulse)
+    with nogil:
+        if push_level(net):
+            outcome = settle_shop(net, filters)
+            while outcome == UNCHANGED and keep_within(&layout.shop, net, limit, 0):
+                outcome = settle_shop(net, filters)
+            least = floor_of(&layout.shop, net).objective if outcome == UNCHANGED else 0
+            pop_level(net)
+    layout.network.raise_for(outcome)
+    return least if outcome == UNCHANGED else None

@@ -1,0 +1,192 @@
+"""Reads the benchmark formats in which a job is a line of operations.
+
+Operation s of job j is called "Jj.s", both counted from 1. Machines and families keep the file's numbers.
+"""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+from batchprop._model.inputs import MAX_FAMILIES, MAX_WORK, show
+from batchprop._model.records import Activity, Link, Machine
+from batchprop._model.shop_arguments import MAX_MACHINES, MAX_MODES
+from batchprop._model.vocabulary import InputError
+from batchprop.formats._lines import Lines, first_lines
+from batchprop.formats._plant import MAX_FILE_ACTIVITIES
+from batchprop.formats._records import Records
+from batchprop.formats._text import Source
+
+_OBJECTIVES = {"TWC": "completion", "TWT": "tardiness"}
+
+
+def recognises(source: Source) -> bool:
+    header, body = first_lines(source, 2)
+    return (
+        len(header) in (2, 3)
+        and all(re.fullmatch(r"[\d.,]+", word) for word in header)
+        and header[0].isdigit()
+        and not any(re.search("[,;|]", word) for word in body[:1])
+    )
+
+
+def read(source: Source) -> Records:
+    """The first lines of these formats look alike. If none fits, the fault is that of the one that got furthest."""
+    header, body = first_lines(source, 2)
+    readers: list[Callable[[Lines], Records]] = [_classic if len(header) == 2 else _with_setups, _flexible]
+    if len(header) == 3 and len(body) == 1 and not body[0].isdigit():
+        readers = [_wafer_fab]
+    elif source.name.lower().endswith(".fjs"):
+        readers.reverse()
+    faults = {}
+    for reader in readers:
+        lines = Lines(source)
+        try:
+            return reader(lines)
+        except InputError as error:
+            faults[error] = lines.offset
+    raise max(faults, key=faults.__getitem__)
+
+
+class _Jobs:
+    def __init__(self, lines: Lines) -> None:
+        self.lines, self.count = lines, 0
+        self.activities: list[Activity] = []
+        self.links: list[Link] = []
+
+    def begin(self) -> None:
+        self.count += 1
+        self.lines.begin(f"job {self.count}")
+
+    def take_length(self) -> int:
+        return self.lines.take("the number of operations", 1, MAX_FILE_ACTIVITIES)
+
+    def add(self, operations: Iterable[dict[str, Any]]) -> None:
+        steps = [Activity(f"J{self.count}.{step}", **fields) for step, fields in enumerate(operations, 1)]
+        self.activities += steps
+        self.links += [Link(before.name, after.name) for before, after in pairwise(steps)]
+        if len(self.activities) > MAX_FILE_ACTIVITIES:
+            self.lines.fail(f"more than the limit of {MAX_FILE_ACTIVITIES} activities")
+
+
+def _take_jobs(lines: Lines) -> int:
+    return lines.take("the number of jobs", 1, MAX_FILE_ACTIVITIES)
+
+
+def _take_machines(lines: Lines) -> int:
+    return lines.take("the number of machines", 1, MAX_MACHINES)
+
+
+def _take_machine(lines: Lines, machines: int, first: int) -> str:
+    number = lines.take("a machine")
+    if not first <= number < first + machines:
+        lines.fail(f"there is no machine {number}; they are numbered from {first} to {first + machines - 1}")
+    return f"M{number}"
+
+
+def _take_family(lines: Lines, families: int, first: int) -> str:
+    number = lines.take("a family")
+    if not first <= number < first + families:
+        lines.fail(f"there is no family {number}; they are numbered from {first} to {first + families - 1}")
+    return str(number)
+
+
+def _take_choices(lines: Lines, machines: int, first: int) -> dict[str, int]:
+    """Of a machine that is listed twice, the shorter time."""
+    durations: dict[str, int] = {}
+    for _ in range(lines.take("a number of machines", 1)):
+        machine = _take_machine(lines, machines, first)
+        durations[machine] = min(lines.take("a duration"), durations.get(machine, MAX_WORK))
+    return durations
+
+
+def _take_matrix(lines: Lines, families: list[str], of: str = "") -> dict[str, dict[str, int]]:
+    rows = (lines.row(f"the setups after {family}{of}", "a setup", len(families)) for family in families)
+    return {
+        earlier: {later: setup for later, setup in zip(families, row, strict=True) if setup}
+        for earlier, row in zip(families, rows, strict=True)
+    }
+
+
+def _on(machine: str, matrix: dict[str, dict[str, int]], activities: list[Activity]) -> dict[str, dict[str, int]]:
+    """Only for the families that can run there."""
+    used = dict.fromkeys(str(activity.family) for activity in activities if machine in activity.duration)
+    return {earlier: {later: matrix[earlier][later] for later in used if later in matrix[earlier]} for earlier in used}
+
+
+def _classic(lines: Lines) -> Records:
+    lines.begin("the numbers of jobs and machines")
+    count, machines, jobs = _take_jobs(lines), _take_machines(lines), _Jobs(lines)
+    if count * machines > MAX_FILE_ACTIVITIES:
+        lines.fail(f"more than the limit of {MAX_FILE_ACTIVITIES} activities")
+    for _ in range(count):
+        jobs.begin()
+        jobs.add({"duration": {_take_machine(lines, machines, 0): lines.take("a duration")}} for _ in range(machines))
+    lines.end()
+    return Records([Machine(f"M{m}") for m in range(machines)], jobs.activities, jobs.links, "makespan")
+
+
+def _with_setups(lines: Lines) -> Records:
+    def operation() -> dict[str, Any]:
+        duration = lines.take("a duration")
+        return {"duration": {_take_machine(lines, machines, 1): duration}, "family": _take_family(lines, families, 1)}
+
+    lines.begin("the numbers of machines, jobs and families")
+    machines, count, families = _take_machines(lines), _take_jobs(lines), lines.take("the families", 1, MAX_FAMILIES)
+    jobs, names = _Jobs(lines), [str(f + 1) for f in range(families)]
+    for _ in range(count):
+        jobs.begin()
+        jobs.add(operation() for _ in range(jobs.take_length()))
+    initial = dict(zip(names, lines.row("the initial setups", "a setup", families), strict=True))
+    setup = _take_matrix(lines, names)
+    lines.finish_line()  # what follows only repeats the routes
+    shop = [Machine(f"M{m + 1}", setup=setup, initial_setup=initial) for m in range(machines)]
+    return Records(shop, jobs.activities, jobs.links, "makespan")
+
+
+def _flexible(lines: Lines) -> Records:
+    lines.begin("the numbers of jobs and machines")
+    count, machines, jobs = _take_jobs(lines), _take_machines(lines), _Jobs(lines)
+    if len(lines.words) == 3:
+        lines.word("the mean number of choices")
+    for _ in range(count):
+        jobs.begin()
+        jobs.add({"duration": _take_choices(lines, machines, 1)} for _ in range(jobs.take_length()))
+    shop, activities = [Machine(f"M{m + 1}") for m in range(machines)], jobs.activities
+    if lines.next is not None:
+        activities, names = [replace(it, family=it.name) for it in activities], [it.name for it in activities]
+        shop = [
+            replace(it, setup=_on(it.name, _take_matrix(lines, names, f" on {it.name}"), activities)) for it in shop
+        ]
+    lines.end()
+    return Records(shop, activities, jobs.links, "makespan")
+
+
+def _wafer_fab(lines: Lines) -> Records:
+    lines.begin("the numbers of jobs, machines and families")
+    count, machines, families = _take_jobs(lines), _take_machines(lines), lines.take("the families", 1, MAX_FAMILIES)
+    lines.begin("the objective")
+    if (objective := lines.word("the objective")) not in _OBJECTIVES:
+        lines.fail(f"the objective is {show(objective)}, not {' or '.join(_OBJECTIVES)}")
+    jobs, names = _Jobs(lines), list(map(str, range(families)))
+    for _ in range(count):
+        jobs.begin()
+        release, due, weight = lines.take("the release"), lines.take("the due date", -MAX_WORK), lines.take("a weight")
+        steps: list[dict[str, Any]] = [
+            {"duration": {}, "family": _take_family(lines, families, 0), "release": release, "weight": 0}
+            for _ in range(jobs.take_length())
+        ]
+        jobs.add([*steps[:-1], steps[-1] | {"due": due, "weight": weight}])
+    capacities = [lines.row(f"the capacity of machine {m}", "the capacity", 1, 1)[0] for m in range(machines)]
+    durations = {}
+    for family in names:
+        lines.begin(f"the machines of family {family}")
+        durations[family] = _take_choices(lines, machines, 0)
+    setup = _take_matrix(lines, names)
+    lines.end()
+    activities = [replace(it, duration=durations[str(it.family)]) for it in jobs.activities]
+    if sum(len(it.duration) for it in activities) > MAX_MODES:
+        lines.fail(f"more than the limit of {MAX_MODES} choices of a machine")
+    shop = [Machine(f"M{m}", capacity, _on(f"M{m}", setup, activities)) for m, capacity in enumerate(capacities)]
+    return Records(shop, activities, jobs.links, _OBJECTIVES[objective])

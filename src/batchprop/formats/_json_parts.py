@@ -1,0 +1,68 @@
+"""What the JSON of one machine and that of a shop have in common."""
+
+from batchprop._model.breaks import BREAK_RULES, BreakRule
+from batchprop._model.objective import Objective, checked_weights, in_ticks
+from batchprop._model.problem import SCALES, Labels
+from batchprop._model.units import MAX_DECIMALS
+from batchprop._model.vocabulary import InputError
+from batchprop.formats._json_tree import Node
+from batchprop.formats._numbers import Number, Scale, Scales
+
+VERSIONS = ("1", "2")
+
+
+def check_version(root: Node) -> None:
+    version = root.members().get("version")
+    if version and version.numeral() not in VERSIONS:
+        version.fail(f"this release reads format versions up to {VERSIONS[-1]} only; upgrade batchprop")
+
+
+def read_decimals(scales: Scales, top: dict[str, Node]) -> None:
+    for key, scale in zip(SCALES, scales, strict=True):
+        if key in top:
+            if top[key].numeral() not in map(str, range(MAX_DECIMALS + 1)):
+                top[key].expected(f"a whole number from 0 to {MAX_DECIMALS}")
+            scale.decimals = int(top[key].numeral())
+
+
+def read_break_rule(fields: dict[str, Node]) -> BreakRule:
+    if (rule := fields.get("break_rule")) is None:
+        return "avoid"
+    if rule.value not in BREAK_RULES:
+        rule.expected("'avoid', 'avoid_with_setup' or 'pause'")
+    return BREAK_RULES[BREAK_RULES.index(rule.value)]
+
+
+def read_breaks(times: Scale, fields: dict[str, Node]) -> list[tuple[Number, Number]]:
+    breaks = []
+    for pair in fields["breaks"].entries() if "breaks" in fields else ():
+        ends = [time.numeral() for time in pair.entries()]
+        if len(ends) != 2:
+            pair.fail("a break is a list of two times, its start and its end")
+        breaks.append(times.read_break(ends[0], ends[1], pair))
+    return breaks
+
+
+def read_limit(times: Scale, fields: dict[str, Node], key: str) -> Number | None:
+    """A time of an activity that need not be given."""
+    if (limit := fields.get(key)) is None or (limit.numeral() == "Infinity" and key != "earliest_end"):
+        return None
+    return times.read(limit.numeral(), limit, f"the {key}", signed=not key.startswith("max_"))
+
+
+def read_objective(node: Node | None, labels: Labels) -> Objective | None:
+    """Its weights are for the file's units. `write` gives one a fraction only where the decimals make it whole."""
+    if node is None:
+        return None
+    weights = {node.name(): Number(1, 0)} if not node.is_object() else {}
+    for term, weight in node.members().items() if node.is_object() else ():
+        weights[term] = Scale().read(weight.numeral(), weight, "the weight")
+    try:
+        factors = in_ticks(checked_weights(dict.fromkeys(weights, 1)), labels)
+    except InputError as error:
+        node.fail(str(error))
+    for term, (digits, decimals) in weights.items():
+        factors[term], rest = divmod(factors[term] * digits, 10**decimals)
+        if rest:
+            node.members()[term].fail("the weight is not a whole number; multiply all weights by one factor")
+    return factors if node.is_object() else node.name()

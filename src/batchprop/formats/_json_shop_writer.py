@@ -1,0 +1,85 @@
+"""States a shop as a JSON document."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+from batchprop._model.inputs import MAX_TIME
+from batchprop._model.objective import decimals_of, term_decimals
+from batchprop._model.problem import Labels
+from batchprop._model.records import Machine
+from batchprop._model.shop import ShopProblem
+from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT
+from batchprop._network.snapshot import narrowed, problem_of
+from batchprop.formats._json_text import number
+from batchprop.shop import Shop
+
+
+def document_of(shop: Shop) -> dict[str, object]:
+    problem = problem_of(shop)
+    labels, objective = problem.labels, shop.objective
+    document: dict[str, object] = {"version": 2} | {key: value for key, value in labels.scales().items() if value}
+    if objective is not None:
+        document["objective"] = objective if isinstance(objective, str) else objective_entry(objective, labels)
+    document["machines"] = [_machine(machine, labels) for machine in shop.machines]
+    document["activities"] = _activities(problem, narrowed(shop))
+    document["links"] = [
+        {"before": labels.name(before), "after": labels.name(after)}
+        | ({"min_wait": number(least, labels.decimals)} if least else {})
+        | ({"max_wait": number(most, labels.decimals)} if most != NEVER else {})
+        for before, after, least, most in problem.links.tolist()
+    ]
+    return document
+
+
+def objective_entry(weights: Mapping[str, int], labels: Labels) -> dict[str, object]:
+    """The weights for the units of the file."""
+    finest = decimals_of(weights, labels)
+    return {term: number(weight, finest - term_decimals(term, labels)) for term, weight in weights.items()}
+
+
+def _scaled(value: Any, decimals: int) -> object:
+    if isinstance(value, Mapping):
+        return {key: _scaled(entry, decimals) for key, entry in value.items()}
+    return [_scaled(it, decimals) for it in value] if isinstance(value, list | tuple) else number(value, decimals)
+
+
+def _machine(machine: Machine, labels: Labels) -> dict[str, object]:
+    scales = {"capacity": labels.size_decimals} | dict.fromkeys(("setup", "initial_setup", "breaks"), labels.decimals)
+    scales |= dict.fromkeys(("setup_cost", "initial_setup_cost"), labels.cost_decimals)
+    entry: dict[str, object] = {"name": machine.name}
+    entry |= {key: _scaled(value, scales[key]) for key in scales if (value := getattr(machine, key)) not in (None, ())}
+    return entry | ({} if machine.break_rule == "avoid" else {"break_rule": machine.break_rule})
+
+
+def _activities(problem: ShopProblem, now: ShopProblem) -> list[dict[str, object]]:
+    """With the current windows and machines. One that has no machine left keeps them all, and is absent."""
+    labels, given, bounds = problem.labels, problem.activities, now.activities.bounds_in_range()
+    times = {key: (bounds[key], NEVER) for key in ("release", "deadline")} | {
+        "latest_start": (given.latest_start, NEVER),
+        "earliest_end": (given.earliest_end, -MAX_TIME),
+        "max_duration": (given.max_duration, NEVER),
+        "due": (given.due, NEVER),
+    }
+    columns = [(key, column.tolist(), none, labels.decimals) for key, (column, none) in times.items()]
+    columns += [
+        ("size", given.size.tolist(), 10**labels.size_decimals, labels.size_decimals),
+        ("weight", given.weight.tolist(), 10**labels.weight_decimals, labels.weight_decimals),
+    ]
+    machine, duration, allowed = now.modes.machine.tolist(), now.modes.duration.tolist(), now.modes.allowed.tolist()
+    activities = []
+    for i, (first, end) in enumerate(pairwise(problem.first_mode.tolist())):
+        modes = [mode for mode in range(first, end) if allowed[mode]]
+        entry: dict[str, object] = {"name": labels.name(i)}
+        entry["duration"] = {
+            problem.machine_names[machine[m]]: number(duration[m], labels.decimals) for m in modes or range(first, end)
+        }
+        if family := labels.family(given.family[i]):
+            entry["family"] = family
+        entry |= {key: number(column[i], decimals) for key, column, none, decimals in columns if column[i] != none}
+        if not given.presence[i] & PRESENT:
+            entry["optional"] = True
+        if (now.activities.presence[i] | given.presence[i]) & ABSENT or not modes:
+            entry["absent"] = True
+        activities.append(entry)
+    return activities

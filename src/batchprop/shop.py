@@ -1,0 +1,174 @@
+"""Several machines, and activities that are linked across them."""
+
+import copyreg
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from batchprop._engine import native as engine
+from batchprop._model.objective import Objective, checked_weights
+from batchprop._model.records import Activity, Link, Machine, plain
+from batchprop._model.shop_arguments import MAX_LINKS, MAX_MACHINES, MAX_SHOP_ACTIVITIES, listed, shop_from
+from batchprop._model.vocabulary import Filter, FilterStats, InputError
+from batchprop._network import native, pickling, snapshot
+from batchprop._network.native import Network
+
+__all__ = ["Activity", "Link", "Machine", "Shop"]
+
+_PICKLE_VERSION = 1
+_KINDS: dict[str, Any] = {"machines": Machine, "activities": Activity, "links": Link}
+
+
+class Shop(Network):
+    """Machines, activities that each run on one of them, and links between the activities.
+
+    It answers like a `Resource`. An activity is given by its index or its name, and its bounds are the hull over the
+    machines that are still possible.
+
+    Parameters
+    ----------
+    machines, activities, links
+        Lists of `Machine`, `Activity` and `Link`.
+    objective
+        What `solve` minimises unless it is told otherwise.
+    decimals, size_decimals, cost_decimals, weight_decimals
+        Only for messages, files and pictures. They show a time t as t / 10**decimals, and the others likewise.
+
+    Raises
+    ------
+    InputError
+        If the data is malformed. Data that merely admits no schedule is no error: `propagate` reports it.
+    """
+
+    __module__ = "batchprop"
+    __slots__ = ("__dict__", "__weakref__", "_made_with")
+
+    def __init__(
+        self,
+        machines: Sequence[Machine],
+        activities: Sequence[Activity],
+        links: Sequence[Link] = (),
+        objective: Objective | None = None,
+        *,
+        decimals: int = 0,
+        size_decimals: int = 0,
+        cost_decimals: int = 0,
+        weight_decimals: int = 0,
+    ) -> None:
+        self._fill(machines, activities, links, objective, locals(), [])
+
+    def _fill(
+        self, machines: Any, activities: Any, links: Any, objective: Any, scales: dict[str, Any], relations: Any
+    ) -> None:
+        """`relations` are those of a sole machine that no link can state. They come only from that machine's file."""
+        machines = listed(machines, "machines", Machine, MAX_MACHINES)
+        activities = listed(activities, "activities", Activity, MAX_SHOP_ACTIVITIES)
+        links = listed(links, "links", Link, MAX_LINKS)
+        if objective is not None:
+            objective = (
+                objective if checked_weights(objective) and isinstance(objective, str) else checked_weights(objective)
+            )
+        problem = shop_from(machines, activities, links, scales)
+        snapshot.load(self, replace(problem, relations=np.array(relations, np.int64).reshape(-1, 3)))
+        self._made_with = {
+            "machines": tuple(Machine(*(plain(getattr(it, key.name)) for key in fields(Machine))) for it in machines),
+            "activities": tuple(replace(it, duration=plain(it.duration)) for it in activities),
+            "links": links,
+            "objective": objective,
+        }
+
+    @property
+    def machines(self) -> tuple[Machine, ...]:
+        """The machines that it was made with."""
+        return tuple(self._made_with["machines"])
+
+    @property
+    def activities(self) -> tuple[Activity, ...]:
+        """The activities that it was made with."""
+        return tuple(self._made_with["activities"])
+
+    @property
+    def links(self) -> tuple[Link, ...]:
+        """The links that it was made with."""
+        return tuple(self._made_with["links"])
+
+    @property
+    def objective(self) -> Objective | None:
+        """The objective that it was made with, if any."""
+        objective: Objective | None = plain(self._made_with["objective"])
+        return objective
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The name of each activity."""
+        return self._problem.labels.names or ()
+
+    @property
+    def decimals(self) -> int:
+        """A time t stands for t / 10**decimals in the unit of the file that the shop came from."""
+        return self._problem.labels.decimals
+
+    @property
+    def stats(self) -> dict[Filter, FilterStats]:
+        """The calls, changes and failures of each filter so far, over all machines."""
+        counters = np.zeros((len(Filter), 3), np.int64)
+        for machine in native.engines(self):
+            counters += engine.counters(machine)
+        return {rule: FilterStats(*row) for rule, row in zip(Filter, counters.tolist(), strict=True)}
+
+    def check(self, starts: ArrayLike | Sequence[float | None], machines: Sequence[str | None]) -> list[str]:
+        """Say in words why these starts on these machines are no schedule. The list is empty if they are one.
+
+        `machines` has a name for each activity, or None for one that does not run. All is judged by what was given
+        and decided, not by anything that propagation derived.
+        """
+        from batchprop._check.shops import shop_violations  # like the search below, only for those who use it
+
+        return shop_violations(snapshot.problem_of(self), starts, machines)
+
+    def conflict(self) -> list[int] | None:
+        """Activities that `propagate` refutes by themselves, none of which can be left out.
+
+        Returns None if `propagate` does not refute the shop. The shop stays as it is.
+        """
+        from batchprop._search.conflict import ConflictSearch
+
+        search = ConflictSearch(self)
+        search.run()
+        return search.smallest
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __repr__(self) -> str:
+        if self._problem is None:
+            return "<Shop: not initialised>"
+        counts = len(self.machines), len(self), len(self.links)
+        nouns = ("machine", "machines"), ("activity", "activities"), ("link", "links")
+        return f"<Shop: {', '.join(f'{count} {noun[count != 1]}' for count, noun in zip(counts, nouns, strict=True))}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        state = {
+            "version": _PICKLE_VERSION,
+            "levels": pickling.save(self),
+            **{
+                name: {key.name: [plain(getattr(it, key.name)) for it in self._made_with[name]] for key in fields(kind)}
+                for name, kind in _KINDS.items()
+            },
+            "objective": self.objective,
+            "scales": self._problem.labels.scales(),
+            "relations": self._problem.relations.tolist(),
+            "attributes": dict(vars(self)),
+        }
+        return copyreg.__newobj__, (type(self),), state  # type: ignore[attr-defined]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state.get("version") != _PICKLE_VERSION:
+            raise InputError(f"this Shop was pickled in format {state.get('version')}; upgrade batchprop")
+        machines, activities, links = (list(map(kind, *state[name].values())) for name, kind in _KINDS.items())
+        self._fill(machines, activities, links, state["objective"], state["scales"], state["relations"])
+        pickling.restore(self, state["levels"])
+        vars(self).update(state["attributes"])

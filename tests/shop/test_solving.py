@@ -1,0 +1,133 @@
+import threading
+from dataclasses import replace
+
+import pytest
+
+from batchprop import NEVER, Filter, SolveStatus, solve
+from batchprop._model.objective import TERMS
+from batchprop._search import run, worker
+from tests.support import shop_oracle
+from tests.support.instances import seeds
+from tests.support.shops import FEATURES, draw_decision, draw_objective, draw_shop, state_of
+
+
+def assert_valid(case, solution, weights):
+    starts, ends = ([None if t == NEVER else t for t in times.tolist()] for times in (solution.starts, solution.ends))
+    assert case.build().check(solution.starts, solution.machines) == [], case
+    assert [solution.starts[batch[0]] for batch in solution.batches] == sorted(starts[b[0]] for b in solution.batches)
+    sequences = {machine.name: [] for machine in case.machines}
+    for batch in solution.batches:
+        machine = solution.machines[batch[0]]
+        length = max(case.activities[i].duration[machine] for i in batch)
+        sequences[machine].append(shop_oracle.Batch(batch, length, None))
+    costs = shop_oracle.costs(case, shop_oracle.Schedule(solution.machines, starts, ends, sequences))
+    assert solution.costs == {term: costs[term] for term in weights}, case
+    assert solution.bound <= solution.objective == sum(weight * costs[term] for term, weight in weights.items()), case
+
+
+def assert_optimal(case, objective, **options):
+    weights, shop, seen = {objective: 1} if isinstance(objective, str) else objective, case.build(), []
+    before, solution = state_of(shop), solve(shop, objective=objective, on_solution=seen.append, **options)
+    assert state_of(shop) == before
+    assert solution.objective == solution.bound == shop_oracle.optimum(case, weights), (objective, case)
+    assert solution.status is (SolveStatus.INFEASIBLE if solution.objective is None else SolveStatus.OPTIMAL)
+    for found in [*seen, solution] if seen else ():
+        assert_valid(case, found, weights)
+        assert found.bound <= solution.objective
+    return solution.objective is not None
+
+
+@pytest.fixture(params=["default", "tree alone", "starved"])
+def strategy(request, monkeypatch):
+    """On small shops local search has the optimum at once, which would hide a tree that loses it."""
+    if request.param != "default":
+        monkeypatch.setattr(worker.Worker, "local_search", lambda *arguments: [])
+    if request.param == "starved":
+        monkeypatch.setattr("batchprop._search.shop.proving.FIRST_BUDGET", 3)
+
+
+@pytest.mark.usefixtures("strategy")
+def test_the_makespan_agrees_with_exhaustive_search():
+    solved = []
+    for rng in seeds(250):
+        case = draw_shop(rng, rng.randint(1, 5))
+        case.decisions = [draw_decision(rng, case) for _ in range(rng.randint(0, 2))]
+        solved.append(assert_optimal(case, "makespan", filters=rng.choice([Filter.ALL, Filter(0)])))
+    assert 0.5 < sum(solved) / len(solved) < 0.95
+
+
+@pytest.mark.usefixtures("strategy")
+def test_every_term_and_sums_agree_with_exhaustive_search():
+    for number, rng in enumerate(seeds(400)):
+        case = draw_shop(rng, rng.randint(1, 4))
+        case.decisions = [draw_decision(rng, case) for _ in range(rng.randint(0, 2))]
+        objective = TERMS[number % 18] if number % 18 < 9 else draw_objective(rng)
+        assert_optimal(case, objective, filters=rng.choice([Filter.ALL, Filter(0)]))
+
+
+@pytest.mark.parametrize("objective", ["makespan", "lateness"])
+def test_tabu_search_gives_schedules(objective, monkeypatch):
+    monkeypatch.setattr(worker.Prover, "turns", lambda self: iter(()))
+    for rng in seeds(60):
+        case = draw_shop(rng, 14, [name for name in ("setups", "choices", "zeros") if rng.random() < 0.6], machines=3)
+        case.links = [link for link in case.links if int(link.before[1:]) < int(link.after[1:])]
+        for solution in solutions_within(case, objective, 60):
+            assert_valid(case, solution, {objective: 1})
+
+
+def test_annealing_gives_schedules(monkeypatch):
+    monkeypatch.setattr(worker.Prover, "turns", lambda self: iter(()))
+    improved = 0
+    for rng in seeds(100):
+        case, objective = draw_shop(rng, 12, machines=rng.randint(2, 3)), draw_objective(rng)
+        found = solutions_within(case, objective, 25)
+        improved += len(found) > 1
+        for solution in found:
+            assert_valid(case, solution, {objective: 1} if isinstance(objective, str) else objective)
+    assert improved > 20
+
+
+def solutions_within(case, objective, looks):
+    """The time limit runs out at this look at the clock."""
+    found, ticks = [], iter(range(10**9))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("batchprop._search.time_limit.time", type("Clock", (), {"monotonic": lambda: next(ticks)}))
+        solve(case.build(), objective=objective, time_limit=looks, on_solution=found.append)
+    return found
+
+
+def test_a_seed_gives_the_same_result():
+    for rng in seeds(10):
+        shop = draw_shop(rng, 12, ["batches", "setups", "choices"], machines=3).build()
+        first, second = solve(shop, seed=7), solve(shop, seed=7)
+        assert (first.nodes, first.batches, first.machines) == (second.nodes, second.batches, second.machines)
+        assert solve(shop, seed=8).objective == first.objective
+
+
+def test_workers_agree_and_report_on_the_callers_thread(monkeypatch):
+    monkeypatch.setattr(run, "HEAD_START", 0)
+    for rng in seeds(40):
+        case, seen = draw_shop(rng, 11, set(rng.sample(FEATURES, 4)) - {"deadlines"}), []
+        together = solve(
+            case.build(), workers=3, on_solution=lambda s, seen=seen: seen.append((s, threading.get_ident()))
+        )
+        assert together.objective == together.bound == solve(case.build()).objective
+        values = [solution.objective for solution, _ in seen]
+        assert values == sorted(set(values), reverse=True)
+        assert values[-1:] == [together.objective] * bool(values)
+        assert {thread for _, thread in seen} <= {threading.get_ident()}
+
+
+def test_what_on_solution_raises_ends_every_worker(monkeypatch):
+    def refuse(solution):
+        if threading.active_count() > before:
+            raise KeyError(solution.objective)
+
+    monkeypatch.setattr(run, "HEAD_START", 0)
+    case, before = (
+        draw_shop(next(seeds(1)), 150, ["batches", "setups", "choices"], machines=3),
+        threading.active_count(),
+    )
+    with pytest.raises(KeyError):
+        solve(replace(case, links=[]).build(), objective="tardiness", workers=2, on_solution=refuse)
+    assert threading.active_count() == before

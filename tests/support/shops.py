@@ -1,0 +1,107 @@
+"""Small random shops, and the decisions that a search could have made on them."""
+
+from dataclasses import dataclass, field
+
+from batchprop import Activity, Link, Machine, Shop
+from batchprop._model.objective import TERMS
+from tests.support.machines import BREAK_RULES
+
+FEATURES = ("batches", "setups", "breaks", "choices", "optional", "max_wait", "deadlines", "zeros", "max_duration")
+FAMILIES = ("a", "b", "c", None)
+
+
+@dataclass
+class ShopCase:
+    machines: list
+    activities: list
+    links: list
+    decisions: list = field(default_factory=list)  # the name of a method, its arguments, and its keywords
+
+    def __len__(self):
+        return len(self.activities)
+
+    def build(self, objective=None):
+        shop = Shop(self.machines, self.activities, self.links, objective)
+        for decision in self.decisions:
+            apply(shop, decision)
+        return shop
+
+
+def apply(shop, decision):
+    method, arguments, keywords = decision
+    getattr(shop, method)(*arguments, **keywords)
+
+
+def draw_shop(rng, count, features=None, *, machines=None):
+    features = {name for name in FEATURES if rng.random() < 0.45} if features is None else set(features)
+    shop = [_machine(rng, f"m{m}", features) for m in range(machines or rng.randint(1, 3))]
+    activities = [_activity(rng, f"t{i}", shop, count, features) for i in range(count)]
+    links = []
+    for _ in range(rng.randint(0, count) if count > 1 else 0):
+        before, after = sorted(rng.sample(activities, 2), key=activities.index, reverse=rng.random() < 0.04)
+        least = rng.choice([0, 0, 1, 4])
+        most = least + rng.choice([0, 1, 3, 9]) if "max_wait" in features and rng.random() < 0.5 else None
+        links.append(Link(before.name, after.name, least, most))
+    rng.shuffle(activities)
+    return ShopCase(shop, activities, links)
+
+
+def _machine(rng, name, features):
+    def row():
+        return {family: rng.choice([0, 1, 2, rng.randint(3, 12)]) for family in FAMILIES[:3] if rng.random() < 0.8}
+
+    fields = {}
+    if "batches" in features and rng.random() < 0.7:
+        fields["capacity"] = rng.randint(2, 4)
+    for key in ("setup", "setup_cost") if "setups" in features else ():
+        fields[key] = {family: row() for family in FAMILIES[:3]} if rng.random() < 0.8 else None
+        fields[f"initial_{key}"] = row() if rng.random() < 0.4 else None
+    if "breaks" in features and rng.random() < 0.7:
+        times = [rng.randint(-3, 30) for _ in range(rng.randint(1, 3))]
+        fields |= {"breaks": [(a, a + rng.choice([0, 1, 3, 6])) for a in times], "break_rule": rng.choice(BREAK_RULES)}
+    return Machine(name, **fields)
+
+
+def _activity(rng, name, machines, count, features):
+    chosen = rng.sample(machines, rng.randint(1, len(machines)) if "choices" in features else 1)
+    release = rng.choice([0, 0, rng.randint(-6, 12)])
+    return Activity(
+        name,
+        {it.name: 0 if "zeros" in features and rng.random() < 0.4 else rng.randint(1, 7) for it in chosen},
+        family=rng.choice(FAMILIES[: rng.choice([1, 2, 4])]),
+        size=rng.randint(1, min(3, max(it.capacity or 3 for it in chosen))),
+        release=release,
+        deadline=release + rng.randint(5, 8 * count) if "deadlines" in features and rng.random() < 0.8 else None,
+        max_duration=rng.randint(3, 8) if "max_duration" in features and rng.random() < 0.4 else None,
+        due=rng.randint(-2, 5 * count) if name == "t0" or rng.random() < 0.8 else None,
+        weight=rng.choice([0, 1, 1, 2, 7]),
+        optional="optional" in features and rng.random() < 0.4,
+    )
+
+
+def draw_decision(rng, case):
+    i = rng.randrange(len(case))
+    activity, kind = case.activities[i], rng.random()
+    who = rng.choice([i, activity.name])
+    if kind < 0.3 and len(activity.duration) > 1:
+        return rng.choice(["assign", "forbid"]), (who, rng.choice(list(activity.duration))), {}
+    if kind < 0.6 and activity.optional:
+        return rng.choice(["set_present", "set_absent"]), (who,), {}
+    bound = rng.choice(["release", "latest_start", "earliest_end", "deadline"])
+    time = rng.randint(0, 12) if bound in ("release", "earliest_end") else rng.randint(6, 35)
+    return "tighten", (who,), {bound: activity.release + time}
+
+
+def draw_objective(rng):
+    if rng.random() < 0.5:
+        return rng.choice(TERMS)
+    return {term: rng.choice([0, 1, 1, 2, 6, 100]) for term in rng.sample(TERMS, rng.randint(1, 4))}
+
+
+def state_of(shop):
+    """All that a caller can see. The bounds of an absent activity say nothing."""
+    columns = shop.release.tolist(), shop.latest_start.tolist(), shop.earliest_end.tolist(), shop.deadline.tolist()
+    return [
+        None if shop.is_absent(i) else (shop.is_present(i), shop.machines_of(i), bounds)
+        for i, bounds in enumerate(zip(*columns, strict=True))
+    ]
