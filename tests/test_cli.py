@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from batchprop import write
+from batchprop import read_shop, write
 from batchprop._search.machine.optimiser import Optimiser
 from batchprop.cli import main
 from tests.support.instances import ROOT
@@ -158,3 +158,57 @@ def test_plot(run, command, tmp_path):
 def test_only_numpy_is_needed():
     code = "import sys, batchprop.cli; print({'matplotlib', 'ortools', 'pychoco', 'pyscipopt'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+LINE = ROOT / "examples/line.json"
+
+
+def test_a_shop_is_solved_with_a_row_for_each_batch(run):
+    status, out, _ = run("solve", LINE, "--workers", 2, "--seed", 3)
+    assert (status, out.split(" (")[0]) == (0, "6 activities on 3 machines: optimal, makespan 110")
+    assert " ".join(out.split()).endswith("oven 2 steel 5 60 110 10/10 bake gears, bake shafts")
+
+
+def test_a_shop_as_json(run):
+    result = json.loads(run("solve", LINE, "--objective", "tardiness=2,setup_time", "--json")[1])
+    assert (result["objective"], result["costs"]) == (85, {"tardiness": 40, "setup_time": 5})
+    starts, machines = ([activity[key] for activity in result["activities"]] for key in ("start", "machine"))
+    assert read_shop(LINE).check(starts, machines) == []
+    narrowed = json.loads(run("propagate", LINE, "--json")[1])["activities"]
+    assert [activity["release"] for activity in narrowed] == [0, 15, 0, 30, 0, 20]
+
+
+@pytest.mark.parametrize("command", ["propagate", "solve"])
+def test_an_infeasible_shop_is_explained_and_drawn(run, tmp_path, command):
+    (tmp_path / "late.json").write_text(LINE.read_text().replace('"due": 120', '"deadline": 50'))
+    status, out, _ = run(command, tmp_path / "late.json", "--plot", tmp_path / "late.svg")
+    assert status == 1
+    assert "bake bushes cannot end before 55, and its deadline is 50" in out
+    assert "conflict" in (tmp_path / "late.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--objective", "tardyness"], "did you mean 'tardiness'"),
+        (["--objective", "makespan=0.5"], "the weight of makespan is 0.5"),
+        (["--objective", "makespan=-1"], "the weight of makespan is -1"),
+        (["--objective", "makespan,makespan"], "twice"),
+        (["--objective", ""], "objective is empty"),
+        (["--workers", "0"], "workers is 0"),
+        (["--capacity", "3"], "this file has its own"),
+    ],
+)
+def test_bad_options_for_a_shop(run, arguments, message):
+    status, out, err = run("solve", LINE, *arguments)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert message in err
+
+
+def test_ctrl_c_in_a_shop_prints_the_best_so_far(run, monkeypatch):
+    def interrupted(*arguments):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("batchprop._search.shop.proving.choices_of", interrupted)
+    status, out, _ = run("solve", LINE, "--objective", "setup_time=1,completion=1")
+    assert (status, "feasible" in out, "bake gears" in out) == (0, True, True)

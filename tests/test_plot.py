@@ -3,8 +3,9 @@ import io
 import pytest
 from matplotlib.figure import Figure
 
-from batchprop import InputError, Resource, solve
+from batchprop import InputError, Resource, read_shop, solve
 from batchprop.plot import plot_schedule, plot_windows
+from tests.support.instances import ROOT
 
 NAMES = [r"$\broken{$", "_hidden", "50% & more"]
 
@@ -91,3 +92,10 @@ def test_breaks_are_drawn_and_work_pauses_over_them():
     for ax in (schedule, plot_windows(line, ax=Figure().subplots())):
         assert spans(ax.collections[-1]) == [(5, 8)]
         assert "break" in texts(ax)
+
+
+def test_a_shop_has_a_row_for_each_machine():
+    shop = read_shop(ROOT / "examples/line.json")
+    ax = plot_schedule(shop, solve(shop), ax=Figure(figsize=(12, 4)).subplots())
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["saw", "laser", "oven"]
+    assert set(shop.names) <= set(texts(ax))

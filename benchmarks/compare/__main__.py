@@ -10,7 +10,7 @@ PAGES = {
     "performance": {
         "machine": "report",
         "beside_gecode": "speed",
-        "shops": "speed",
+        "search_states": "speed",
         "crossover": "speed",
         "search_step": "scaling",
         "large": "scaling",
@@ -19,11 +19,13 @@ PAGES = {
         "closure": "structures",
         "exact_share": "pruning",
         "many_families": "pruning",
+        "undecided": "features",
         "feature_cost": "features",
         "feature_pruning": "features",
     },
     "solver": {"batches": "solving", "tours": "solving", "batch_lateness": "solving", "time_limits": "time_limits"},
-    "experiment": {"on_batches": "experiment", "on_job_shops": "experiment"},
+    "shops": dict.fromkeys(("shop_proofs", "larger_job_shops", "two_workers", "huge_shops"), "shops"),
+    "experiment": {"on_batches": "experiment", "on_shops": "experiment"},
     "embedding": {"native_calls": "native", "in_hosts": "hosts"},
 }
 

@@ -2,12 +2,13 @@
 
 import random
 from functools import partial
+from itertools import product
 
 import numpy as np
 
 from batchprop._model.breaks import BREAK_RULES
 from benchmarks.compare.report import best_of, seconds, table
-from benchmarks.suite.features import FEATURES, machine_with
+from benchmarks.suite.features import FEATURES, machine_with, with_undecided
 from benchmarks.suite.instances import propagate_all
 from tests.support import machines, oracle
 from tests.support.instances import bounds
@@ -56,3 +57,20 @@ def feature_cost():
             totals += best_of(3, *(partial(seconds, propagate_all, *case) for case in cases))
         columns.append([f"{spent / totals[0]:.2f}" for spent in totals])
     return table(["feature", "n = 10", "100", "1,000"], list(zip(variants, *columns, strict=True))[1:])
+
+
+def undecided():
+    rows = []
+    for kind, shape in product(("unary", "batching"), ("narrow", "mixed")):
+        (present, window_sets), (halved, _) = (with_undecided(kind, shape, every) for every in (0, 2))
+        times = best_of(5, *(partial(seconds, propagate_all, it, window_sets) for it in (present, halved)))
+        given, removed = np.subtract(*window_sets[-1][::-1]), np.zeros(2)
+        for i in range(0, len(halved), 2):
+            removed[0] += given[i] - (halved.deadline - halved.release)[i]
+            halved.push()
+            halved.set_present(i)
+            assert halved.propagate()
+            removed[1] += given[i] - (halved.deadline - halved.release)[i]
+            halved.pop()
+        rows.append([kind, shape, f"{times[1] / times[0]:.2f}", f"{removed[0] / removed[1]:.1%}"])
+    return table(["machine", "windows", "time", "pruning"], rows)

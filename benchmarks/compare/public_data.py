@@ -1,15 +1,12 @@
 """The public instances, which are not part of the project. docs/performance.md says where they come from."""
 
 import csv
-import importlib
 import os
-import re
-import sys
 from pathlib import Path
 
 import numpy as np
 
-from batchprop import Resource, read
+from batchprop import Resource, read, read_shop
 
 FOLDER = Path(os.environ.get("BATCHPROP_DATA", Path(__file__).resolve().parents[3] / "shared" / "data"))
 
@@ -24,12 +21,6 @@ def folder(collection):
     return FOLDER / collection
 
 
-def example(name):
-    """A module of examples/."""
-    sys.path.append(str(Path(__file__).resolve().parents[2] / "examples"))
-    return importlib.import_module(name)
-
-
 def published(collection):
     with open(folder(collection) / "values.csv", newline="") as file:
         return list(csv.DictReader(file))
@@ -42,8 +33,21 @@ def tsptw():
     ]
 
 
+def job_shops():
+    """Each instance's name, shop and optimum."""
+    return [
+        (row["instance"], read_shop(FOLDER / "jsplib" / row["instance"]), int(row["optimum"]))
+        for row in published("jsplib")
+    ]
+
+
+def ten_by_ten():
+    return [(shop, optimum) for _, shop, optimum in job_shops() if (len(shop), len(shop.machines)) == (100, 10)]
+
+
 def batch_lateness(name):
     """The due dates are the deadlines."""
-    _, capacity, *jobs = np.array(re.sub("#.*", "", (folder("batch-lateness") / name).read_text()).split(), int)
-    duration, size, _, due = np.reshape(jobs, (-1, 4)).T
-    return Resource(capacity=capacity, duration=duration, size=size, release=0 * due, deadline=due)
+    shop = read_shop(folder("batch-lateness") / name)
+    (oven,), jobs = shop.machines, shop.activities
+    duration, size, due = np.transpose([(job.duration[oven.name], job.size, job.due) for job in jobs])
+    return Resource(capacity=oven.capacity, duration=duration, size=size, release=0 * due, deadline=due)

@@ -1,14 +1,12 @@
 """Cold propagation beside Gecode."""
 
-import random
 from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from batchprop import Resource
 from batchprop._engine.native import Shortcut, use_shortcuts
-from benchmarks.compare import gecode, public_data
+from benchmarks.compare import gecode, states
 from benchmarks.compare.report import ROOT, best_of, duration, geometric_mean, seconds, table
 from benchmarks.suite.instances import Machine, propagate_all
 
@@ -84,37 +82,15 @@ def crossover():
     return table(["n", "without vector loops", "and with trees in place of flat loops"], rows)
 
 
-class Recorder:
-    """Stands in for a machine of a shop, and notes the windows that it is asked to propagate."""
-
-    def __init__(self, resource):
-        self.resource, self.states = resource, []
-
-    def __getattr__(self, name):
-        return getattr(self.resource, name)
-
-    def propagate(self, filters):
-        if (self.resource.release + self.resource.duration <= self.resource.deadline).all():
-            self.states.append((self.resource.release, self.resource.deadline))
-        return self.resource.propagate(filters)
-
-
-def shops():
-    totals = {}
-    for row in public_data.published("jsplib"):
-        shop = public_data.example("shop").Shop.read(public_data.folder("jsplib") / row["instance"])
-        shop.machines = list(map(Recorder, shop.machines))
-        shop.bound()
-        for recorder in shop.machines:
-            states, durations = recorder.states, recorder.duration
-            random.Random(0).shuffle(states)
-            resource = Resource.unary(duration=durations, release=states[0][0], deadline=states[0][1])
-            assert_as_tight(resource, states)
-            theirs = partial(gecode.propagate, durations, states)
-            times = best_of(3, lambda theirs=theirs: theirs()[0], partial(seconds, propagate_all, resource, states))
-            totals[len(durations)] = totals.get(len(durations), 0) + np.array([len(states), *times])
-    rows = [
-        [count, f"{states:,.0f}", duration(g / states), duration(u / states), f"{g / u:.1f}x"]
-        for count, (states, g, u) in sorted(totals.items())
-    ]
-    return table(["n", "states", "Gecode", "batchprop", "faster by"], rows)
+def search_states():
+    groups = {f"dives of {name}": machines for name, machines in states.in_dives().items()}
+    groups |= {f"bounding, {count} jobs": machines for count, machines in states.while_bounding().items()}
+    rows = []
+    for name, machines in groups.items():
+        count, times = sum(len(window_sets) for _, window_sets in machines), np.zeros(2)
+        for resource, window_sets in machines:
+            assert_as_tight(resource, window_sets)
+            theirs = partial(gecode.propagate, resource.duration, window_sets)
+            times += best_of(3, lambda run=theirs: run()[0], partial(seconds, propagate_all, resource, window_sets))
+        rows.append([name, f"{count:,}", *map(duration, times / count), f"{times[0] / times[1]:.1f}x"])
+    return table(["met in", "states", "Gecode", "batchprop", "faster by"], rows)

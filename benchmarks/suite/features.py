@@ -56,3 +56,21 @@ class Features:
 
     def time_two_cold_runs(self, feature):
         propagate_all(self.resource, self.windows)
+
+
+def with_undecided(kind, shape, every, count=1000):
+    """One activity in so many is undecided, or none for 0."""
+    source = getattr(Machine, kind)(count)
+    window_sets = [source.windows(shape) for _ in range(2)]
+    return source.resource(window_sets[0], optional=[every and i % every == 0 for i in range(count)]), window_sets
+
+
+class Undecided:
+    params = ("unary", "batching")
+    param_names = ("kind",)
+
+    def setup(self, kind):
+        self.resource, self.windows = with_undecided(kind, "mixed", 2)
+
+    def time_two_cold_runs(self, kind):
+        propagate_all(self.resource, self.windows)

@@ -35,7 +35,7 @@ def solve(
     problem
         A `Resource` or a `Shop`. `resource` is another name for this argument.
     objective
-        The name of a term, or a mapping from names to whole weights; see docs/solver.md. By default it is the shop's
+        The name of a term, or a mapping from names to whole weights; see docs/costs.md. By default it is the shop's
         own, or else ``"makespan"``. Where a term needs due dates and no activity has one, the deadlines are the due
         dates, as given and not as propagated. An undecided optional activity may run only under ``"left_out"``.
     time_limit

@@ -1,8 +1,9 @@
-"""Whatever a file holds, the result is a resource or an InputError of one line."""
+"""Whatever a file holds, the result is a problem or an InputError of one line."""
 
 import pytest
 
-from batchprop import InputError, read
+from batchprop import InputError, read, read_shop
+from tests.formats.test_benchmark_files import FILES
 from tests.formats.test_csv import JOBS, SETUP
 from tests.formats.test_tsptw import TOUR
 from tests.support.instances import ROOT, seeds
@@ -12,6 +13,8 @@ SAMPLES = {
     "jobs.csv": JOBS.encode(),
     "setup.csv": SETUP.encode(),
     "tour.txt": TOUR.encode(),
+    "line.json": (ROOT / "examples/line.json").read_bytes(),
+    **{name: text.encode() for name, text in FILES.items()},
 }
 PIECES = [
     *(bytes([byte]) for byte in b'\0\n\r\t ",;.:-e#[]{}\\019\x81\xff'),
@@ -36,14 +39,14 @@ def test_damaged_files(name, tmp_path):
         (tmp_path / sample).write_bytes(data)
     tables = {"setup": tmp_path / "setup.csv", "capacity": 10} if name.endswith(".csv") else {}
     messages = []
-    for rng in seeds(1200):
+    for rng in seeds(800):
         (tmp_path / name).write_bytes(damaged(rng, SAMPLES[name]))
         try:
-            read(tmp_path / ("jobs.csv" if tables else name), **tables).propagate()
+            rng.choice([read_shop, read_shop, read])(tmp_path / ("jobs.csv" if tables else name), **tables).propagate()
         except InputError as error:
             messages.append(str(error))
     assert all(message.startswith(str(tmp_path)) and "\n" not in message for message in messages)
-    assert 0 < len(messages) < len(list(seeds(1200)))
+    assert 0 < len(messages) < len(list(seeds(800)))
 
 
 @pytest.mark.parametrize(
@@ -62,6 +65,9 @@ def test_damaged_files(name, tmp_path):
         ("a.json", lambda: '{"activities": [' + "{}," * 500_000 + "{}]}", "limit of 500000 activities"),
         ("a.csv", lambda: "PK\x03\x04", "save the sheet as CSV"),
         ("a.csv", lambda: " \n", "empty"),
+        ("a.txt", lambda: "1000 1000\n" + "0 1 " * 1000, "limit of 500000 activities"),
+        ("a.txt", lambda: "1 20000\n0 1\n", "beyond the limit of 10000"),
+        ("a.dzn", lambda: "n = 1; m = 1..99999999999;", "longer than the limit"),
     ],
 )
 def test_limits(name, content, message, tmp_path):

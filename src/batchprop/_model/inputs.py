@@ -27,7 +27,7 @@ def show(value: object) -> str:
         value = value.item()
     if isinstance(value, int) and value.bit_length() > 128:
         return f"a number of {value.bit_length()} bits"
-    return reprlib.repr(value)
+    return str(value)[:40] if isinstance(value, Decimal) else reprlib.repr(value)
 
 
 def suggestion(word: str, known: Collection[str]) -> str:

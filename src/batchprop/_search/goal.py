@@ -4,6 +4,7 @@ The searches see only that part of the problem, with the weights in lowest terms
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -82,7 +83,7 @@ class Goal:
         return most
 
     def least(self) -> int:
-        """A bound that takes no search: every activity ends as early as it could alone."""
+        """A bound that takes no search: every activity or machine ends as early as it could alone."""
         given, least = self.shop.activities, 0
         ends, present = given.release + given.duration, given.presence == PRESENT
         for term, factor in self.weights.items():
@@ -91,8 +92,18 @@ class Goal:
                 due = given.due if term == "lateness" else np.zeros_like(ends)
                 least += factor * int((ends[due != NEVER] - due[due != NEVER]).min(initial=0))
             elif term not in OF_BATCHES and term != "left_out":
-                least += factor * of_ends(given, term, np.where(counted, ends, NEVER))
+                value = of_ends(given, term, np.where(counted, ends, NEVER))
+                least += factor * (max([value, *self._ends_of_work()]) if term == "makespan" else value)
         return least
+
+    def _ends_of_work(self) -> Iterator[int]:
+        """For each machine, when it could be through with what has no other choice."""
+        given, modes = self.shop.activities, self.shop.modes
+        bound = (given.presence == PRESENT) & (np.diff(self.shop.first_mode) == 1)
+        for machine, own in zip(self.shop.machines, self.shop.modes_on, strict=True):
+            if len(own := own[bound[modes.activity[own]]]):
+                work = total(modes.duration[own]) if machine.capacity == 1 else 0
+                yield int(given.release[modes.activity[own]].min()) + work
 
 
 def _with_due_dates(problem: Problem | ShopProblem, terms: dict[str, int], wanted: np.ndarray) -> Problem | ShopProblem:

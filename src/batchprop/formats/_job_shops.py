@@ -118,11 +118,11 @@ def _on(machine: str, matrix: dict[str, dict[str, int]], activities: list[Activi
 def _classic(lines: Lines) -> Records:
     lines.begin("the numbers of jobs and machines")
     count, machines, jobs = _take_jobs(lines), _take_machines(lines), _Jobs(lines)
-    if count * machines > MAX_FILE_ACTIVITIES:
-        lines.fail(f"more than the limit of {MAX_FILE_ACTIVITIES} activities")
     for _ in range(count):
         jobs.begin()
         jobs.add({"duration": {_take_machine(lines, machines, 0): lines.take("a duration")}} for _ in range(machines))
+        if count * machines > MAX_FILE_ACTIVITIES:  # only a line of this format tells what the two numbers mean
+            lines.fail(f"more than the limit of {MAX_FILE_ACTIVITIES} activities")
     lines.end()
     return Records([Machine(f"M{m}") for m in range(machines)], jobs.activities, jobs.links, "makespan")
 
