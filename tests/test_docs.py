@@ -63,5 +63,5 @@ def test_links_lead_somewhere_and_every_table_is_filled(page):
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
         path = PAGES[page].parent / target if target else PAGES[page]
         assert path.exists(), target
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text("utf-8").lower()
+        assert not anchor or f"#-{anchor}\n" in path.read_text("utf-8").lower().replace(" ", "-")
     assert "-->\n<!-- end -->" not in text

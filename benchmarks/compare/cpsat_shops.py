@@ -19,6 +19,11 @@ def makespan(shop, time_limit):
     starts, ends = ([model.new_int_var(0, horizon, "") for _ in range(len(shop))] for _ in range(2))
     choices = np.diff(problem.first_mode)[modes.activity]
     chosen = [model.new_bool_var("") if count > 1 else True for count in choices]
+    # With one start for all its modes, CP-SAT 9.15 proves 547 optimal for Fattahi's instance 15, which has 546.
+    own_starts = [starts[i] for i in modes.activity]
+    for mode in np.flatnonzero(choices > 1):
+        own_starts[mode] = model.new_int_var(0, horizon, "")
+        model.add(own_starts[mode] == starts[modes.activity[mode]]).only_enforce_if(chosen[mode])
     for i, first in enumerate(problem.first_mode[:-1].tolist()):
         own = range(first, problem.first_mode[i + 1])
         model.add_exactly_one(chosen[mode] for mode in own)
@@ -26,7 +31,7 @@ def makespan(shop, time_limit):
     for before, after, wait, _ in problem.links.tolist():
         model.add(starts[after] >= ends[before] + wait)
     for number, own in enumerate(problem.modes_on):
-        _post_machine(model, problem.on(number), [starts[i] for i in modes.activity[own]], [chosen[m] for m in own])
+        _post_machine(model, problem.on(number), [own_starts[m] for m in own], [chosen[m] for m in own])
     last = model.new_int_var(0, horizon, "")
     model.add_max_equality(last, [ends[i] for i in np.setdiff1d(np.arange(len(shop)), problem.links[:, 0])])
     return minimise(model, last, time_limit)
