@@ -6,7 +6,7 @@ round of every filter and is then cut up again, since later rounds usually have 
 
 from batchprop._engine.state cimport ABSENT, UNDECIDED, Activity, Counters, Record, State, bounds_of
 from batchprop._engine.structures.bounds cimport Bounds, differ
-from batchprop._engine.structures.outcome cimport FAILED, INTERRUPTED, UNCHANGED, Outcome
+from batchprop._engine.structures.outcome cimport FAILED, INTERRUPTED, TOO_LARGE, UNCHANGED, Outcome
 from batchprop._engine.structures.pulse cimport interrupted
 from batchprop._engine.structures.switches cimport (
     CUT_STRETCHES,
@@ -48,10 +48,8 @@ cdef unsigned passes_for(const State* state, int filters) noexcept nogil:
     cdef int i
     if not state.stretch.batching and covered_by(view, NOT_FIRST_NOT_LAST):
         filters &= ~NOT_BEFORE_NOT_AFTER  # without batches they are one rule
-    if covered_by(view, EDGE_FINDING) and (
-        view.setups.longest_gap == 0 or (not state.repeats_family and covered_by(view, PRECEDENCE_GRAPH))
-    ):
-        filters &= ~SEQUENCE_COMPOSITION  # it could only find an overload, or order a pair
+    if covered_by(view, EDGE_FINDING) and view.setups.longest_gap == 0:
+        filters &= ~SEQUENCE_COMPOSITION  # it could only find an overload
     for i in range(RULE_COUNT):
         if filters & RULES[i].filter:
             passes |= (1 if RULES[i].filter == SEQUENCE_COMPOSITION else 3) << 2 * i
@@ -70,6 +68,12 @@ cdef Outcome settle_dirty(State* state, int filters) noexcept nogil:
     while next_span(state, cutting, &span):
         if due == 0 and loaded.first <= span.first and span.end <= loaded.end:
             continue
+        outcome = settle_short_span(state, span) if suits_small(state, filters) else TOO_LARGE
+        if outcome < UNCHANGED and outcome != TOO_LARGE:
+            return outcome
+        if outcome == UNCHANGED:
+            loaded, due = Span(0, 0, 0, False), 0
+            continue
         if span.first != loaded.first or span.end != loaded.end:
             load_stretch(state, span)
             due = passes if state.stretch.count > max(state.stretch.guests, 1) else 0
@@ -79,6 +83,16 @@ cdef Outcome settle_dirty(State* state, int filters) noexcept nogil:
             return outcome
         store_stretch(state, span, due == 0 and span.closed)
     return UNCHANGED
+
+
+cdef inline Outcome settle_short_span(State* state, Span span) noexcept nogil:
+    cdef Py_ssize_t i, changes = 0
+    cdef Outcome outcome = settle_few(state, span.first, span.end, &changes)
+    if outcome == UNCHANGED and not span.closed:
+        reindex(state, span.first, span.covered)
+        for i in range(changes):
+            mark_dirty(state, state.stretch.listed[i])
+    return outcome
 
 
 cdef inline Outcome run_passes(State* state, unsigned passes, unsigned* due) noexcept nogil:

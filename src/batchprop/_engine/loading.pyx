@@ -14,6 +14,7 @@ from batchprop._engine.structures.switches cimport (
     DELEGATE,
     FLAT_LOOPS,
     PLAIN_KERNELS,
+    SMALL_FIXPOINT,
     STOP_EARLY,
     VECTOR_LOOPS,
 )
@@ -151,6 +152,7 @@ Shortcut = IntFlag(
         "PLAIN_KERNELS": PLAIN_KERNELS,
         "FLAT_LOOPS": FLAT_LOOPS,
         "VECTOR_LOOPS": VECTOR_LOOPS,
+        "SMALL_FIXPOINT": SMALL_FIXPOINT,
         "ALL": ALL_SHORTCUTS,
     },
 )

@@ -20,10 +20,13 @@ from batchprop._engine.state cimport (
     shown_bounds,
 )
 from batchprop._engine.structures.bounds cimport Bounds, differ
-from batchprop._engine.structures.outcome cimport FAILED, NO_MEMORY, TIGHTENED, UNCHANGED, Outcome
+from batchprop._engine.structures.outcome cimport FAILED, NO_MEMORY, TIGHTENED, TOO_LARGE, UNCHANGED, Outcome
 from batchprop._engine.structures.switches cimport ALL_FILTERS
 from batchprop._engine.structures.times cimport UNBOUNDED
 from batchprop._engine.trail cimport commit, dismiss, edit, pop, push
+
+cdef enum:
+    FEW = 32  # activities, for which the index would cost more than it saves
 
 
 cdef Outcome propagate(State* state, int filters) noexcept nogil:
@@ -61,8 +64,17 @@ cdef Outcome propagate(State* state, int filters) noexcept nogil:
 
 cdef Outcome settle(State* state, int filters, bint everything) noexcept nogil:
     """Run the relations and the filters to their fixpoint."""
-    cdef Outcome outcome = take_up_changes(state, everything)
+    cdef Py_ssize_t _, changed = take_up_changes(state, everything)
+    cdef Outcome outcome = TOO_LARGE
     cdef bint filtered = False
+    if changed < 0:
+        return FAILED
+    if state.count <= FEW and suits_small(state, filters):
+        outcome = settle_few(state, 0, state.count, &_)
+    if outcome != TOO_LARGE:
+        return outcome
+    outcome = UNCHANGED
+    mark_changes(state, changed, everything)
     while outcome > FAILED:
         outcome = enforce_pairs(state)
         if outcome == UNCHANGED and neighbours_are_due(state, filters):
@@ -77,29 +89,35 @@ cdef Outcome settle(State* state, int filters, bint everything) noexcept nogil:
     return outcome
 
 
-cdef inline Outcome take_up_changes(State* state, bint everything) noexcept nogil:
+cdef inline Py_ssize_t take_up_changes(State* state, bint everything) noexcept nogil:
+    """Leaves the activities that the caller changed in `pending`. Returns their number, or -1 if one does not fit."""
     cdef Activity* activity
     cdef bint fits = True
-    cdef Py_ssize_t i
-    if state.index.stale:
-        reindex(state, 0, state.count)
-        state.index.stale = False
-    while state.pending_count:
-        state.pending_count -= 1
-        i = state.pending[state.pending_count]
+    cdef Py_ssize_t number, i, count = 0
+    for number in range(state.pending_count):
+        i = state.pending[count] = state.pending[number]
         activity = &state.activities[i]
         activity.listed = False
         if activity.now.pending:
             edit(state, i).pending = False
-            fits &= fits_alone(state, i)
-            mark_dirty(state, i)
+            fits, count = fits & fits_alone(state, i), count + 1
+    state.pending_count = 0
+    for i in range(state.count if everything else 0):
+        fits &= fits_alone(state, i)
+    return count if fits else -1
+
+
+cdef inline void mark_changes(State* state, Py_ssize_t changed, bint everything) noexcept nogil:
+    cdef Py_ssize_t number
+    if state.index.stale:
+        reindex(state, 0, state.count)
+        state.index.stale = False
+    for number in range(changed):
+        mark_dirty(state, state.pending[number])
     if everything:
-        for i in range(state.count):
-            fits &= fits_alone(state, i)
         memset(state.index.dirty, True, state.count)
         state.level.touched = Interval(-UNBOUNDED, UNBOUNDED)
         state.index.first_dirty, state.index.last_dirty = 0, state.count - 1
-    return UNCHANGED if fits else FAILED
 
 
 cdef inline bint fits_alone(State* state, Py_ssize_t i) noexcept nogil:

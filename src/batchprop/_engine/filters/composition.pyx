@@ -16,7 +16,7 @@ from batchprop._engine.structures.load cimport Load, add_work, clear, empty_load
 from batchprop._engine.structures.pulse cimport interrupted
 from batchprop._engine.structures.setup_bound cimport ANY_FAMILY
 from batchprop._engine.structures.setups cimport Setups, gap
-from batchprop._engine.structures.switches cimport PRECEDENCE_GRAPH
+from batchprop._engine.structures.switches cimport EDGE_FINDING, PRECEDENCE_GRAPH
 from batchprop._engine.structures.times cimport LONG_AGO, Time
 from batchprop._engine.structures.view cimport (
     FamilyScratch,
@@ -44,6 +44,8 @@ cdef bint compose_runs(View* view) noexcept nogil:
     cdef const Task* mirrored = view.mirror.tasks
     cdef Py_ssize_t rank, count, top = 0
     cdef Time limit
+    if covered_by(view, EDGE_FINDING) and not has_run_and_other(view):
+        return True
     take_snapshot(view)
     take_snapshot(view.mirror)
     for rank in range(stretch.count - 1, -1, -1):
@@ -61,6 +63,20 @@ cdef bint compose_runs(View* view) noexcept nogil:
         if interrupted(stretch.pulse, 4):
             return False
     return True
+
+
+cdef inline bint has_run_and_other(View* view) noexcept nogil:
+    """Without two families it could only find an overload, and without two tasks of one only order a pair."""
+    cdef Stretch* stretch = view.stretch
+    cdef FamilyScratch* family
+    cdef Py_ssize_t item, families = 0, needed = 1 if covered_by(view, PRECEDENCE_GRAPH) else 0
+    stretch.serial += 1
+    for item in range(stretch.count):
+        family = &stretch.by_family[stretch.items[item].family]
+        family.serial, families = stretch.serial, families + (family.serial != stretch.serial)
+        if 1 < families <= item + 1 - needed:
+            return True
+    return False
 
 
 cdef inline Py_ssize_t gather_due(View* view, Time limit, Py_ssize_t top) noexcept nogil:

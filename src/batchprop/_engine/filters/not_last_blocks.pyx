@@ -11,6 +11,7 @@ from batchprop._engine.structures.blocks cimport (
     end_lanes_with,
     fits_in_blocks,
     handovers,
+    look_up_gaps,
     put_in_lane,
 )
 from batchprop._engine.structures.pulse cimport interrupted
@@ -71,7 +72,7 @@ cdef bint lower_deadlines_in_blocks(View* view, bint alone) noexcept nogil:
 
 
 cdef block_void lower_block_once(View* view, Block* block, Py_ssize_t top, bint alone, int* lanes) noexcept nogil:
-    """See `next_deadline`. `lanes` has a bit for each lane that may move, and afterwards for each that has."""
+    """See `next_deadline`. `lanes` has a bit for each lane that may move, -1 at first, and then for each that has."""
     cdef Bins bins[MAX_BLOCK_FAMILIES]
     cdef Loads loads
     cdef Vector deadline = block.deadline, lowered = deadline, latest = splat(-MAX_BLOCK_SPAN), member, offer, late
@@ -80,6 +81,8 @@ cdef block_void lower_block_once(View* view, Block* block, Py_ssize_t top, bint 
     cdef const Task* other
     cdef Py_ssize_t i = top
     cdef int going = lanes[0] & ~bits(above(block.release + block.duration, deadline))
+    if lanes[0] < 0:
+        look_up_gaps(block, view)
     empty_loads(&loads, bins, view, block)
     end_lanes_with(&loads, view, block, alone)
     while i and going & bits(above(splat(view.envelope[i - 1] - origin) + loads.work + loads.ceiling, deadline)):

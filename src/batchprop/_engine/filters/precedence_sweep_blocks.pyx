@@ -9,6 +9,7 @@ from batchprop._engine.structures.blocks cimport (
     empty_loads,
     fits_in_blocks,
     handovers,
+    look_up_gaps,
     put_in_lane,
 )
 from batchprop._engine.structures.pulse cimport interrupted
@@ -55,6 +56,7 @@ cdef block_void start_block_after_predecessors(View* view, Block* block, Py_ssiz
     cdef Time origin = view.tasks[0].release
     cdef const Task* other
     cdef Py_ssize_t lane, i = top
+    look_up_gaps(block, view)
     empty_loads(&loads, bins, view, block)
     while i and bits(above(splat(view.envelope[i - 1] - origin) + loads.work + loads.ceiling, start)):
         i -= 1

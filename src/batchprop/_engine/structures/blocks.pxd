@@ -35,7 +35,7 @@ cdef struct Block:
     Vector size
     Vector large
     Vector family
-    Vector gaps  # where the row of the family begins
+    Vector gaps[MAX_BLOCK_FAMILIES]  # to each family
 
 # The batches of one family, at each level. See `batches.pxd` and `tallies.pxd`.
 cdef struct Bins:
@@ -79,7 +79,14 @@ cdef inline void put_in_lane(Block* block, int lane, const View* view, const Tas
     lanes_of(&block.size)[lane] = task.size
     lanes_of(&block.large)[lane] = task.large
     lanes_of(&block.family)[lane] = task.family
-    lanes_of(&block.gaps)[lane] = task.family * view.setups.stride
+
+
+cdef inline block_void look_up_gaps(Block* block, const View* view) noexcept nogil:
+    """Once the lanes are filled."""
+    cdef Py_ssize_t family
+    block.gaps[0] = splat(0)
+    for family in range(view.setups.stride):
+        block.gaps[family] = look_up(view.setups.gap + family, block.family * splat(view.setups.stride))
 
 
 cdef inline block_void empty_loads(Loads* loads, Bins* bins, const View* view, const Block* last) noexcept nogil:
@@ -193,5 +200,5 @@ cdef inline block_void handovers(
 ) noexcept nogil:
     """See `handover`."""
     cdef Vector shares = equal(others.family, splat(task.family)) & ~above(splat(task.size), room)
-    cdef Vector apart = splat(task.duration) + look_up(view.setups.gap + task.family, others.gaps)
+    cdef Vector apart = splat(task.duration) + others.gaps[task.family if view.setups.stride else 0]
     latest[0] = splat(task.deadline - view.tasks[0].release) - (apart & ~shares)

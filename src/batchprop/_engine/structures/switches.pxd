@@ -17,4 +17,5 @@ cdef enum:
     PLAIN_KERNELS = 8  # use the kernels for a machine without batches and setups
     FLAT_LOOPS = 16  # and among those, try flat loops before trees
     VECTOR_LOOPS = 32  # try vector loops first: on a plain machine before either, elsewhere with STOP_EARLY
-    ALL_SHORTCUTS = 63
+    SMALL_FIXPOINT = 64  # keep a stretch of a plain machine in 16-bit lanes until nothing changes
+    ALL_SHORTCUTS = 127
