@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from batchprop import NEVER, Filter, InputError, Resource, SolveStatus, solve
+from batchprop._engine.native import SetupTable
 from batchprop._engine.snapshot import problem_of
 from batchprop._search.machine import optimiser as _optimiser
 from batchprop._search.standings import Standings
@@ -47,13 +48,17 @@ def assert_optimal(case, objective, filters=Filter.ALL):
     return True
 
 
-@pytest.fixture(params=["default", "eager", "starved", "beam"])
+@pytest.fixture(params=["default", "eager", "starved", "beam", "tour"])
 def strategy(request, monkeypatch):
     """Small instances are settled by the first depth-first attempt, unless the other paths are forced."""
     if request.param == "eager":
         monkeypatch.setattr(_optimiser, "PATIENCE", 0)
     if request.param in ("starved", "beam"):
         monkeypatch.setattr(_optimiser, "FIRST_BUDGET", 5)
+    if request.param == "tour":
+        monkeypatch.setattr(
+            "batchprop._engine.tables.SetupTable", lambda k, matrix=None, *_: SetupTable(k, matrix, False)
+        )
     if request.param == "beam":
         monkeypatch.setattr(_optimiser.Optimiser, "decide", lambda *arguments: None)
 
@@ -64,7 +69,7 @@ def test_makespan_agrees_with_exhaustive_search(real):
     solved = []
     for rng in seeds(350):
         case = draw(rng, rng.randint(1, 7), real=real, relations=rng.random() < 0.6, families=rng.randint(1, 3))
-        filters = rng.choice([Filter.ALL, Filter(0), Filter(rng.randrange(32))])
+        filters = rng.choice([Filter.ALL, Filter(0), Filter(rng.randrange(64))])
         solved.append(assert_optimal(crowded(rng, case) if rng.random() < 0.4 else case, "makespan", filters))
     assert 0.4 < np.mean(solved) < 0.95
 
@@ -167,6 +172,27 @@ def test_larger_instances_agree_across_filters_and_patience(monkeypatch):
         plain = solve(case.build(), filters=Filter(0))
         assert eager.objective == plain.objective <= max(np.add(case.witness[0], case.duration))
         assert case.build().check(eager.starts) == []
+
+
+@pytest.mark.parametrize("beam", [False, True])
+def test_tours_agree_with_and_without_the_assignment_bound(beam, monkeypatch):
+    if beam:
+        monkeypatch.setattr(_optimiser.Optimiser, "decide", lambda *arguments: None)
+    for rng in seeds(40):
+        count = rng.randint(8, 12)
+        release = [rng.choice([0, 0, rng.randint(0, 20 * count)]) for _ in range(count)]
+        given = {
+            "duration": [rng.randint(0, 9) for _ in range(count)],
+            "release": release,
+            "deadline": [time + rng.randint(10 * count, 40 * count) for time in release],
+            "family": range(count),
+            "setup": [[rng.randint(0, 60) for _ in range(count)] for _ in range(count)],
+        }
+        objective = rng.choice(["makespan", "lateness"])
+        expected = solve(Resource.unary(**given), objective=objective).objective
+        with monkeypatch.context() as patch:
+            patch.setattr("batchprop._engine.tables.SetupTable", lambda k, matrix, *_: SetupTable(k, matrix, False))
+            assert solve(Resource.unary(**given), objective=objective).objective == expected, given
 
 
 def test_undecided_activities_are_left_out():

@@ -18,6 +18,7 @@ PAGES = {
         "setup_tables": "structures",
         "closure": "structures",
         "exact_share": "pruning",
+        "diagram": "pruning",
         "many_families": "pruning",
         "undecided": "features",
         "feature_cost": "features",

@@ -11,8 +11,9 @@ from benchmarks.compare.report import best_of, duration, geometric_mean, seconds
 from benchmarks.suite.instances import Machine, width
 from benchmarks.suite.shops import plant
 
-CHOICES = {"all": Filter.ALL, **{f"without {rule.name}": Filter.ALL & ~rule for rule in Filter}}
+CHOICES = {"all": Filter.ALL, **{f"without {rule.name}": Filter.ALL & ~rule for rule in Filter.ALL}}
 CHOICES["without both NOT_ rules"] = Filter.ALL & ~Filter.NOT_FIRST_NOT_LAST & ~Filter.NOT_BEFORE_NOT_AFTER
+CHOICES["with DIAGRAM"] = Filter.ALL | Filter.DIAGRAM
 
 
 def removed(resource, filters):

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from functools import cache, partial
+from itertools import product
 from unittest import mock
 
 import numpy as np
@@ -9,8 +10,8 @@ import numpy as np
 from batchprop import Filter, solve
 from batchprop._engine.native import SetupTable
 from benchmarks.compare import gecode
-from benchmarks.compare.report import table
-from benchmarks.suite.instances import Machine, closed_setups, width
+from benchmarks.compare.report import best_of, duration, seconds, table
+from benchmarks.suite.instances import Machine, closed_setups, propagate_all, width
 
 
 def exact_width(resource):
@@ -77,3 +78,26 @@ def many_families():
                 removed += [before - width(resource) for resource in resources]
             rows.append([f"{least}-{most}", families, *(f"{share:.0%}" for share in removed[:2] / removed[2])])
     return table(["setups", "families", "ignoring setups", "with the bounds"], rows)
+
+
+def diagram():
+    """`solve` gives the exact windows up to 30 activities."""
+    rows, choices = [], (Filter.ALL, Filter.ALL | Filter.DIAGRAM)
+    for kind, count in product(("unary", "batching"), (10, 30, 100, 1000, 10_000)):
+        removed, times = np.zeros(3), np.zeros(2)
+        for seed in range(12 if count <= 30 else 3):
+            source = getattr(Machine, kind)(count, seed, families=5)
+            window_sets = [source.windows(slack=18) for _ in range(max(2, 300 // count))]
+            resource = source.resource(window_sets[-1])
+            before = width(resource)
+            removed[2] += before - exact_width(resource) if count <= 30 else 0
+            for place, filters in enumerate(choices):
+                times[place] += best_of(2, partial(seconds, propagate_all, resource, window_sets, filters))[0]
+                removed[place] += before - width(resource)
+        shares = [f"{share:.1%}" for share in removed[:2] / removed[2]] if removed[2] else ["", ""]
+        each = duration(times[1] / (seed + 1) / len(window_sets) / count)
+        rows.append(
+            [kind, f"{count:,}", *shares, f"{removed[1] / removed[0]:.2f}", f"{times[1] / times[0]:.0f}x", each]
+        )
+    header = ["five rules", "all six", "width removed, six over five", "time, six over five", "six, for each activity"]
+    return table(["machine", "n", *header], rows)

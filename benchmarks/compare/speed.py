@@ -69,17 +69,19 @@ def draw(times):
 
 
 def crossover():
-    rows, scalar = [], Shortcut.ALL & ~Shortcut.VECTOR_LOOPS
+    rows, scalar = [], Shortcut.ALL & ~Shortcut.VECTOR_LOOPS & ~Shortcut.SMALL_FIXPOINT
     for count in (10, 30, 64, 1000):
         source, timers = Machine.unary(count), []
         window_sets = [source.windows("mixed") for _ in range(6000 // count)]
-        for shortcuts in (Shortcut.ALL, scalar, scalar & ~Shortcut.FLAT_LOOPS):
+        for shortcuts in (Shortcut.ALL, scalar | Shortcut.VECTOR_LOOPS, scalar, scalar & ~Shortcut.FLAT_LOOPS):
             resource = source.resource()
             use_shortcuts(resource, shortcuts)
             timers.append(partial(seconds, propagate_all, resource, window_sets))
         default, *others = best_of(9, *timers)
         rows.append([f"{count:,}", *(f"{spent / default:.2f}" for spent in others)])
-    return table(["n", "without vector loops", "and with trees in place of flat loops"], rows)
+    return table(
+        ["n", "without 16-bit lanes", "and without vector loops", "and with trees in place of flat loops"], rows
+    )
 
 
 def search_states():

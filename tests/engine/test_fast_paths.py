@@ -8,10 +8,12 @@ import pytest
 
 from batchprop import Filter, Resource, Status
 from batchprop._engine.native import Shortcut, use_shortcuts
+from benchmarks.suite.full import SHAPES, full_machine
 from tests.support.instances import bounds, draw, seeds, windows, within
 from tests.support.machines import draw_machine, some_features
 
 BLOCKS = Shortcut.STOP_EARLY | Shortcut.VECTOR_LOOPS
+VECTORS = Shortcut.SMALL_FIXPOINT | Shortcut.VECTOR_LOOPS
 
 
 def large(rng, count, **kind):
@@ -54,7 +56,9 @@ def test_shortcuts_change_nothing(kind):
             Shortcut.CUT_STRETCHES,
             Shortcut.STOP_EARLY,
             BLOCKS,
-            Shortcut.ALL & ~Shortcut.VECTOR_LOOPS,
+            Shortcut.ALL & ~Shortcut.SMALL_FIXPOINT,
+            Shortcut.ALL & ~VECTORS,
+            Shortcut.SMALL_FIXPOINT,
             Shortcut.DELEGATE,
             Shortcut.PLAIN_KERNELS,
             Shortcut.PLAIN_KERNELS | Shortcut.FLAT_LOOPS,
@@ -73,6 +77,27 @@ def test_shortcuts_change_nothing_on_real_machines_and_the_schedule_stays():
             assert outcome(case.build(), shortcuts) == expected, (shortcuts, case)
 
 
+def test_the_lanes_of_16_bits_on_crowded_machines_and_around_their_range():
+    verdicts = []
+    for rng in seeds(1500):
+        case = large(rng, rng.choice([2, 5, 9, 16, 17, 32, 33, 60, 140]), plain=True)
+        for i in rng.sample(range(len(case)), 2):
+            case.release[i] += rng.choice([0, rng.randint(0, 12)])
+        if rng.random() < 0.4:
+            span = max(case.deadline) - min(case.release)
+            case = case.stretched(max(1, 32767 // max(span, 1) + rng.randint(-1, 1)), rng.randint(-(2**60), 2**60))
+        verdicts.append(outcome(case.build(), Shortcut.ALL))
+        assert verdicts[-1] == outcome(case.build(), Shortcut.ALL & ~VECTORS), case
+    assert 0.05 < verdicts.count(None) / len(verdicts) < 0.7
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("alike", [False, True])
+def test_a_full_machine_is_taken_in_pieces(shape, alike):
+    expected = outcome(full_machine(shape, 1400, alike), BLOCKS | Shortcut.DELEGATE | Shortcut.PLAIN_KERNELS)
+    assert outcome(full_machine(shape, 1400, alike), Shortcut.ALL) == expected is not None
+
+
 @pytest.mark.parametrize("scaled", ["times", "sizes"])
 def test_numbers_around_the_range_of_a_lane(scaled):
     for rng in seeds(150):
@@ -88,7 +113,9 @@ def test_numbers_around_the_range_of_a_lane(scaled):
 
 @pytest.mark.parametrize("plain", [False, True])
 @pytest.mark.parametrize(
-    "dropped", [0, Shortcut.VECTOR_LOOPS, Shortcut.VECTOR_LOOPS | Shortcut.FLAT_LOOPS], ids=["vectors", "flat", "trees"]
+    "dropped",
+    [0, Shortcut.SMALL_FIXPOINT, VECTORS, VECTORS | Shortcut.FLAT_LOOPS],
+    ids=["shorts", "vectors", "flat", "trees"],
 )
 def test_any_choice_of_filters_leaves_nothing_for_the_plain_path(dropped, plain):
     for rng in seeds(124):

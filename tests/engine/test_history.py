@@ -67,7 +67,7 @@ def test_a_step_equals_a_fresh_start(detours):
             tell(resource, name, arguments)
             said.append((name, arguments))
             for _ in range(rng.randint(0, 3) * detours):
-                resource.propagate(Filter(rng.randrange(32)))
+                resource.propagate(Filter(rng.randrange(64)))
             fresh = case.build()
             for call, values in said:
                 tell(fresh, call, values)
@@ -92,7 +92,7 @@ def test_the_numbering_changes_nothing():
 
 def test_a_second_propagation_changes_nothing():
     for rng in seeds(2500):
-        case, filters = whole_model(rng), rng.choice([Filter.ALL, Filter(rng.randrange(32))])
+        case, filters = whole_model(rng), rng.choice([Filter.ALL, Filter(rng.randrange(64))])
         resource = case.build()
         if resource.propagate(filters):
             # A copy does not know that it is at its fixpoint.

@@ -27,7 +27,7 @@ def test_no_schedule_of_any_choice_of_activities_is_lost(kind):
     for rng in seeds(350):
         case = with_options(rng, rng.randint(2, 6), **kind)
         resource = case.build()
-        feasible = resource.propagate(rng.choice([Filter.ALL, Filter.ALL, Filter(rng.randrange(32))]))
+        feasible = resource.propagate(rng.choice([Filter.ALL, Filter.ALL, Filter(rng.randrange(64))]))
         known = resource.precedence_matrix()
         assert all(known[pair] == resource.precedes(*pair) for pair in np.ndindex(known.shape))
         for flags in product(*([0, 1] if optional else [1] for optional in case.optional)):
@@ -42,7 +42,7 @@ def test_no_schedule_of_any_choice_of_activities_is_lost(kind):
     assert absences > 20
 
 
-@pytest.mark.parametrize("filters", [*Filter, Filter.ALL], ids=str)
+@pytest.mark.parametrize("filters", [*Filter.ALL, Filter.ALL], ids=str)
 def test_an_undecided_activity_narrows_nobody_and_is_narrowed_as_if_present(filters):
     for rng in seeds(250):
         case = with_options(rng, rng.randint(2, 5))

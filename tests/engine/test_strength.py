@@ -10,8 +10,8 @@ from batchprop import Filter, Resource, Status
 from tests.support import reference
 from tests.support.instances import crowded, draw, seeds, shared, windows, within
 
-ALONE = list(Filter)
-LEFT_OUT = [Filter.ALL & ~rule for rule in Filter]
+ALONE = list(Filter.ALL)
+LEFT_OUT = [Filter.ALL & ~rule for rule in ALONE]
 
 
 def assert_strong(case, filters):
@@ -128,3 +128,35 @@ def test_proposition_2_detectable_and_added_precedences_chain():
         assert all(known[i, j] == resource.precedes(i, j) for i, j in np.ndindex(known.shape))
         chains += (known @ known).sum()
     assert chains > 1000
+
+
+@pytest.mark.parametrize(("size", "count", "batches"), [(4, 5, 2), (3, 10, 3), (21, 9, 2)])
+@pytest.mark.parametrize("lengths", [False, True])
+def test_room_that_no_activity_can_use_does_not_count(size, count, batches, lengths):
+    def oven(deadline):
+        return Resource(
+            capacity=10 if size < 10 else 100,
+            duration=[5 + (lengths and i == 0) for i in range(count)],
+            size=[size] * count,
+            release=[0] * count,
+            deadline=[deadline] * count,
+        )
+
+    assert not oven(5 * batches + 4).propagate()
+    assert oven(5 * batches + 6).propagate()
+
+
+def test_many_families_cannot_all_take_the_same_cheap_setup():
+    # Every family is 1 from or to the first two, which can serve only a few of them.
+    setup = np.full((20, 20), 9)
+    setup[:, 0] = setup[1] = 1
+    np.fill_diagonal(setup, 0)
+
+    def lathe(deadline):
+        return Resource.unary(
+            duration=[1] * 20, family=range(20), setup=setup, release=[0] * 20, deadline=[deadline] * 20
+        )
+
+    setup[0, 1:] = setup[2:, 1] = 9
+    assert not lathe(20 + 15 * 9).propagate()
+    assert lathe(20 + 17 * 9 + 2).propagate()

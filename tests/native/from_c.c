@@ -26,7 +26,7 @@ static PyObject *tour(PyObject *self, PyObject *resource) {
     seen[n++] = count ? changes[0].moved : -1;
     api->push(lathe);
     api->add_precedence(lathe, 2, 0);
-    seen[n++] = api->propagate(lathe, BATCHPROP_ALL);
+    seen[n++] = api->propagate(lathe, BATCHPROP_ALL | BATCHPROP_DIAGRAM);
     api->pop(lathe);
     seen[n++] = api->precedes(lathe, 0, 2);
     api->tighten(lathe, 2, BATCHPROP_ANY_RELEASE, 30);
@@ -39,7 +39,7 @@ static PyObject *tour(PyObject *self, PyObject *resource) {
     seen[n++] = api->tighten(lathe, 0, BATCHPROP_NEVER, BATCHPROP_NEVER);
     seen[n++] = api->set_windows(lathe, release, far);
     seen[n++] = api->get_window(lathe, 0, NULL, NULL);
-    seen[n++] = api->propagate(lathe, 32);
+    seen[n++] = api->propagate(lathe, 1 << 20);
     seen[n++] = api->propagate(NULL, BATCHPROP_ALL);
     Py_END_ALLOW_THREADS
 

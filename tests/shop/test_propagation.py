@@ -21,7 +21,7 @@ def test_no_schedule_is_lost():
     for rng in seeds(500):
         case = decided(rng, rng.randint(1, 4))
         shop = case.build()
-        status = shop.propagate(rng.choice([Filter.ALL, Filter.ALL, Filter(rng.randrange(32))]))
+        status = shop.propagate(rng.choice([Filter.ALL, Filter.ALL, Filter(rng.randrange(64))]))
         found = [(plan, schedule) for plan in shop_oracle.plans(case) if (schedule := plan.earliest())]
         feasible, refuted, state = feasible + bool(found), refuted + (not status), state_of(shop)
         assert status or not found, case

@@ -10,7 +10,7 @@ from batchprop._engine.structures.bounds cimport Bounds
 from batchprop._engine.structures.memory cimport take
 from batchprop._engine.structures.outcome cimport FAILED, Outcome
 from batchprop._engine.structures.pulse cimport STEPS_PER_POLL
-from batchprop._engine.structures.switches cimport ALL_FILTERS
+from batchprop._engine.structures.switches cimport KNOWN_FILTERS
 from batchprop._engine.trail cimport pop, push
 from batchprop.capi cimport (
     BATCHPROP_BAD_INDEX,
@@ -192,7 +192,7 @@ cdef int api_set_absent(batchprop_resource* resource, int64_t i) noexcept nogil:
 
 
 cdef int api_propagate(batchprop_resource* resource, int filters) noexcept nogil:
-    cdef int error = enter(resource, filters & ~ALL_FILTERS == 0)
+    cdef int error = enter(resource, filters & ~KNOWN_FILTERS == 0)
     cdef Handle* handle = <Handle*>resource
     cdef Outcome outcome
     if error:

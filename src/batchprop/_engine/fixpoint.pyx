@@ -4,6 +4,8 @@ A short stretch runs to its own fixpoint, going back to the cheapest filter afte
 round of every filter and is then cut up again, since later rounds usually have work in a few places only.
 """
 
+from libc.string cimport memset
+
 from batchprop._engine.state cimport ABSENT, UNDECIDED, Activity, Counters, Record, State, bounds_of
 from batchprop._engine.structures.bounds cimport Bounds, differ
 from batchprop._engine.structures.outcome cimport FAILED, INTERRUPTED, TOO_LARGE, UNCHANGED, Outcome
@@ -31,6 +33,7 @@ cdef struct Rule:
 cdef enum:
     RULE_COUNT = 5
     SHORT = 64  # activities
+    PACKED = 1200
 
 # Cheapest first. Pass 2i is rule i forwards, pass 2i + 1 the same backwards.
 cdef Rule[RULE_COUNT] RULES = [
@@ -62,13 +65,20 @@ cdef Outcome settle_dirty(State* state, int filters) noexcept nogil:
     cdef bint cutting = state.stretch.shortcuts & CUT_STRETCHES and (filters & EDGE_FINDING or state.partial)
     cdef Span span, loaded = Span(0, 0, 0, False)
     cdef unsigned passes, due = 0
+    cdef bint pieced = False
     cdef Outcome outcome
     state.stretch.filters = filters
     passes = passes_for(state, filters)
     while next_span(state, cutting, &span):
         if due == 0 and loaded.first <= span.first and span.end <= loaded.end:
             continue
-        outcome = settle_short_span(state, span) if suits_small(state, filters) else TOO_LARGE
+        if cutting and not pieced and not state.stretch.plain and is_packed(state, span):
+            pieced, loaded, due = True, Span(0, 0, 0, False), 0
+            outcome = settle_pieces(state, span, passes)
+            if outcome != UNCHANGED:
+                return outcome
+            continue
+        outcome = settle_in_lanes(state, span) if suits_small(state, filters) else TOO_LARGE
         if outcome < UNCHANGED and outcome != TOO_LARGE:
             return outcome
         if outcome == UNCHANGED:
@@ -85,7 +95,35 @@ cdef Outcome settle_dirty(State* state, int filters) noexcept nogil:
     return UNCHANGED
 
 
-cdef inline Outcome settle_short_span(State* state, Span span) noexcept nogil:
+cdef inline bint is_packed(const State* state, Span span) noexcept nogil:
+    """Whether it is long although its windows are narrow."""
+    return span.covered - span.first > PACKED and (
+        state.index.reach[span.first + SHORT] <= state.index.floor[span.first + PACKED // 2]
+    )
+
+
+cdef Outcome settle_pieces(State* state, Span span, unsigned passes) noexcept nogil:
+    """On a full machine every scan runs back to the start. Overlapping pieces find most, and that opens cuts."""
+    cdef Py_ssize_t first = span.first, last_dirty = state.index.last_dirty
+    cdef Span piece
+    cdef unsigned due
+    cdef Outcome outcome
+    while first < state.count and first <= max(last_dirty, span.covered - 1):
+        piece, first = Span(first, 0, min(first + SHORT, state.count), False), first + 3 * SHORT // 4
+        load_stretch(state, piece)
+        due = passes if state.stretch.count > max(state.stretch.guests, 1) else 0
+        outcome = run_passes(state, passes, &due)
+        if outcome != UNCHANGED:
+            return outcome
+        store_windows(state) if state.details == NULL else store_bounds(state)
+        dismiss_guests(state)
+    reindex(state, span.first, piece.end)
+    memset(state.index.dirty + span.first, True, piece.end - span.first)
+    state.index.first_dirty, state.index.last_dirty = span.first, max(last_dirty, piece.end - 1)
+    return UNCHANGED
+
+
+cdef inline Outcome settle_in_lanes(State* state, Span span) noexcept nogil:
     cdef Py_ssize_t i, changes = 0
     cdef Outcome outcome = settle_few(state, span.first, span.end, &changes)
     if outcome == UNCHANGED and not span.closed:
@@ -147,7 +185,7 @@ cdef inline void load_task(State* state, Py_ssize_t i, Py_ssize_t item) noexcept
     state.forward.release[item] = activity.now.release
     state.backward.release[item] = -activity.now.deadline
     task.duration, task.item, task.activity, task.marks = activity.duration, item, i, activity.added
-    describe(task, &state.forward, activity.size, activity.family)
+    describe(task, activity.size, activity.bulk, activity.family, &state.forward)
 
 
 cdef inline void finish_loading(State* state, Py_ssize_t count, bint hide_guests) noexcept nogil:

@@ -12,6 +12,7 @@ from libc.string cimport memchr, memset
 from batchprop._engine.state cimport ABSENT, Activity, Index, State, leads
 from batchprop._engine.structures.batches cimport pack_greedily
 from batchprop._engine.structures.order cimport Keyed, repair
+from batchprop._engine.structures.setups cimport passage
 from batchprop._engine.structures.times cimport LONG_AGO, Time
 from batchprop._engine.structures.view cimport FamilyScratch
 
@@ -117,7 +118,7 @@ cdef inline Time work_of(State* state, Py_ssize_t position) noexcept nogil:
     if family.serial != state.stretch.serial:
         family.serial, family.room = state.stretch.serial, 0
         if not state.forward.setups.tabled:
-            work = state.forward.setups.enter[activity.family] + state.forward.setups.leave[activity.family]
+            work = passage(&state.forward.setups, activity.family)
     opens = pack_greedily(&family.room, activity.size, state.stretch.capacity)
     if state.stretch.tallies != NULL:
         work += surcharge(&state.forward, family, activity.family, activity.duration, opens)

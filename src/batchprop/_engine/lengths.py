@@ -1,10 +1,11 @@
-"""The lengths that the batches of a machine can have."""
+"""The lengths that the batches of a machine can have, and how they are counted."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from batchprop._engine.native import LENGTH_LEVELS
+from batchprop._engine.packing import parts_of
 from batchprop._model.inputs import Integers
 from batchprop._model.problem import Problem
 from batchprop._model.vocabulary import NEVER
@@ -14,6 +15,7 @@ class Lengths(NamedTuple):
     longest: Integers  # by activity: the longest batch that it can be in, or -1 if its own duration is too long
     levels: Integers | None  # by family, for `structures/tallies.pxd`. None if no family has two lengths.
     too_long: bool
+    parts: Integers  # by family, from `packing.py`
 
 
 def lengths_of(problem: Problem, family: Integers, families: int) -> Lengths:
@@ -29,4 +31,5 @@ def lengths_of(problem: Problem, family: Integers, families: int) -> Lengths:
             steps = np.arange(LENGTH_LEVELS) * np.maximum(counts, LENGTH_LEVELS) // LENGTH_LEVELS
             levels = lengths[np.where(steps < counts, first[:-1, None] + steps, -1)]
     too_long = given.duration > given.max_duration
-    return Lengths(np.where(too_long, -1, longest), levels, True) if too_long.any() else Lengths(longest, levels, False)
+    longest = np.where(too_long, -1, longest) if too_long.any() else longest
+    return Lengths(longest, levels, bool(too_long.any()), parts_of(problem, family, families))

@@ -19,7 +19,7 @@ from batchprop._engine.structures.switches cimport (
     VECTOR_LOOPS,
 )
 from batchprop._engine.structures.tallies cimport LEVELS
-from batchprop._engine.structures.times cimport LONG_AGO, MAX_TIME, UNBOUNDED, Time
+from batchprop._engine.structures.times cimport LONG_AGO, UNBOUNDED, Time
 
 from enum import IntFlag
 
@@ -36,8 +36,7 @@ def build(Engine engine not None, problem, SetupTable table not None, family, in
     engine.tables, engine.watch = (table, lengths, clocks), watch
     describe_machine(state, table, capacity)
     allocate(state, count)
-    # The room beside large activities adds up. Where that could overflow, none counts as large.
-    state.stretch.largest_small = capacity // 2 if capacity <= MAX_TIME // (count + 1) else capacity
+    state.stretch.parts = checked_numbers(lengths.parts, (table.families,))
     state.own_duration = checked_numbers(problem.activities.duration, (count,))
     state.own_longest = checked_numbers(lengths.longest, (count,))
     describe_activities(state, problem.activities, checked_numbers(family, (count,)))
@@ -99,7 +98,7 @@ cdef int describe_activities(State* state, activities, const int64_t* family) ex
     for i in range(state.count):
         activity = &state.activities[i]
         activity.duration, activity.size, activity.family = duration[i], size[i], family[i]
-        activity.longest = state.own_longest[i]
+        activity.longest, activity.bulk = state.own_longest[i], bulk_for(state, i)
         activity.leader = activity.next_in_batch = activity.position = state.index.order[i].item = i
         activity.now.presence = activity.now.given_presence = UNDECIDED if optional[i] else PRESENT
         state.optional_count += optional[i]

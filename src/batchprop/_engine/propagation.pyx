@@ -21,7 +21,7 @@ from batchprop._engine.state cimport (
 )
 from batchprop._engine.structures.bounds cimport Bounds, differ
 from batchprop._engine.structures.outcome cimport FAILED, NO_MEMORY, TIGHTENED, TOO_LARGE, UNCHANGED, Outcome
-from batchprop._engine.structures.switches cimport ALL_FILTERS
+from batchprop._engine.structures.switches cimport ALL_FILTERS, DIAGRAM
 from batchprop._engine.structures.times cimport UNBOUNDED
 from batchprop._engine.trail cimport commit, dismiss, edit, pop, push
 
@@ -31,7 +31,7 @@ cdef enum:
 
 cdef Outcome propagate(State* state, int filters) noexcept nogil:
     cdef bint everything = state.level.settled == UNSETTLED or filters & ~state.level.settled
-    cdef bint fresh = state.pending_count > 0
+    cdef bint fresh = state.pending_count > 0, diagram_is_due = filters & DIAGRAM != 0
     cdef Outcome outcome
     state.changes_from = state.changes_to = state.level.records
     if state.level.failed or state.level.contradictory:
@@ -47,10 +47,14 @@ cdef Outcome propagate(State* state, int filters) noexcept nogil:
             outcome = try_related(state, filters)
         if outcome == UNCHANGED and state.details != NULL and not publish(state, state.changes_from):
             outcome = FAILED
-        if outcome != UNCHANGED or not neighbours_are_due(state, filters):
+        if outcome == UNCHANGED and diagram_is_due:
+            outcome = run_diagrams(state, everything)
+            diagram_is_due = outcome == TIGHTENED and diagram_may_go_on(state)
+            state.narrowed |= outcome == TIGHTENED
+        if outcome <= FAILED or (outcome == UNCHANGED and not neighbours_are_due(state, filters)):
             break
-        outcome = settle(state, filters, False)  # an activity may have lost a bridge or a mate
-    if outcome == UNCHANGED and state.inexact and filters == ALL_FILTERS and not state.partial:
+        outcome = settle(state, filters, False)  # an activity may also have lost a bridge or a mate
+    if outcome == UNCHANGED and state.inexact and filters & ALL_FILTERS == ALL_FILTERS and not state.partial:
         outcome = judge_fixed_starts(state)
     if outcome != UNCHANGED:
         pop(state)

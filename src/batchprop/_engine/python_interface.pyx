@@ -16,7 +16,7 @@ from batchprop._engine.structures.bounds cimport Bounds
 from batchprop._engine.structures.memory cimport drain
 from batchprop._engine.structures.outcome cimport FAILED, INTERRUPTED, NO_MEMORY, TOO_LARGE, Outcome
 from batchprop._engine.structures.pulse cimport STEPS_PER_POLL, Pulse
-from batchprop._engine.structures.switches cimport ALL_FILTERS
+from batchprop._engine.structures.switches cimport ALL_FILTERS, KNOWN_FILTERS
 from batchprop._engine.structures.times cimport LONG_AGO, Time
 from batchprop._engine.trail cimport pop, push
 from batchprop.capi cimport BATCHPROP_NEVER
@@ -73,7 +73,7 @@ cdef Bounds checked_bounds(object release, object latest_start, object earliest_
 cdef int checked_filters(object filters) except -1:
     if filters is EVERY_FILTER:
         return ALL_FILTERS
-    return (filters if type(filters) is Filter else inputs.filters(filters))._value_ & ALL_FILTERS
+    return (filters if type(filters) is Filter else inputs.filters(filters))._value_ & KNOWN_FILTERS
 
 
 cdef class Stoppable:
@@ -102,6 +102,9 @@ cdef class Engine(Stoppable):
     """The state of one resource, and the calls that change it."""
 
     def __dealloc__(self):
+        if self.handle.state.diagram != NULL:
+            free(self.handle.state.diagram.vertices)
+            free(self.handle.state.diagram.arcs)
         drain(&self.handle.state.pool)
         free(self.handle.state.relations)
         free(self.handle.state.trail.records)

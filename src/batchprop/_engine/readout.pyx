@@ -36,8 +36,8 @@ def counters(Engine engine not None):
 def set_counters(Engine engine not None, rows):
     cdef Counters[FILTER_COUNT] copied
     cdef Py_ssize_t i
-    for i in range(FILTER_COUNT):
-        copied[i].calls, copied[i].changes, copied[i].failures = rows[i]
+    for i in range(FILTER_COUNT):  # older pickles have fewer filters
+        copied[i].calls, copied[i].changes, copied[i].failures = rows[i] if i < len(rows) else (0, 0, 0)
     engine.acquire().counters = copied
     engine.done()
 

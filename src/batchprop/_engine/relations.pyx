@@ -8,6 +8,7 @@ from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
 from batchprop._engine.state cimport ABSENT, UNDECIDED, Activity, Record, Relation, State, binds, bounds_of
+from batchprop._engine.structures.batches cimport bulk_of
 from batchprop._engine.structures.bounds cimport Bounds, common, differ
 from batchprop._engine.structures.closure cimport ordered, row_of, set_bit
 from batchprop._engine.structures.memory cimport grow, take
@@ -110,7 +111,7 @@ cdef bint merge_batches(State* state, Py_ssize_t first, Py_ssize_t second) noexc
         first, second = second, first
     i = second
     while activities[i].leader == second:
-        if not reserve_words(state, 7):
+        if not reserve_words(state, 8):
             return False
         write_word(state, &activities[i].leader, first)
         i = activities[i].next_in_batch
@@ -118,6 +119,7 @@ cdef bint merge_batches(State* state, Py_ssize_t first, Py_ssize_t second) noexc
     write_word(state, &activities[first].next_in_batch, activities[second].next_in_batch)
     write_word(state, &activities[second].next_in_batch, following)
     write_word(state, &activities[first].size, activities[first].size + activities[second].size)
+    write_word(state, &activities[first].bulk, bulk_for(state, first))
     write_word(state, &activities[first].duration, max(activities[first].duration, activities[second].duration))
     write_word(state, &activities[first].longest, min(activities[first].longest, activities[second].longest))
     write_word(state, &activities[first].added, activities[first].added | activities[second].added)
@@ -134,6 +136,10 @@ cdef bint merge_batches(State* state, Py_ssize_t first, Py_ssize_t second) noexc
             if not absorb(state, i, words):
                 return False
     return True
+
+
+cdef inline int64_t bulk_for(const State* state, Py_ssize_t i) noexcept nogil:
+    return bulk_of(state.activities[i].size, state.stretch.parts[state.activities[i].family], state.stretch.capacity)
 
 
 cdef inline void add_batch_to_spare_row(State* state, Py_ssize_t leader) noexcept nogil:

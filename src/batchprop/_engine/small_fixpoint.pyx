@@ -67,4 +67,5 @@ cdef Outcome settle_few(State* state, Py_ssize_t first, Py_ssize_t end, Py_ssize
             state.stretch.listed[changes[0]] = i
             changes[0] += 1
     state.narrowed |= changes[0] > 0
-    return INTERRUPTED if interrupted(&state.pulse, small.passes * count * (2 + min(count, MAX_WIDE) // 16)) else UNCHANGED
+    state.pulse.steps += small.passes * count * (2 + min(count, MAX_WIDE) // 16)
+    return INTERRUPTED if interrupted(&state.pulse, 0) else UNCHANGED

@@ -5,6 +5,7 @@ from libc.stdint cimport int64_t, uint64_t
 from batchprop._engine.structures.bounds cimport Bounds
 from batchprop._engine.structures.calendar cimport Calendar
 from batchprop._engine.structures.closure cimport Closure
+from batchprop._engine.structures.diagram cimport Diagram
 from batchprop._engine.structures.memory cimport Pool
 from batchprop._engine.structures.order cimport Keyed
 from batchprop._engine.structures.pulse cimport Pulse
@@ -41,6 +42,7 @@ cdef struct Activity:
     Time longest  # batch that it can be in
     int64_t saved_in  # the epoch in which the record last went on the trail
     int64_t size
+    int64_t bulk
     int64_t leader
     int64_t next_in_batch
     int64_t added  # HAS_PREDECESSORS and HAS_SUCCESSORS
@@ -138,6 +140,7 @@ cdef struct State:
     Stretch stretch
     View forward
     View backward
+    Diagram* diagram  # NULL until that filter first runs
     bint narrowed  # during a propagation: a window has changed
     Py_ssize_t changes_from  # after one: its part of the trail
     Py_ssize_t changes_to

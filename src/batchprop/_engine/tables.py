@@ -22,10 +22,9 @@ def table_for(
     A problem that uses a few of many families gets exact tables for those. Without `exact`, bounds will do.
     """
     machine, family = problem.machine, problem.activities.family
-    if machine.setup is not None and machine.families <= DETOUR_FAMILIES:
+    covered, row = families_in_use(family)
+    if machine.setup is not None and machine.families <= DETOUR_FAMILIES and len(covered) != 1:
         covered, row = np.arange(machine.families), family
-    else:
-        covered, row = families_in_use(family)
     if machine.setup is None:
         return SetupTable(len(covered)), covered, row
     tables, key = _built.setdefault(machine.setup, {}), covered.tobytes() + bytes([exact])

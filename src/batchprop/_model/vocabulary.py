@@ -17,7 +17,10 @@ class InputError(ValueError):
 
 
 class Filter(Flag):
-    """The filtering rules. Combine them with ``|``, and leave one out with ``Filter.ALL & ~rule``."""
+    """The filtering rules. Combine them with ``|``, and leave one out with ``Filter.ALL & ~rule``.
+
+    ``ALL`` is the five quick ones. ``Filter.ALL | Filter.DIAGRAM`` adds the one that is exact on small machines.
+    """
 
     __module__ = "batchprop"
 
@@ -27,6 +30,7 @@ class Filter(Flag):
     SEQUENCE_COMPOSITION = 8
     PRECEDENCE_GRAPH = 16
     ALL = 31
+    DIAGRAM = 32
 
 
 class Status(Enum):

@@ -11,7 +11,7 @@ from batchprop._engine.snapshot import narrowed, problem_of
 from batchprop._engine.tables import table_for
 from batchprop._model import inputs
 from batchprop._model.inputs import MAX_TIME, Integers
-from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT, InputError
+from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT, Filter, InputError
 from batchprop.resource import Resource
 
 Relation = tuple[int, int, bool]  # two activities, and whether they share a batch
@@ -32,6 +32,7 @@ class Guest:
         starts: Sequence[Any],
         presences: Sequence[Any] | None,
         ends: Sequence[Any] | None,
+        filters: Filter,
         *,
         host: str,
         limit: int,
@@ -45,6 +46,7 @@ class Guest:
             if variables is not None:
                 inputs.length(variables, name, len(resource))
         self.resource = copy.copy(resource)
+        self.filters = inputs.filters(filters) | Filter.ALL  # the verdict on fixed starts needs those
         self.starts = list(starts)
         self.presences: dict[int, Any] = {}
         self.ends = {i: end for i, end in enumerate(() if ends is None else ends) if end is not None}
@@ -121,7 +123,7 @@ class Guest:
                 (resource.set_present if present else resource.set_absent)(i)
             for i, j, same_batch in relations:
                 (resource.add_same_batch if same_batch else resource.add_precedence)(i, j)
-            if not resource.propagate():
+            if not resource.propagate(self.filters):
                 return None
             now = narrowed(resource)
         finally:

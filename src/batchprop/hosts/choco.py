@@ -17,7 +17,7 @@ from pychoco.propagator import Propagator
 from pychoco.solver import Solver
 from pychoco.variables.intvar import IntVar
 
-from batchprop._model.vocabulary import InputError
+from batchprop._model.vocabulary import Filter, InputError
 from batchprop.hosts._guest import Guest
 from batchprop.resource import Resource
 
@@ -42,6 +42,7 @@ def post(
     presences: Sequence[Any] | None = None,
     *,
     ends: Sequence[Any] | None = None,
+    filters: Filter = Filter.ALL,
 ) -> None:
     """Constrain `starts` to be a schedule of `resource`. `batchprop.hosts` describes the arguments.
 
@@ -56,7 +57,15 @@ def post(
         return is_integer(variable) and variable.get_lb() >= 0 and variable.get_ub() <= 1
 
     guest = Guest(
-        resource, starts, presences, ends, host="Choco", limit=_LIMIT, is_integer=is_integer, is_boolean=is_boolean
+        resource,
+        starts,
+        presences,
+        ends,
+        filters,
+        host="Choco",
+        limit=_LIMIT,
+        is_integer=is_integer,
+        is_boolean=is_boolean,
     )
     if guest.starts:
         if not hasattr(model, "_batchprop_errors") and _learns_clauses(model):

@@ -7,7 +7,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from batchprop._model.inputs import MAX_TIME
-from batchprop._model.vocabulary import InputError
+from batchprop._model.vocabulary import Filter, InputError
 from batchprop.hosts._cpsat_order import Encoding
 from batchprop.hosts._guest import Guest
 from batchprop.resource import Resource
@@ -22,6 +22,7 @@ def post(
     presences: Sequence[Any] | None = None,
     *,
     ends: Sequence[Any] | None = None,
+    filters: Filter = Filter.ALL,
 ) -> None:
     """Constrain `starts` to be a schedule of `resource`. `batchprop.hosts` describes the arguments.
 
@@ -32,6 +33,7 @@ def post(
         starts,
         presences,
         ends,
+        filters,
         host="CP-SAT",
         limit=MAX_TIME // (len(resource) + 2 if isinstance(resource, Resource) else 1),  # all domains sum in 64 bits
         is_integer=partial(_is_variable, model),
@@ -42,7 +44,7 @@ def post(
         raise InputError(f"the sizes add up to {sum(size)}, but CP-SAT can take at most 2**61; use a coarser unit")
     domains = [list(time.proto.domain) for time in guest.times]
     guest.cut_windows([domain[0] for domain in domains], [domain[-1] for domain in domains])
-    if guest.resource.propagate():
+    if guest.resource.propagate(guest.filters):
         Encoding(model, guest).post()
     else:
         model.add_bool_or([])

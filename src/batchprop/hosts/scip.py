@@ -15,7 +15,7 @@ from typing import Any
 from pyscipopt import SCIP_RESULT, Conshdlr, Variable
 
 from batchprop._model.inputs import MAX_TIME
-from batchprop._model.vocabulary import NEVER
+from batchprop._model.vocabulary import NEVER, Filter
 from batchprop.hosts._guest import Guest, Relation
 from batchprop.resource import Resource
 
@@ -33,6 +33,7 @@ def post(
     presences: Sequence[Any] | None = None,
     *,
     ends: Sequence[Any] | None = None,
+    filters: Filter = Filter.ALL,
 ) -> None:
     """Constrain `starts` to be a schedule of `resource`. `batchprop.hosts` describes the arguments.
 
@@ -47,7 +48,15 @@ def post(
         return is_integer(variable) and variable.getLbOriginal() >= 0 and variable.getUbOriginal() <= 1
 
     guest = Guest(
-        resource, starts, presences, ends, host="SCIP", limit=_LIMIT, is_integer=is_integer, is_boolean=is_boolean
+        resource,
+        starts,
+        presences,
+        ends,
+        filters,
+        host="SCIP",
+        limit=_LIMIT,
+        is_integer=is_integer,
+        is_boolean=is_boolean,
     )
     handler, name = _Handler(guest), f"batchprop{next(_serial)}"
     model.includeConshdlr(

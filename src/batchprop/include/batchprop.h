@@ -31,7 +31,8 @@ enum { /* filters */
     BATCHPROP_NOT_BEFORE_NOT_AFTER = 4,
     BATCHPROP_SEQUENCE_COMPOSITION = 8,
     BATCHPROP_PRECEDENCE_GRAPH = 16,
-    BATCHPROP_ALL = 31
+    BATCHPROP_ALL = 31,    /* the five above */
+    BATCHPROP_DIAGRAM = 32 /* a release without it answers BATCHPROP_BAD_VALUE */
 };
 
 enum { BATCHPROP_INFEASIBLE = 0, BATCHPROP_UNCHANGED = 1, BATCHPROP_TIGHTENED = 2 }; /* from propagate */

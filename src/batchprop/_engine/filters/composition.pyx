@@ -11,7 +11,7 @@ directions. O(k n²) to find the pairs that could move a bound, and O(n) for eac
 
 from libc.stdint cimport int64_t
 
-from batchprop._engine.structures.batches cimport Batches
+from batchprop._engine.structures.batches cimport no_batches
 from batchprop._engine.structures.load cimport Load, add_work, clear, empty_load, ignore_repeats
 from batchprop._engine.structures.pulse cimport interrupted
 from batchprop._engine.structures.setup_bound cimport ANY_FAMILY
@@ -158,7 +158,7 @@ cdef inline void measure_run(Side* side, Py_ssize_t family, Py_ssize_t size) noe
             add_work(&load, task)
             side.earliest_end = max(side.earliest_end, task.release + load.work)
             side.deadline = max(side.deadline, task.deadline)
-    load.batches[family] = Batches(0, 0)
+    load.batches[family] = no_batches()
 
 
 cdef inline bint must_follow(const Side* side, const Side* mirror, Py_ssize_t family, const Task* task) noexcept nogil:

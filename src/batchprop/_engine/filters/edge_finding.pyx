@@ -151,7 +151,7 @@ cdef inline void join_list(View* view, FamilyScratch* family, Py_ssize_t i) noex
         largest[0] = task[0]
     else:
         largest.size, largest.duration = max(largest.size, task.size), max(largest.duration, task.duration)
-        largest.large |= task.large
+        largest.bulk = max(largest.bulk, task.bulk)
     view.stretch.links[i] = family.first
     family.first = i
 

@@ -44,7 +44,7 @@ cdef block_void screen_deadlines(View* view, const Time* limits, Py_ssize_t top,
         lanes_of(&given)[f] = limits[f] - origin
     cdef Vector limit = given
     for f in range(max(families, 1)):
-        largest[f].duration = largest[f].size = largest[f].large = splat(0)
+        largest[f].duration = largest[f].size = largest[f].bulk = splat(0)
     empty_loads(&loads, bins, view, NULL)
     while i and ~found & bits(above(splat(view.envelope[i - 1] - origin) + loads.work + loads.ceiling + widest, limit)):
         i -= 1
@@ -67,7 +67,7 @@ cdef block_void screen_deadlines(View* view, const Time* limits, Py_ssize_t top,
 cdef inline block_void wait_in_lanes(Block* largest, const Task* task, Vector waits) noexcept nogil:
     largest.duration = most(largest.duration, splat(task.duration) & waits)
     largest.size = most(largest.size, splat(task.size) & waits)
-    largest.large |= splat(task.large) & waits
+    largest.bulk = most(largest.bulk, splat(task.bulk) & waits)
 
 
 cdef inline block_void crowded_lanes(

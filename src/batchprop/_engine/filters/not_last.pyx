@@ -10,7 +10,7 @@ finds the best Ω; a smaller step would let two short tasks leapfrog through a l
 
 from libc.stdint cimport int64_t
 
-from batchprop._engine.structures.batches cimport Batches
+from batchprop._engine.structures.batches cimport no_batches
 from batchprop._engine.structures.load cimport Load, add, clear, empty_load, end_with, setup_ceiling, setup_time
 from batchprop._engine.structures.pulse cimport interrupted
 from batchprop._engine.structures.times cimport LONG_AGO, Time
@@ -76,7 +76,7 @@ cdef inline Time next_deadline(View* view, const Task* task, Time deadline, Py_s
         if other.release + load.work + setup_time(&load) > deadline:
             deadline = latest
             break
-    load.batches[task.family] = Batches(0, 0)
+    load.batches[task.family] = no_batches()
     clear(&load, view, i, top)
     view.stretch.pulse.steps += top - i
     return deadline

@@ -7,6 +7,7 @@ Times count from the first release of the stretch.
 
 from libc.stdint cimport int32_t
 
+from batchprop._engine.structures.batches cimport LARGE, LARGE_BIT, WHOLE_SHARE
 from batchprop._engine.structures.switches cimport STOP_EARLY, VECTOR_LOOPS
 from batchprop._engine.structures.tallies cimport LEVELS
 from batchprop._engine.structures.times cimport Time
@@ -33,7 +34,7 @@ cdef struct Block:
     Vector deadline
     Vector duration
     Vector size
-    Vector large
+    Vector bulk
     Vector family
     Vector gaps[MAX_BLOCK_FAMILIES]  # to each family
 
@@ -42,6 +43,7 @@ cdef struct Bins:
     Vector longest
     Vector room[LEVELS]
     Vector without_large[LEVELS]
+    Vector share[LEVELS]
 
 cdef struct Loads:
     Vector work
@@ -61,7 +63,7 @@ cdef inline bint fits_in_blocks(const View* view) noexcept nogil:
     """Needs the snapshot."""
     cdef const Stretch* stretch = view.stretch
     cdef Py_ssize_t last = stretch.count - 1
-    cdef Time widest = max(stretch.longest_duration + 2 * view.setups.longest_gap, stretch.capacity)
+    cdef Time widest = max(stretch.longest_duration + 2 * view.setups.longest_gap, stretch.capacity, WHOLE_SHARE)
     return (
         stretch.shortcuts & VECTOR_LOOPS and stretch.shortcuts & STOP_EARLY and has_vectors() and view.setups.tabled
         and (stretch.families <= MAX_BLOCK_FAMILIES or not stretch.batching)
@@ -77,7 +79,7 @@ cdef inline void put_in_lane(Block* block, int lane, const View* view, const Tas
     lanes_of(&block.deadline)[lane] = deadline_of(view, task) - view.tasks[0].release
     lanes_of(&block.duration)[lane] = task.duration
     lanes_of(&block.size)[lane] = task.size
-    lanes_of(&block.large)[lane] = task.large
+    lanes_of(&block.bulk)[lane] = task.bulk
     lanes_of(&block.family)[lane] = task.family
 
 
@@ -104,29 +106,32 @@ cdef inline block_void empty_loads(Loads* loads, Bins* bins, const View* view, c
         loads.again, loads.levels = stretch.tallies.again, stretch.tallies.levels
     for family in range(stretch.families if stretch.batching else 0):
         if loads.again == NULL:
-            bins[family].room[0] = bins[family].without_large[0] = splat(0)
+            bins[family].room[0] = bins[family].without_large[0] = bins[family].share[0] = splat(0)
             continue
         bins[family].longest = splat(-loads.again[family]) & above(loads.beside & splat(1 << family), splat(0))
         for level in range(LEVELS):  # the first batch is open, and `longest` pays for it
             bins[family].room[level], bins[family].without_large[level] = loads.capacity, splat(1)
+            bins[family].share[level] = splat(WHOLE_SHARE)
 
 
 cdef inline block_void end_lanes_with(Loads* loads, const View* view, const Block* last, bint alone) noexcept nogil:
     """See `end_with`."""
     cdef Py_ssize_t family, level
-    cdef Vector own, counts
+    cdef Vector own, counts, large = last.bulk >> LARGE_BIT, share = last.bulk & splat(LARGE - 1)
     cdef Bins* bins
     loads.work = last.duration
     for family in range(0 if alone or loads.bins == NULL else view.stretch.families):
         bins, own = &loads.bins[family], equal(last.family, splat(family))
         if loads.again == NULL:
-            bins.room[0], bins.without_large[0] = (loads.capacity - last.size) & own, (splat(1) - last.large) & own
+            bins.room[0], bins.without_large[0] = (loads.capacity - last.size) & own, (splat(1) - large) & own
+            bins.share[0] = (splat(WHOLE_SHARE) - share) & own
             continue
         bins.longest = last.duration & own
         for level in range(LEVELS):
             counts = own & ~above(splat(min(loads.levels[LEVELS * family + level], MAX_BLOCK_SPAN)), last.duration)
             bins.room[level] -= last.size & counts
-            bins.without_large[level] -= last.large & counts
+            bins.without_large[level] -= large & counts
+            bins.share[level] -= share & counts
 
 
 cdef inline block_void add_to_lanes(Loads* loads, const Task* task, Vector member) noexcept nogil:
@@ -150,8 +155,10 @@ cdef inline block_void count_in_lanes(
 ) noexcept nogil:
     cdef Bins* bins = &loads.bins[task.family]
     cdef Vector room = bins.room[level] - (splat(task.size) & member)
-    cdef Vector without_large = bins.without_large[level] - (splat(task.large) & member)
-    opens[0] = (room | without_large) >> 31
+    cdef Vector without_large = bins.without_large[level] - (splat(task.bulk >> LARGE_BIT) & member)
+    cdef Vector share = bins.share[level] - (splat(task.bulk & (LARGE - 1)) & member)
+    opens[0] = (room | without_large | share) >> 31
+    bins.share[level] = share + (splat(WHOLE_SHARE) & opens[0])
     bins.room[level], bins.without_large[level] = room + (loads.capacity & opens[0]), without_large - opens[0]
 
 
@@ -175,6 +182,7 @@ cdef inline block_void added_work_in_lanes(
 ) noexcept nogil:
     """What the task in each lane would add to its load. All are of this family."""
     cdef const Bins* bins
+    cdef Vector opens
     cdef Time below, height
     cdef Py_ssize_t level
     if loads.bins == NULL:
@@ -182,17 +190,22 @@ cdef inline block_void added_work_in_lanes(
         return
     bins = &loads.bins[family]
     if loads.again == NULL:
-        work[0] = tasks.duration & (above(tasks.size, bins.room[0]) | above(tasks.large, bins.without_large[0]))
+        lack_room(&opens, bins, tasks, 0)
+        work[0] = tasks.duration & opens
         return
     work[0], below = most(tasks.duration - bins.longest, splat(0)), -loads.again[family]
     for level in range(LEVELS):
         height = loads.levels[LEVELS * family + level]
         if height >= MAX_BLOCK_SPAN:
             break
-        work[0] += splat(height - below) & ~above(splat(height), tasks.duration) & (
-            above(tasks.size, bins.room[level]) | above(tasks.large, bins.without_large[level])
-        )
+        lack_room(&opens, bins, tasks, level)
+        work[0] += splat(height - below) & ~above(splat(height), tasks.duration) & opens
         below = height
+
+
+cdef inline block_void lack_room(Vector* lanes, const Bins* bins, const Block* tasks, Py_ssize_t level) noexcept nogil:
+    lanes[0] = above(tasks.size, bins.room[level]) | above(tasks.bulk >> LARGE_BIT, bins.without_large[level])
+    lanes[0] |= above(tasks.bulk & splat(LARGE - 1), bins.share[level])
 
 
 cdef inline block_void handovers(

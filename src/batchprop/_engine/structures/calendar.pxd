@@ -69,6 +69,18 @@ cdef inline Time opening(Shifts* shifts, Time until, Time length) noexcept nogil
     return shifts.shifts[i - shifts.leaves].opens
 
 
+cdef inline Time closing(Shifts* shifts, Time since, Time length) noexcept nogil:
+    """The mirror image of `opening`."""
+    cdef Py_ssize_t i = shifts.leaves + (last_to_open(shifts, since) - shifts.shifts)
+    while shifts.longest[i] < length:
+        while not i & 1:
+            i >>= 1
+        i -= 1
+    while i < shifts.leaves:
+        i = 2 * i + (shifts.longest[2 * i + 1] >= length)
+    return shifts.shifts[i - shifts.leaves].closes
+
+
 cdef inline Time carry_up(Shifts* shifts, Time time, Time before, Time after) noexcept nogil:
     """By the other clock, the first moment from `time` on with this much of its shift before and after it."""
     cdef const Shift* shift = first_to_close(shifts, time + after)
@@ -114,3 +126,23 @@ cdef inline Time start_to_reach(Calendar* calendar, Time end, Time length) noexc
     if calendar.rule != PAUSE or length == 0:
         return end - length
     return carry_up(&calendar.working, carry_up(&calendar.real, end, 1, 0) - length, 0, 1)
+
+
+cdef inline Time latest_batch(Calendar* calendar, Time start, Time end, Time setup, Time length) noexcept nogil:
+    """The last start up to `start` that the breaks allow after a setup, for a batch that ends by `end`."""
+    start = min(start, end - length)
+    if calendar.rule == NO_BREAKS:
+        return start
+    if calendar.rule == PAUSE:
+        start = min(start, carry_up(&calendar.working, working_time(calendar, end) - length, 0, 1))
+        return min(start, last_to_open(&calendar.real, start).closes - 1)
+    if calendar.rule == AVOID:
+        setup = 0
+    return min(start, closing(&calendar.real, start - setup, setup + length) - length)
+
+
+cdef inline Time latest_end_before(Calendar* calendar, Time start, Time setup) noexcept nogil:
+    """Of the batch before one with this start and setup."""
+    if calendar.rule != PAUSE:
+        return start - setup
+    return carry_up(&calendar.working, working_time(calendar, start) - setup, 0, 1)

@@ -7,7 +7,7 @@ what a batch costs, `tallies.pxd` does the counting, and the work includes the s
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
-from batchprop._engine.structures.batches cimport Batches, count_in, has_no_room
+from batchprop._engine.structures.batches cimport Batches, batch_with, count_in, has_no_room, no_batches
 from batchprop._engine.structures.setup_bound cimport ANY_FAMILY, SetupBound, start_bound, visit
 from batchprop._engine.structures.setups cimport Setups
 from batchprop._engine.structures.tallies cimport Tallies, tally
@@ -59,23 +59,23 @@ cdef inline void end_with(Load* load, const Task* task, bint alone) noexcept nog
     if alone:
         return
     if load.tallies == NULL:
-        load.batches[task.family] = Batches(load.capacity - task.size, 1 - task.large)
+        load.batches[task.family] = batch_with(task.size, task.bulk, load.capacity)
     else:
         load.tallies.beside = ANY_FAMILY
-        tally(load.tallies, task.family, task.duration, task.size, task.large, True)
+        tally(load.tallies, task.family, task.duration, task.size, task.bulk, True)
 
 
 cdef inline Time added_work(const Load* load, const Task* task) noexcept nogil:
     if load.tallies != NULL:
-        return tally(load.tallies, task.family, task.duration, task.size, task.large, False)
-    return task.duration & -<Time>has_no_room(&load.batches[task.family], task.size, task.large)
+        return tally(load.tallies, task.family, task.duration, task.size, task.bulk, False)
+    return task.duration & -<Time>has_no_room(&load.batches[task.family], task.size, task.bulk)
 
 
 cdef inline void add_work(Load* load, const Task* task) noexcept nogil:
     if load.tallies == NULL:
-        load.work += task.duration & count_in(&load.batches[task.family], task.size, task.large, load.capacity)
+        load.work += task.duration & count_in(&load.batches[task.family], task.size, task.bulk, load.capacity)
     else:
-        load.work += tally(load.tallies, task.family, task.duration, task.size, task.large, True)
+        load.work += tally(load.tallies, task.family, task.duration, task.size, task.bulk, True)
     load.families |= task.bit
 
 
@@ -101,4 +101,4 @@ cdef inline void clear(Load* load, const View* view, Py_ssize_t bottom, Py_ssize
         memset(load.batches, 0, view.stretch.families * sizeof(Batches))
     elif view.stretch.batching:
         for i in range(bottom, top):
-            load.batches[view.tasks[i].family] = Batches(0, 0)
+            load.batches[view.tasks[i].family] = no_batches()

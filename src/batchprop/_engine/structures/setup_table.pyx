@@ -8,6 +8,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.string cimport memcmp, memcpy
 
 from batchprop._engine.arrays cimport checked_numbers
+from batchprop._engine.structures.assignment cimport UNMATCHED, Assignment, match_row
 from batchprop._engine.structures.memory cimport Pool, drain, take
 from batchprop._engine.structures.setups cimport Setups, gap
 from batchprop._engine.structures.times cimport MAX_TIME, Time
@@ -139,6 +140,7 @@ cdef class SetupTable:
             self.tabulate_paths()
         else:
             self.split_gaps()
+            self.assign_gaps(watch)
         if exact and families <= MAX_DETOUR_FAMILIES:
             self.tabulate_detours()
         self.add_diagonal(cycles, watch)
@@ -206,8 +208,26 @@ cdef class SetupTable:
             for g in range(k):
                 if f != g:
                     enter[g] = min(enter[g], gap(&self.forward, f, g) - leave[f])
-        self.forward.leave = self.backward.enter = leave
-        self.forward.enter = self.backward.leave = enter
+        self.forward.leave[0] = self.backward.enter[0] = leave
+        self.forward.enter[0] = self.backward.leave[0] = enter
+        return 0
+
+    cdef int assign_gaps(self, watch) except -1:
+        """From the prices of `split_gaps` on."""
+        cdef Py_ssize_t k = self.families, f
+        cdef Assignment best = Assignment(
+            self.forward.gap, k, self.allocate(k), self.allocate(k), <int*>self.allocate(k), <int*>self.allocate(k), k,
+            self.allocate(k), <int*>self.allocate(k),
+        )
+        for f in range(k):
+            best.leave[f], best.enter[f] = self.forward.leave[0][f], self.forward.enter[0][f]
+            best.row_of[f], best.columns[f] = UNMATCHED, f
+        for f in range(k if k > 1 else 0):
+            with nogil:
+                match_row(&best, f)
+            take_breath(watch)
+        self.forward.leave[1] = self.backward.enter[1] = best.leave
+        self.forward.enter[1] = self.backward.leave[1] = best.enter
         return 0
 
     cdef int tabulate_paths(self) except -1:

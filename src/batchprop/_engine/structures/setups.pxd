@@ -18,9 +18,15 @@ cdef struct Setups:
     const Time* detour  # [(set * stride + g) * stride + h]: the path also visits g, h, g in that order. May be NULL.
     const Time* longest_detour  # [set]: over all g and h in the set
 
-    const Time* leave  # leave[f] + enter[g] <= gap[f][g] whenever f != g
-    const Time* enter
+    # Without tables: two ways to have leave[f] + enter[g] <= gap[f][g] whenever f != g. The first takes the cheapest
+    # gaps. The second is from the best assignment, has the greatest sum, and may be negative.
+    const Time* leave[2]
+    const Time* enter[2]
 
 
 cdef inline Time gap(const Setups* setups, Py_ssize_t earlier, Py_ssize_t later) noexcept nogil:
     return setups.gap[earlier * setups.stride + later]
+
+
+cdef inline Time passage(const Setups* setups, Py_ssize_t family) noexcept nogil:
+    return max(setups.enter[0][family] + setups.leave[0][family], setups.enter[1][family] + setups.leave[1][family])

@@ -6,6 +6,7 @@ from batchprop._engine.structures.batches cimport Batches, pack_greedily
 from batchprop._engine.structures.lanes cimport BLOCK, MAX_LANES, MAX_SPAN, Lanes
 from batchprop._engine.structures.memory cimport Pool, take
 from batchprop._engine.structures.order cimport Keyed, repair
+from batchprop._engine.structures.setups cimport passage
 from batchprop._engine.structures.switches cimport STOP_EARLY, VECTOR_LOOPS
 from batchprop._engine.structures.theta_tree cimport Node, leaves_for
 from batchprop._engine.structures.timeline cimport Slot, Timeline, close_slots, lay_slot
@@ -149,7 +150,7 @@ cdef void schedule_envelope(View* view) noexcept nogil:
             end = view.envelope[i] = start
             continue
         if not view.setups.tabled and batch.opened < task.release:
-            start += view.setups.enter[task.family] + view.setups.leave[task.family]
+            start += passage(&view.setups, task.family)
         batch.room &= -<int64_t>(batch.opened >= task.release)
         opens = pack_greedily(&batch.room, task.size, stretch.capacity)
         batch.opened = (start & opens) | (batch.opened & ~opens)

@@ -7,7 +7,9 @@ cdef enum:
     SEQUENCE_COMPOSITION = 8
     PRECEDENCE_GRAPH = 16
     ALL_FILTERS = 31
-    FILTER_COUNT = 5
+    DIAGRAM = 32
+    KNOWN_FILTERS = 63
+    FILTER_COUNT = 6
 
 # Fast paths. The tests switch them off to get the plain path that they must agree with.
 cdef enum:

@@ -6,7 +6,7 @@ The activities of at least some duration need a number of batches of at least th
 
 from libc.stdint cimport int64_t
 
-from batchprop._engine.structures.batches cimport Batches, count_in, has_no_room
+from batchprop._engine.structures.batches cimport Batches, batch_with, count_in, has_no_room
 from batchprop._engine.structures.times cimport Time
 
 cdef enum:
@@ -28,7 +28,7 @@ cdef struct Tallies:
 
 
 cdef inline Time tally(
-    Tallies* tallies, Py_ssize_t family, Time duration, int64_t size, int64_t large, bint add
+    Tallies* tallies, Py_ssize_t family, Time duration, int64_t size, int64_t bulk, bint add
 ) noexcept nogil:
     """What an activity adds to the set. With `add` it also joins."""
     cdef Tally* counted = &tallies.by_family[family]
@@ -46,10 +46,10 @@ cdef inline Time tally(
     while level < LEVELS and levels[level] <= duration:
         if levels[level] > longest:
             if add:
-                counted.batches[level] = Batches(tallies.capacity - size, 1 - large)
+                counted.batches[level] = batch_with(size, bulk, tallies.capacity)
         elif add:
-            growth += (levels[level] - below) & count_in(&counted.batches[level], size, large, tallies.capacity)
-        elif has_no_room(&counted.batches[level], size, large):
+            growth += (levels[level] - below) & count_in(&counted.batches[level], size, bulk, tallies.capacity)
+        elif has_no_room(&counted.batches[level], size, bulk):
             growth += levels[level] - below
         below = levels[level]
         level += 1

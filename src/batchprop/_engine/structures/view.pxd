@@ -42,7 +42,7 @@ cdef struct Task:
     int activity  # its number in the resource
     unsigned short bit  # its family as a set, if there are tables
     unsigned char marks  # HAS_PREDECESSORS and HAS_SUCCESSORS, for added precedences; GUEST and RULED_OUT
-    unsigned char large  # over half the capacity, so that no two such share a batch
+    unsigned char bulk  # see `batches.pxd`
 
 cdef struct FamilyScratch:
     int64_t serial
@@ -79,7 +79,7 @@ cdef struct Stretch:
 
     Py_ssize_t families
     int64_t capacity
-    int64_t largest_small  # size
+    const int64_t* parts  # by family, for `bulk_of`
     bint batching
     bint plain  # no batches and no setups
     Tallies* tallies  # NULL where `batches` will do
@@ -142,9 +142,9 @@ cdef struct View:
     Time* least_latest_start  # [i]: in tasks[i:]
 
 
-cdef inline void describe(Task* task, const View* view, int64_t size, int family) noexcept nogil:
+cdef inline void describe(Task* task, int64_t size, int64_t bulk, int family, const View* view) noexcept nogil:
     """Set the size and the family, and what follows from them."""
-    task.size, task.large = size, size > view.stretch.largest_small
+    task.size, task.bulk = size, bulk
     task.family, task.bit = family, 1 << family if view.setups.tabled and view.setups.stride else 0
 
 

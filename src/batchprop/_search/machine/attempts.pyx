@@ -98,6 +98,8 @@ cdef class Search:
             elif outcome > FAILED:
                 if not begin(&self.sequencer, due, limit, relaxed):
                     outcome = INTERRUPTED
+                elif not begin_tour(&self.sequencer, budget):
+                    outcome = FAILED
                 elif broad:
                     outcome = search_beam(&self.sequencer, worth, budget, &self.nodes)
                 else:

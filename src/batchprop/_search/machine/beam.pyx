@@ -167,6 +167,8 @@ cdef Outcome expand(Beam* beam, Py_ssize_t parent, Py_ssize_t most_batches) noex
             node.score = beam.tree.nodes[parent].score + (child.time - frame.time)
         for i in range(node.job_count):
             node.score -= beam.credits[sequencer.jobs.jobs[jobs[i]].task.activity]
+        if sequencer.tour.in_use:
+            node.score = child.time + sequencer.tour.rest[sequencer.depth] - sequencer.tour.deadline
         step_back(sequencer)
         beam.generated += 1
         if beam.bytes > MAX_BYTES and beam.layers[child.placed_count].count:

@@ -3,6 +3,7 @@
 from libc.stdint cimport int64_t, uint64_t
 
 from batchprop._engine.state cimport State
+from batchprop._engine.structures.assignment cimport Assignment
 from batchprop._engine.structures.dead_ends cimport Key, Memo, toggled
 from batchprop._engine.structures.memory cimport Pool
 from batchprop._engine.structures.times cimport Time
@@ -34,6 +35,16 @@ cdef struct Preference:
     double noise
     uint64_t seed
 
+# See `tour_bound.pyx`. The prices, the rows and the rest are by depth.
+cdef struct Tour:
+    bint in_use
+    Time deadline  # the last
+    Time* cost  # NULL on a machine that is no tour
+    Time* prices
+    int* rows
+    Time* rest  # from the end of the last job to that deadline, at least
+    Assignment assignment
+
 cdef struct Sequencer:
     State* state
     Jobs jobs
@@ -47,6 +58,7 @@ cdef struct Sequencer:
     bint relaxed  # it goes by the closure of the setups, as the filters do
     const Time* setups
     Memo memo
+    Tour tour
     Preference preference
     Py_ssize_t lookahead  # how many jobs to test after each batch, besides those that a setup alone could make late
 
@@ -71,3 +83,11 @@ cdef inline Key key_of(const Sequencer* sequencer, Py_ssize_t family) noexcept n
     """What the future depends on, but for the time. Jobs have the even numbers."""
     cdef Py_ssize_t setup_class = family if sequencer.state.forward.setups.stride else 0
     return toggled(sequencer.jobs.open, 4 * setup_class + 2 * sequencer.relaxed + 1)
+
+
+cdef inline Time rest_after(const Sequencer* sequencer, Py_ssize_t j) noexcept nogil:
+    """What the prices at the current node say of the time that must follow if this job goes next."""
+    cdef Py_ssize_t size = sequencer.count + 1, depth = sequencer.depth
+    cdef const Time* leave = sequencer.tour.prices + 2 * depth * size
+    cdef const Time* enter = leave + size
+    return sequencer.tour.rest[depth] - leave[sequencer.placed[depth - 1] if depth else sequencer.count] - enter[j]

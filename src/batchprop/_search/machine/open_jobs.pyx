@@ -64,7 +64,7 @@ cdef bint list_jobs(Jobs* jobs, State* state, const Time* deadlines) noexcept no
             job.task.release, job.task.deadline = shown_bounds(state, i).release, UNBOUNDED
             job.longest, job.latest_start, job.earliest_end = activity.longest, UNBOUNDED, LONG_AGO
             job.task.duration, job.task.activity = activity.duration, i
-            describe(&job.task, &state.forward, activity.size, activity.family)
+            describe(&job.task, activity.size, activity.bulk, activity.family, &state.forward)
             job.waiting, job.first_arc = 0, -1
             jobs.number_of[i] = jobs.count
             jobs.count += 1

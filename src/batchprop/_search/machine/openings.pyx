@@ -71,7 +71,9 @@ cdef inline void list_openings(Sequencer* sequencer, const Frame* frame) noexcep
     j = jobs[head].following[BY_RELEASE]
     while j != head and jobs[j].task.release <= latest:
         start = start_after(sequencer, frame, &jobs[j].task, release_for(sequencer, &jobs[j], jobs[j].task.duration))
-        if jobs[j].waiting == 0 and start <= latest:
+        if jobs[j].waiting == 0 and start <= latest and not (
+            sequencer.tour.in_use and start + jobs[j].task.duration + rest_after(sequencer, j) > sequencer.tour.deadline
+        ):
             add_opening(sequencer, j, start)
         j = jobs[j].following[BY_RELEASE]
         state.pulse.steps += 3
@@ -108,6 +110,10 @@ cdef inline void score(const Sequencer* sequencer, const Frame* frame, Opening* 
     cdef double setups = 0 if frame.family == NONE else setup(sequencer, frame.family, task.family)
     cdef double filled = min(opening.filled / sequencer.state.stretch.capacity, 1.0)
     cdef double noise = scramble(weights.seed ^ sequencer.jobs.open.low ^ opening.job) >> 40
+    if sequencer.tour.in_use:
+        opening.score = delay + task.duration + rest_after(sequencer, opening.job)
+        opening.score += opening.urgency * weights.setup / 64
+        return
     opening.score = (
         opening.urgency + delay * (1 + weights.start) + weights.setup * setups
         + weights.filled * (1 - filled) * task.duration + weights.noise * noise / (1 << 24)

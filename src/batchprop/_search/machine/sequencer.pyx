@@ -8,7 +8,7 @@ one from that, which keeps the memory linear.
 from libc.stdlib cimport free
 
 from batchprop._engine.state cimport State
-from batchprop._engine.structures.batches cimport Batches
+from batchprop._engine.structures.batches cimport no_batches
 from batchprop._engine.structures.calendar cimport working_time
 from batchprop._engine.structures.dead_ends cimport known_dead, remember_dead
 from batchprop._engine.structures.load cimport Load, add, empty_load, setup_time
@@ -32,6 +32,8 @@ cdef bint allocate_sequencer(Sequencer* sequencer, State* state) noexcept nogil:
     sequencer.choice = Choice(<Candidate*>take(pool, state.count, sizeof(Candidate)), 0, state.stretch.capacity, False)
     sequencer.latest_opening = <int*>take(pool, state.count, sizeof(int))
     sequencer.bridges = <Time*>take(pool, state.stretch.families, sizeof(Time))
+    if not (state.stretch.batching or state.forward.setups.tabled):
+        allocate_tour(&sequencer.tour, state.count, pool)
     if state.relaxed and not pool.exhausted:
         for family in range(state.stretch.families):
             sequencer.bridges[family] = NONE
@@ -106,6 +108,8 @@ cdef void replay(Sequencer* sequencer, const int* jobs, Py_ssize_t count, Time s
     sequencer.frames[sequencer.depth].opening.start = start
     for i in range(count):
         place_job(sequencer, jobs[i])
+    if sequencer.tour.in_use:
+        follow_tour(sequencer, end)
     sequencer.depth += 1
     enter(sequencer, end, task.family)
     sequencer.state.pulse.steps += 4 * count
@@ -144,8 +148,8 @@ cdef inline bint place(Sequencer* sequencer, const Frame* frame, const Choice* c
         if choice.candidates[i].chosen:
             place_job(sequencer, choice.candidates[i].number)
     if known_dead(&sequencer.memo, key_of(sequencer, opener.family), end, sequencer.limit) or (
-        is_overloaded(sequencer, working_time(&sequencer.state.calendar, end), opener.family)
-    ):
+        sequencer.tour.in_use and not follow_tour(sequencer, end)
+    ) or is_overloaded(sequencer, working_time(&sequencer.state.calendar, end), opener.family):
         unplace(sequencer)
         return False
     sequencer.depth += 1
@@ -181,7 +185,7 @@ cdef inline bint is_overloaded(Sequencer* sequencer, Time time, Py_ssize_t famil
             > state.activities[task.activity].now.deadline
         )
     for _ in range(seen if state.stretch.batching else 0):
-        load.batches[jobs[j].task.family] = Batches(0, 0)
+        load.batches[jobs[j].task.family] = no_batches()
         j = jobs[j].preceding[BY_DEADLINE]
     state.pulse.steps += 2 * seen
     return overloaded
