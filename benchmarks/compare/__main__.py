@@ -14,6 +14,7 @@ PAGES = {
         "crossover": "speed",
         "search_step": "scaling",
         "large": "scaling",
+        "full_machines": "scaling",
         "threads": "scaling",
         "setup_tables": "structures",
         "closure": "structures",
@@ -26,7 +27,7 @@ PAGES = {
     },
     "solver": {"batches": "solving", "tours": "solving", "batch_lateness": "solving", "time_limits": "time_limits"},
     "shops": dict.fromkeys(("shop_proofs", "larger_job_shops", "two_workers", "huge_shops"), "shops"),
-    "experiment": {"on_batches": "experiment", "on_shops": "experiment"},
+    "experiment": dict.fromkeys(("payoff", "on_batches", "on_shops"), "experiment"),
     "embedding": {"native_calls": "native", "in_hosts": "hosts"},
 }
 

@@ -8,7 +8,8 @@ from batchprop import Filter, read_shop, solve
 from batchprop._search.machine import optimiser
 from benchmarks.compare import public_data
 from benchmarks.compare.report import best_of, duration, geometric_mean, seconds, table
-from benchmarks.suite.instances import Machine, width
+from benchmarks.compare.solving import ours
+from benchmarks.suite.instances import Machine, heads_and_tails, width
 from benchmarks.suite.shops import plant
 
 CHOICES = {"all": Filter.ALL, **{f"without {rule.name}": Filter.ALL & ~rule for rule in Filter.ALL}}
@@ -60,3 +61,33 @@ def on_shops():
     columns = [searched(shops, choices.values()) for shops in groups]
     rows = [[name, *(cell for column in columns for cell in column[i])] for i, name in enumerate(choices)]
     return table(["filters", "nodes, la16-20", "time", "nodes, t2-ps05", "time", "nodes, with ovens", "time"], rows)
+
+
+def payoff():
+    kinds, groups = {"plain": (1, None), "setups": (5, None), "batches and setups": (5, 2)}, {}
+    for (name, (families, capacity)), count in product(kinds.items(), (100, 1000)):
+        sources = [(Machine.batching if capacity else Machine.unary)(count, seed, families) for seed in range(20)]
+        groups[f"makespan, {name}, n = {count:,}"] = (
+            "makespan",
+            [it.resource(it.windows_from_zero(40)) for it in sources],
+        )
+        groups[f"lateness, {name}, n = {count:,}"] = (
+            "lateness",
+            [heads_and_tails(count, seed, families, capacity) for seed in range(20)],
+        )
+    groups = dict(sorted(groups.items(), key=lambda item: item[1][0], reverse=True))
+    flexible = public_data.folder("flexible-job-shop")
+    shops = {
+        "the public job shops of 10 x 10": [shop for shop, _ in public_data.ten_by_ten()],
+        "the public flexible job shops": [read_shop(path) for path in sorted(flexible.glob("*.fjs"))],
+        "drawn shops with setups": [plant(12, seed, capacity=None) for seed in range(20)],
+        "drawn shops with ovens and setups": [plant(12, seed) for seed in range(20)],
+    }
+    groups |= {name: ("makespan", problems) for name, problems in shops.items()}
+    rows = []
+    for name, (objective, problems) in groups.items():
+        sides = [[ours(it, 3, objective=objective, filters=f) for it in problems] for f in (Filter(0), Filter.ALL)]
+        none, every = (geometric_mean(result.seconds for result in side) for side in sides)
+        proved = (sum(result.proved for result in side) for side in sides)
+        rows.append([name, len(problems), *proved, duration(none), duration(every), f"{none / every:.1f}x"])
+    return table(["family", "instances", "proved, none", "proved, all", "time, none", "time, all", "faster by"], rows)

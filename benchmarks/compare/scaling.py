@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.compare.report import best_of, duration, seconds, table
+from benchmarks.suite.full import SHAPES, full_machine
 from benchmarks.suite.instances import machine, propagate_all, search_steps, take_steps
 
 
@@ -63,3 +64,15 @@ def threads():
         one, two = best_of(5, partial(on_threads, 1), partial(on_threads, 2))
         rows.append([kind, duration(one), duration(two), f"{one / two:.2f}x"])
     return table(["machine", "one thread", "two threads", "throughput"], rows)
+
+
+def full_machines():
+    rows = []
+    for shape in SHAPES:
+        rows.append([shape])
+        for alike in (False, True):
+            small, large = (
+                min(seconds(full_machine(shape, n, alike).propagate) for _ in range(3)) for n in (2000, 20_000)
+            )
+            rows[-1] += [duration(large), f"{large / small:.0f}x"]
+    return table(["machine", "random slack", "over a tenth of n", "even slack", "over a tenth of n"], rows)

@@ -131,3 +131,14 @@ def random_precedences(count, pairs):
 def add_all(resource, pairs):
     for pair in pairs:
         resource.add_precedence(*pair)
+
+
+def heads_and_tails(count, seed, families=1, capacity=None):
+    """After Carlier (1982), for the lateness: releases and due dates are drawn apart, over 80% of the work."""
+    rng = np.random.default_rng([count, seed])
+    release, due = rng.integers(0, 20 * count, (2, count))
+    family, setup = rng.integers(families, size=count), closed_setups(rng, families, 1, 10)
+    given = {"release": release, "deadline": None, "due": due, "family": family, "setup": setup}
+    if capacity is None:
+        return Resource.unary(duration=rng.integers(1, 50, count), **given)
+    return Resource(capacity=capacity, processing=capacity * rng.integers(15, 36, families), **given)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from batchprop import Filter, Resource
+from batchprop import Filter, Resource, solve
 
 from .instances import add_all, closed_setups, machine, propagate_all, random_precedences
 
@@ -43,3 +43,14 @@ class Closure:
         self.resource.push()
         add_all(self.resource, self.pairs)
         self.resource.pop()
+
+
+class Tours:
+    def setup(self):
+        setup, count = np.random.default_rng(0).integers(10, 1000, (25, 25)), 25
+        self.resource = Resource.unary(
+            duration=[1] * count, release=[0] * count, deadline=None, family=range(count), setup=setup
+        )
+
+    def time_proof(self):
+        solve(self.resource)

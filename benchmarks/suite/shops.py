@@ -9,7 +9,7 @@ from batchprop import Activity, Link, Machine, Shop, solve
 from .instances import closed_setups
 
 
-def plant(jobs, seed=0, machines=4, steps=4, families=3):
+def plant(jobs, seed=0, machines=4, steps=4, families=3, capacity=10):
     """Every other machine is an oven of capacity 10. A job has a family, a size of 1-6 and a random route.
 
     An oven takes 20-60 by the family, and a unary machine 5-30 by the job. Setups are 2-15, and triangular.
@@ -19,7 +19,7 @@ def plant(jobs, seed=0, machines=4, steps=4, families=3):
     shop = [
         Machine(
             f"m{m}",
-            None if m % 2 else 10,
+            None if m % 2 else capacity,
             {kind: dict(zip(kinds, row, strict=True)) for kind, row in zip(kinds, setups[m], strict=True)},
         )
         for m in range(machines)

@@ -2,7 +2,7 @@ from itertools import product
 
 import pytest
 
-from batchprop import InputError, Resource, solve
+from batchprop import Filter, InputError, Resource, solve
 from tests.hosts.drivers import Choco, CpSat, Scip
 from tests.support import oracle
 from tests.support.instances import draw, seeds, windows
@@ -28,13 +28,15 @@ def admitted(case, bounds, present):
         yield from product(*([start_of[i]] if i in start_of else range(a, b + 1) for i, (a, b) in enumerate(bounds)))
 
 
-def test_the_host_admits_exactly_the_schedules(Host):
+def test_the_host_admits_exactly_the_schedules(Host, monkeypatch):
     total = 0
     for rng in seeds(90):
+        if Host is Scip and Host():
+            monkeypatch.setattr("batchprop.hosts._scip_pairs.MAX_PAIRS", rng.choice([0, 1, 99]))
         case, host = small_case(rng, rng.randint(1, 4), 2), Host()
         bounds = domains(case, 4)
         starts = [host.integer(*bound) for bound in bounds]
-        host.post(starts, case.build())
+        host.post(starts, case.build(), filters=rng.choice([Filter.ALL, Filter.DIAGRAM]))
         expected = set(admitted(case, bounds, range(len(case))))
         assert host.solutions(starts) == expected, case
         total += len(expected)

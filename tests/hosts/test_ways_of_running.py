@@ -45,8 +45,9 @@ def test_scip_again_and_with_a_second_resource():
     assert host.minimum(total) > BEST
 
 
-def test_scip_resumed_after_a_limit():
+def test_scip_resumed_after_a_limit(monkeypatch):
     host = Scip()
+    monkeypatch.setattr("batchprop.hosts._scip_pairs.MAX_PAIRS", 0)  # or the root would settle it
     host.model.setObjective(with_lathe(host)[1])
     host.model.setParam("limits/nodes", 1)
     host.model.optimize()

@@ -17,6 +17,7 @@ from pyscipopt import SCIP_RESULT, Conshdlr, Variable
 from batchprop._model.inputs import MAX_TIME
 from batchprop._model.vocabulary import NEVER, Filter
 from batchprop.hosts._guest import Guest, Relation
+from batchprop.hosts._scip_pairs import post_pairs
 from batchprop.resource import Resource
 
 __all__ = ["post"]
@@ -71,6 +72,7 @@ def post(
     for i, j, same_batch in guest.problem.relations.tolist():
         if i != j and guest.resource.is_present(i) and guest.resource.is_present(j):
             model.addCons(handler.as_linear((i, j, same_batch), guest.times))
+    post_pairs(model, guest, handler.gap)
     for i, end in guest.ends.items():
         if guest.resource.is_present(i):
             model.addCons(end - guest.starts[i] >= handler.duration[i])
@@ -125,7 +127,8 @@ class _Handler(Conshdlr):  # type: ignore[misc]
             self.model.addVarLocksType(locked, locktype, nlockspos + nlocksneg, nlockspos + nlocksneg)
 
     def consprop(self, constraints: Any, *details: Any) -> dict[str, int]:
-        return {"result": self.propagate()}
+        """Probing would call it for each binary variable, which costs more than it finds."""
+        return {"result": int(SCIP_RESULT.DIDNOTRUN) if self.model.inProbing() else self.propagate()}
 
     def propagate(self) -> int:
         times, presences = self.transformed()

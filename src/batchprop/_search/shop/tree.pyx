@@ -9,9 +9,12 @@ from batchprop._engine.structures.memory cimport Pool, drain, grow
 from batchprop._engine.structures.order cimport Keyed
 from batchprop._engine.structures.outcome cimport FAILED, INTERRUPTED, NO_MEMORY, TIGHTENED, UNCHANGED, Outcome
 from batchprop._engine.structures.pulse cimport interrupted
-from batchprop._engine.structures.switches cimport PRECEDENCE_GRAPH
+from batchprop._engine.structures.switches cimport ALL_FILTERS, DIAGRAM, PRECEDENCE_GRAPH
 from batchprop._network.native cimport settle_shop
 from batchprop._network.network cimport Net, pop_level, push_level
+
+cdef enum:
+    DIAGRAM_STEPS = 4000  # for each job, at first
 
 cdef struct Frame:
     Literal literal
@@ -19,6 +22,7 @@ cdef struct Frame:
     Py_ssize_t open_count
     Py_ssize_t trail_length
     double room
+    int64_t entered  # the clock
 
 
 cdef class Tree:
@@ -38,6 +42,7 @@ cdef class Tree:
     cdef int64_t limit
     cdef double room  # at the current node
     cdef int filters
+    cdef double worth_a_diagram  # the steps that a first branch must have taken
     cdef readonly int64_t nodes
 
     def __cinit__(self, Layout layout not None, table, int filters):
@@ -47,6 +52,7 @@ cdef class Tree:
         self.choices.sweeping = filters & PRECEDENCE_GRAPH
         self.ratings.blame = <double*>allocate(&self.pool, shop.count, sizeof(double))
         self.ratings.bump = 1
+        self.worth_a_diagram = DIAGRAM_STEPS * shop.count if filters == ALL_FILTERS else 1e300
         allocate_plan(&self.leaf.plan, shop, &self.pool)
         self.leaf.rows = <Row*>allocate(&self.pool, shop.count, sizeof(Row))
         self.leaf.order = <Keyed*>allocate(&self.pool, 2 * shop.count, sizeof(Keyed))
@@ -100,6 +106,8 @@ cdef class Tree:
                 frame = &self.frames[self.depth - 1]
                 frame.refuted = True
                 outcome = self.branch(frame, ~frame.literal.options)
+                if outcome == UNCHANGED and self.net.pulse.steps - frame.entered > self.worth_a_diagram:
+                    outcome = self.try_diagram(self.net.pulse.steps - frame.entered)
             elif self.net.pulse.steps >= last_step:
                 return UNCHANGED
             else:
@@ -130,7 +138,9 @@ cdef class Tree:
     cdef inline Outcome enter(self, Literal literal) noexcept nogil:
         if not grow(&self.frames, &self.frame_capacity, self.depth + 1, sizeof(Frame)):
             return NO_MEMORY
-        self.frames[self.depth] = Frame(literal, False, self.choices.open_count, self.choices.trail_length, self.room)
+        self.frames[self.depth] = Frame(
+            literal, False, self.choices.open_count, self.choices.trail_length, self.room, self.net.pulse.steps
+        )
         self.depth += 1
         return self.branch(&self.frames[self.depth - 1], literal.options)
 
@@ -165,6 +175,14 @@ cdef class Tree:
         ):
             outcome = settle_shop(self.net, self.filters)
         return INTERRUPTED if outcome >= FAILED and interrupted(&self.net.pulse, 100) else outcome
+
+    cdef Outcome try_diagram(self, int64_t saving) noexcept nogil:
+        """On a second branch, which may take as long as the first. It is tried more often for as long as it pays."""
+        cdef double cost = -self.net.pulse.steps
+        cdef Outcome outcome = settle_shop(self.net, self.filters | DIAGRAM)
+        cost += self.net.pulse.steps
+        self.worth_a_diagram = max(self.worth_a_diagram + (cost - saving * (outcome == FAILED)) / 4, cost)
+        return self.settle(False) if outcome == UNCHANGED else outcome
 
     cdef inline void leave(self) noexcept nogil:
         cdef const Frame* frame = &self.frames[self.depth - 1]
