@@ -26,7 +26,7 @@ from batchprop._present.text import printable
 from batchprop._search.conflict import ConflictSearch
 from batchprop._search.goal import Goal
 from batchprop._search.run import Run
-from batchprop._search.time_limit import OutOfTime, watch_for
+from batchprop._search.time_limit import OutOfTime, TimeLimit
 from batchprop.formats._reading import Instance, read_instance
 from batchprop.formats._text import replace_file
 from batchprop.resource import Resource
@@ -117,7 +117,7 @@ def _solve(instance: Instance, options: argparse.Namespace) -> int:
     if options.objective is not None:
         objective = in_ticks(_weights(options.objective), given.labels)
     with closing(Progress()) as progress:
-        watch = watch_for(options.time_limit, progress.draw)
+        watch = TimeLimit(options.time_limit, progress.draw)
         run = Run(Goal(given, objective), watch, workers=options.workers, seed=options.seed)
         progress.follow(run)
         with suppress(KeyboardInterrupt):  # like the time limit: the best so far is the answer

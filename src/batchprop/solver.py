@@ -10,7 +10,7 @@ from batchprop._model.vocabulary import Filter, InputError
 from batchprop._network import snapshot as shops
 from batchprop._search.goal import Goal
 from batchprop._search.run import Run
-from batchprop._search.time_limit import watch_for
+from batchprop._search.time_limit import TimeLimit
 from batchprop.resource import Resource
 from batchprop.shop import Shop
 
@@ -51,7 +51,7 @@ def solve(
     """
     if problem is not None and resource is not None:
         raise TypeError("solve() takes a problem or a resource, not both")
-    watch = watch_for(time_limit)
+    watch = TimeLimit(time_limit)
     if not (on_solution is None or callable(on_solution)):
         raise InputError(f"on_solution is {inputs.show(on_solution)}, not a function")
     run = Run(_goal_of(resource if problem is None else problem, objective), watch, filters, workers, seed, on_solution)

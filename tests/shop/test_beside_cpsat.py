@@ -29,7 +29,7 @@ def test_the_optima_agree(draw, monkeypatch):
         shop = draw(rng)
         theirs, ours = cpsat_shops.makespan(shop, 1000), solve(shop)
         with monkeypatch.context() as patch:
-            patch.setattr(worker.Worker, "local_search", lambda *arguments: [])
+            patch.setattr(worker.Worker, "local_search", lambda *arguments: iter(()))
             assert solve(shop).objective == ours.objective == theirs.objective
         for i in range(len(shop)):
             shop.tighten(i, deadline=ours.objective)

@@ -41,7 +41,7 @@ def assert_optimal(case, objective, **options):
 def strategy(request, monkeypatch):
     """On small shops local search has the optimum at once, which would hide a tree that loses it."""
     if request.param != "default":
-        monkeypatch.setattr(worker.Worker, "local_search", lambda *arguments: [])
+        monkeypatch.setattr(worker.Worker, "local_search", lambda *arguments: iter(()))
     if request.param == "starved":
         monkeypatch.setattr("batchprop._search.shop.proving.FIRST_BUDGET", 3)
 

@@ -8,13 +8,12 @@ from itertools import pairwise
 import numpy as np
 
 from batchprop._check.costs import Batches, costs_of
-from batchprop._engine.snapshot import Watch
 from batchprop._model import inputs
 from batchprop._model.solution import Solution, SolveStatus
 from batchprop._model.vocabulary import NEVER, Filter
 from batchprop._search.goal import Goal
 from batchprop._search.standings import END, MODE, OPENS, START, Schedule, Standings
-from batchprop._search.time_limit import OutOfTime
+from batchprop._search.time_limit import OutOfTime, TimeLimit
 from batchprop._search.worker import Team, Worker
 
 MAX_WORKERS = 256
@@ -27,7 +26,7 @@ class Run:
     def __init__(
         self,
         goal: Goal,
-        watch: Watch,
+        watch: TimeLimit,
         filters: Filter = Filter.ALL,
         workers: int = 1,
         seed: int = 0,
@@ -35,7 +34,7 @@ class Run:
     ) -> None:
         self.goal, self.caller_watch, self.on_solution = goal, watch, on_solution
         self.standings = Standings(goal.least(), with_news=on_solution is not None)
-        team = Team(goal, self.standings, inputs.filters(filters), inputs.integer(seed, "seed", 0, 2**64 - 1))
+        team = Team(goal, self.standings, inputs.filters(filters), inputs.integer(seed, "seed", 0, 2**64 - 1), watch.left)
         workers = inputs.integer(workers, "workers", 1, MAX_WORKERS)
         self.workers = [Worker(team, k, self.watch_helper if k else self.watch) for k in range(workers)]
         self.stopping = False

@@ -5,13 +5,14 @@ the same search on every machine.
 """
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from batchprop._engine.snapshot import Watch
+from batchprop._model.inputs import MAX_TIME
 from batchprop._model.vocabulary import Filter
 from batchprop._network.snapshot import loaded
 from batchprop._search.goal import Goal
@@ -22,13 +23,17 @@ from batchprop._search.shop.proving import Proof, Prover
 from batchprop._search.shop.tables import Tables
 from batchprop._search.standings import Standings
 
+HEAD_START = 10_000  # steps for each activity, in which the search of one machine settles most problems by itself
+_PROVABLE = 16  # activities, under a sum of costs. Beyond that the complete search gets less and less of the time.
+_LEAST_SHARE = 0.05
+
 
 class Team:
     """What all workers share."""
 
-    def __init__(self, goal: Goal, standings: Standings, filters: Filter, seed: int) -> None:
+    def __init__(self, goal: Goal, standings: Standings, filters: Filter, seed: int, time_left: Callable[[], float]) -> None:
         self.goal, self.standings, self.filters, self.seed = goal, standings, filters, seed
-        self.proof = Proof()
+        self.proof, self.time_left = Proof(), time_left
 
     @cached_property
     def tables(self) -> Tables:
@@ -46,6 +51,7 @@ class Worker:
     def __init__(self, team: Team, number: int, watch: Watch) -> None:
         self.team, self.number, self.watch = team, number, watch
         self.seed = team.seed * 1000 + number
+        self.rng = random.Random(self.seed)
         self.layout: Layout | None = None
         self.complete: Optimiser | Prover | None = None
 
@@ -74,14 +80,26 @@ class Worker:
         assert problem is not None
         due = problem.activities.due if team.goal.sole_term == "lateness" else np.zeros(len(problem), np.int64)
         self.complete = Optimiser(problem, due, team.standings, team.filters, self.watch, self.seed)
-        return [_Method(self.complete.rounds(), 1)]
+        late = _Method(self.local_search_of_machine(), 1, used=HEAD_START * len(problem))
+        return [_Method(self.complete.rounds(), 1), late]
+
+    def local_search_of_machine(self) -> Iterator[None]:
+        if self.team.goal.shop.horizon() <= MAX_TIME:
+            yield from self.local_search(self.lay_out())
+
+    def lay_out(self) -> Layout:
+        self.layout = Layout(loaded(self.team.goal.shop, self.watch), self.team.tables, self.rng.getrandbits(64))
+        return self.layout
 
     def for_shop(self) -> list[_Method]:
-        team, rng = self.team, random.Random(self.seed)
-        self.layout = layout = Layout(loaded(team.goal.shop, self.watch), team.tables, rng.getrandbits(64))
-        self.complete = prover = Prover(layout, team.goal, team.standings, team.proof, team.filters, self.watch)
-        return [*self.local_search(layout, rng), _Method(prover.turns(), 1)]
+        team, layout = self.team, self.lay_out()
+        self.complete = prover = Prover(layout, team.goal, team.standings, team.proof, team.filters, self.watch, self.rng)
+        provable = _PROVABLE * (25 if team.goal.sole_term else 1)
+        share = min(max((provable / len(team.goal.shop)) ** 3, _LEAST_SHARE), 1)
+        return [_Method(self.local_search(layout), 1), _Method(prover.turns(), share)]
 
-    def local_search(self, layout: Layout, rng: random.Random) -> list[_Method]:
-        local = population.evolve if population.suits(self.team.goal) else annealing.anneal
-        return [_Method(local(layout, self.team.goal, self.team.standings, rng), 1)]
+    def local_search(self, layout: Layout) -> Iterator[None]:
+        goal, standings = self.team.goal, self.team.standings
+        if population.suits(goal) and len(goal.shop.machines) > 1:
+            return population.evolve(layout, goal, standings, self.rng)
+        return annealing.anneal(layout, goal, standings, self.team.time_left)

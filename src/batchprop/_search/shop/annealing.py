@@ -1,35 +1,44 @@
-"""Local search for any shop and objective: cycles of annealing, each longer than the last."""
+"""Local search for any shop and objective: cycles of annealing, each longer than the last.
 
+Under a time limit, the last cycle is stretched to end with it.
+"""
+
+import math
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import count
 
 from batchprop._search.goal import Goal
 from batchprop._search.shop.first_plans import dispatch_rules
 from batchprop._search.shop.native import Annealer, Layout
 from batchprop._search.standings import Standings
 
-_HOT, _COLD = 0.1, 0.002
-_FIRST_CYCLE = 20_000  # steps for each job
-_TURN = 1 << 21  # steps
+K = dict(hot=0.1, cold=0.002, first=20000, growth=2, last=12)
+_TURN = 1 << 20  # steps
 _STAGES = 20  # of a cycle, at least
 
 
-def anneal(layout: Layout, goal: Goal, standings: Standings, rng: random.Random) -> Iterator[None]:
+def anneal(
+    layout: Layout, goal: Goal, standings: Standings, time_left: Callable[[], float]
+) -> Iterator[None]:
     annealer = Annealer(layout)
     started = begin(annealer, goal, standings)
-    length = _FIRST_CYCLE * len(goal.shop)
+    length, took = K["first"] * len(goal.shop), 0.0
     while True:
         yield
         if standings.best is not None:
             started = annealer.lay_out(standings.best.table) is not None
         if not started:
             continue
-        stages = max(_STAGES, int(length // _TURN))
-        for stage in range(stages):
-            annealer.run(int(length // stages), _HOT * (_COLD / _HOT) ** (stage / (stages - 1)))
+        stages, left = max(_STAGES, length // _TURN), time_left()
+        progress = (stage / (stages - 1) for stage in range(stages))
+        if left < K["last"] * took:
+            progress = (1 - time_left() / left for _ in count())
+        for part in progress:
+            annealer.run(length // stages, K["hot"] * (K["cold"] / K["hot"]) ** min(part, 1))
             report(annealer, standings)
             yield
-        length *= 2
+        length, took = length * K["growth"], left - time_left() if left < math.inf else 0
 
 
 def begin(annealer: Annealer, goal: Goal, standings: Standings) -> bool:

@@ -1,11 +1,12 @@
 """The least that the objective can be in the current windows, and what a limit on it leaves of them."""
 
-from libc.stdint cimport int64_t
+from libc.stdint cimport INT64_MAX, int64_t
+from libc.string cimport memset
 
 from batchprop._engine.state cimport ABSENT, PRESENT
 from batchprop._engine.structures.times cimport LONG_AGO, UNBOUNDED, Time
 from batchprop._network.native cimport decide_presence, raise_bound
-from batchprop._network.network cimport DEADLINE, EARLIEST_END, NOTHING, Net, Node
+from batchprop._network.network cimport DEADLINE, EARLIEST_END, NOTHING, OPEN, Net, Node
 
 cdef struct Floor:
     int64_t objective
@@ -79,3 +80,31 @@ cdef inline Time last_end_within(const Job* job, Time first, Time last, int64_t 
     if left < 0:
         return first - 1
     return first + left // (job.price_of_end + (job.price_of_tardiness if first > job.due else 0))
+
+
+cdef int64_t least_for_batches(const Shop* shop, const Choices* choices, char* led) noexcept nogil:
+    """A job that can join no longer one heads a batch, and pays for its length and its cheapest setup."""
+    cdef const Net* net = choices.net
+    cdef const Choice* choice
+    cdef Py_ssize_t i, way
+    cdef int64_t least, total = 0
+    memset(led, False, shop.way_count)
+    for i in range(choices.count if shop.batching else 0):
+        choice = &choices.all[i]
+        if choice.way[1] != NONE and choice.options & TOGETHER and applies(net, choice) != SECOND:
+            led[choice.way[goes_before(shop, choice.way[0], choice.way[1])]] = True
+    for i in range(shop.count):
+        least = INT64_MAX if net.nodes[i].presence == PRESENT else 0
+        for way in range(shop.jobs[i].first_way, shop.jobs[i + 1].first_way):
+            if net.modes[way].status == OPEN:
+                least = min(least, 0 if led[way] else shop.ways[way].price_of_batch)
+        total += least if least != INT64_MAX else 0
+    choices.net.pulse.steps += 2 * choices.count * shop.batching + 2 * shop.way_count
+    return total
+
+
+cdef inline bint goes_before(const Shop* shop, Py_ssize_t way, Py_ssize_t other) noexcept nogil:
+    """In the order of falling duration."""
+    return shop.ways[way].duration > shop.ways[other].duration or (
+        shop.ways[way].duration == shop.ways[other].duration and way < other
+    )

@@ -40,6 +40,7 @@ cdef struct Way:
     int64_t family  # as its machine numbers them
     int64_t size
     Time duration
+    int64_t price_of_batch  # at least, if the job is its longest
 
 cdef struct Link:
     int64_t job
@@ -78,6 +79,7 @@ cdef struct Shop:
     int64_t price_of_length
     bint has_sums  # its objective is more than the makespan alone, or the lateness alone
     bint prices_jobs  # among those, some that depend on the ends
+    bint prices_batches
     bint linked
     bint batching
     bint flexible
@@ -120,6 +122,7 @@ cdef class Layout:
         shop.horizon, shop.random, shop.pulse = self.net.horizon, seed, &self.net.pulse
         shop.price_of_makespan, shop.price_of_lateness, shop.price_of_length = tables.prices
         shop.has_sums, shop.prices_jobs = tables.has_sums, tables.prices_jobs
+        shop.prices_batches = tables.ways[:, -1].any()
         shop.linked, shop.flexible = len(tables.links[0]) > 0, shop.way_count > shop.count
 
     def __dealloc__(self):

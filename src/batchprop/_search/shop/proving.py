@@ -1,5 +1,6 @@
 """The complete search of a shop: bounds by propagation, and then the tree with restarts."""
 
+import random
 import threading
 from collections.abc import Iterator
 from itertools import count
@@ -13,11 +14,13 @@ from batchprop._network.snapshot import narrowed
 from batchprop._search.goal import Goal
 from batchprop._search.shop.choice_table import choices_of
 from batchprop._search.shop.native import Layout, Tree, least_objective
-from batchprop._search.standings import MODE, OPENS, Standings
+from batchprop._search.shop.neighbourhoods import Neighbourhoods
+from batchprop._search.standings import MODE, OPENS, Schedule, Standings
 
 FIRST_BUDGET = 3000  # steps for each activity, in the first run
 _GROWTH = 1.1
 _GUIDED, _PROBING = 5, 7  # one run in so many follows the best schedule, and one tries to raise the bound
+_LEAST_REPAIR_SHARE = 0.1
 _END = np.array([[-1, 0, 0]])
 
 
@@ -37,12 +40,13 @@ class Proof:
 
 class Prover:
     def __init__(
-        self, layout: Layout, goal: Goal, standings: Standings, proof: Proof, filters: Filter, watch: Watch
+        self, layout: Layout, goal: Goal, standings: Standings, proof: Proof, filters: Filter, watch: Watch, rng: random.Random
     ) -> None:
         self.layout, self.goal, self.standings, self.proof = layout, goal, standings, proof
         self.filters, self.watch = filters, watch
         self.loosest = goal.most(goal.weights)
         self.tree: Tree | None = None
+        self.neighbourhoods, self.repair_share, self.repair_steps = Neighbourhoods(goal.shop, rng), _LEAST_REPAIR_SHARE, 0.0
 
     @property
     def nodes(self) -> int:
@@ -85,12 +89,13 @@ class Prover:
             limit = (self.standings.bound + unrefuted) // 2
 
     def restarts(self, tree: Tree, choices: int) -> Iterator[None]:
-        budget, step = FIRST_BUDGET * (len(self.goal.shop) + choices / 30), 0
+        first_budget = budget = FIRST_BUDGET * (len(self.goal.shop) + choices / 30)
+        step = 0
         for turn in count(1):
             limit = top = self.limit()
             if turn % _PROBING == 0 and self.standings.best is not None:
                 limit = self.standings.bound + min(step, (top - self.standings.bound) // 2)
-            guide = self.guide() if turn % _GUIDED == 0 else None
+            guide = self.guide(self.standings.best) if turn % _GUIDED == 0 else None
             answer, branch = tree.search(limit, int(budget), self.proof.branches, guide)
             if answer:
                 self.standings.offer(*tree.best())
@@ -103,9 +108,23 @@ class Prover:
             if answer is None:
                 budget = min(budget * _GROWTH, 2**60)
             yield
+            yield from self.repairs(tree, first_budget, budget * self.repair_share)
 
-    def guide(self) -> Integers | None:
-        if (best := self.standings.best) is None:
+    def repairs(self, tree: Tree, budget: float, steps: float) -> Iterator[None]:
+        """They get more of the time while they find better schedules."""
+        self.repair_steps += steps
+        while self.repair_steps >= budget and (best := self.standings.best) is not None:
+            before, kept = self.layout.steps, self.neighbourhoods.kept(best)
+            answer, _ = tree.search(best.objective - 1, int(budget), _END, self.guide(best), kept)
+            self.neighbourhoods.note(answer)
+            self.repair_steps -= self.layout.steps - before + 50_000
+            self.repair_share = 2 if answer else max(0.95 * self.repair_share, _LEAST_REPAIR_SHARE)
+            if answer:
+                self.standings.offer(*tree.best())
+            yield
+
+    def guide(self, best: Schedule | None) -> Integers | None:
+        if best is None:
             return None
         places = np.full(len(self.goal.shop.modes.activity), -1)
         places[best.table[:, MODE]] = best.table[:, OPENS].cumsum()

@@ -27,14 +27,15 @@ class Tables:
         self.jobs[:, 11:] = np.transpose([shop.first_mode, *first_links])
 
         family, size = given.family[modes.activity], given.size[modes.activity]
-        self.first_of_family = np.zeros_like(family)
-        for machine, families, ways in zip(shop.machines, shop.families, shop.modes_on, strict=True):
+        self.first_of_family, price = np.zeros_like(family), weights.get("busy_time", 0) * modes.duration
+        self.lines = [_line(machine, weights) for machine in shop.machines]
+        for machine, families, ways, line in zip(shop.machines, shop.families, shop.modes_on, self.lines, strict=True):
             family[ways] = np.searchsorted(families, family[ways])
+            price[ways] += line[1].min(axis=0)[family[ways]]
             size[ways] = 1 if machine.unary else size[ways]
             _, first, kind = np.unique(family[ways], return_index=True, return_inverse=True)
             self.first_of_family[ways] = ways[first][kind]
-        self.ways = np.column_stack([modes.activity, modes.machine, family, size, modes.duration])
-        self.lines = [_line(machine, weights) for machine in shop.machines]
+        self.ways = np.column_stack([modes.activity, modes.machine, family, size, modes.duration, price])
         self.prices = tuple(weights.get(term, 0) for term in ("makespan", "lateness", "busy_time"))
         self.has_sums, self.prices_jobs = goal.sole_term is None, bool(self.jobs[:, 7:10].any())
 

@@ -25,6 +25,10 @@ cdef struct Frame:
     int64_t entered  # the clock
 
 
+cdef inline int order_of(int64_t first, int64_t second) noexcept nogil:
+    return FIRST if first < second else SECOND if second < first else TOGETHER
+
+
 cdef class Tree:
     cdef Layout layout
     cdef Net* net
@@ -33,12 +37,14 @@ cdef class Tree:
     cdef Ratings ratings
     cdef Leaf leaf
     cdef Record record
+    cdef char* led  # by way
     cdef Frame* frames
     cdef Py_ssize_t frame_capacity
     cdef Py_ssize_t depth
     cdef const Step* branches
     cdef const Step* branches_end
     cdef const int64_t* guide  # by way: the place of its batch in a good schedule, or NONE. May be NULL.
+    cdef const int64_t* kept  # by job. May be NULL.
     cdef int64_t limit
     cdef double room  # at the current node
     cdef int filters
@@ -53,6 +59,7 @@ cdef class Tree:
         self.ratings.blame = <double*>allocate(&self.pool, shop.count, sizeof(double))
         self.ratings.bump = 1
         self.worth_a_diagram = DIAGRAM_STEPS * shop.count if filters == ALL_FILTERS else 1e300
+        self.led = <char*>allocate(&self.pool, shop.way_count, sizeof(char))
         allocate_plan(&self.leaf.plan, shop, &self.pool)
         self.leaf.rows = <Row*>allocate(&self.pool, shop.count, sizeof(Row))
         self.leaf.order = <Keyed*>allocate(&self.pool, 2 * shop.count, sizeof(Keyed))
@@ -67,13 +74,17 @@ cdef class Tree:
         """The objective and the table of the last schedule that it found."""
         return self.record.objective, table_of(&self.record)
 
-    def search(self, int64_t limit, int64_t steps, branches, guide):
-        """Whether there is a schedule within the limit, or None after about so many steps; and the branch it was on."""
+    def search(self, int64_t limit, int64_t steps, branches, guide, kept=None):
+        """Whether there is a schedule within the limit, or None after about so many steps; and the branch it was on.
+
+        The jobs that are `kept` stay on their machines and in their order, as the guide has them.
+        """
         cdef Outcome outcome
         cdef Py_ssize_t i
         self.branches = <Step*>checked_numbers(branches, (len(branches), 3))
         self.branches_end, self.limit = self.branches + len(branches) - 1, limit
         self.guide = NULL if guide is None else checked_numbers(guide, (self.net.mode_count,))
+        self.kept = NULL if kept is None or guide is None else checked_numbers(kept, (self.net.count,))
         self.layout.network.listen_to(&self.net.pulse)
         with nogil:
             outcome = self.explore(self.net.pulse.steps + steps)
@@ -95,6 +106,8 @@ cdef class Tree:
         cdef Outcome outcome = self.enter(Literal(NONE, 0))
         cdef Py_ssize_t number
         cdef Frame* frame
+        if outcome == UNCHANGED and self.kept != NULL:
+            outcome = self.keep_to_guide()
         while outcome >= FAILED:
             if outcome == FAILED:
                 while self.depth and (self.frames[self.depth - 1].refuted or self.depth == 1):
@@ -117,6 +130,26 @@ cdef class Tree:
                     break
         return outcome
 
+    cdef Outcome keep_to_guide(self) noexcept nogil:
+        """The ways come first, since a pair is decided only once both are on its machine."""
+        cdef const Choice* choice
+        cdef Py_ssize_t number, pairs
+        cdef int64_t first, second
+        for pairs in range(2):
+            for number in range(self.choices.count):
+                choice = &self.choices.all[number]
+                if self.net.level.failed or not (self.kept[choice.job[0]] and self.kept[choice.job[1]]):
+                    continue
+                first = self.guide[choice.way[0]]
+                if choice.way[1] == NONE and not pairs:
+                    keep_options(&self.choices, number, SECOND if first == NONE else FIRST, False)
+                elif choice.way[1] != NONE and pairs and applies(self.net, choice) == FIRST:
+                    second = self.guide[choice.way[1]]
+                    if not is_single(choice.options):
+                        keep_options(&self.choices, number, order_of(first, second), False)
+        self.net.pulse.steps += 4 * self.choices.count
+        return self.settle(True)
+
     cdef inline Literal first_branch(self, Py_ssize_t number) noexcept nogil:
         """Towards the guide if there is one, and else to where there is more room."""
         cdef const Choice* choice = &self.choices.all[number]
@@ -127,7 +160,7 @@ cdef class Tree:
         if self.guide != NULL:
             first, second = self.guide[choice.way[0]], self.guide[choice.way[1]]
             if first != NONE and second != NONE:
-                wanted = options & (FIRST if first < second else SECOND if second < first else TOGETHER)
+                wanted = options & order_of(first, second)
         if wanted == 0:
             wanted = FIRST if slack_of(self.net, choice, 0) >= slack_of(self.net, choice, 1) else SECOND
             wanted = TOGETHER if options & TOGETHER else wanted
@@ -169,12 +202,15 @@ cdef class Tree:
         cdef const Shop* shop = &self.layout.shop
         cdef Outcome outcome = settle_shop(self.net, self.filters)
         while outcome == UNCHANGED and (
-            ((at_root or shop.has_sums) and keep_within(shop, self.net, self.limit, 0))
-            or prune_choices(&self.choices)
+            prune_choices(&self.choices)
+            or (at_root or shop.has_sums) and keep_within(shop, self.net, self.limit, self.price_of_batches())
             or follow_branches(&self.choices, self.branches, self.branches_end)
         ):
             outcome = settle_shop(self.net, self.filters)
         return INTERRUPTED if outcome >= FAILED and interrupted(&self.net.pulse, 100) else outcome
+
+    cdef inline int64_t price_of_batches(self) noexcept nogil:
+        return least_for_batches(&self.layout.shop, &self.choices, self.led) if self.layout.shop.prices_batches else 0
 
     cdef Outcome try_diagram(self, int64_t saving) noexcept nogil:
         """On a second branch, which may take as long as the first. It is tried more often for as long as it pays."""
