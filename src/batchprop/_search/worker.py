@@ -80,7 +80,7 @@ class Worker:
         assert problem is not None
         due = problem.activities.due if team.goal.sole_term == "lateness" else np.zeros(len(problem), np.int64)
         self.complete = Optimiser(problem, due, team.standings, team.filters, self.watch, self.seed)
-        late = _Method(self.local_search_of_machine(), 1, used=HEAD_START * len(problem))
+        late = _Method(self.local_search_of_machine(), 4, used=HEAD_START * len(problem))
         return [_Method(self.complete.rounds(), 1), late]
 
     def local_search_of_machine(self) -> Iterator[None]:

@@ -169,7 +169,7 @@ cdef Outcome add_mates(Packer* packer, Bench* bench, int first, int64_t room, Ti
             bench.chosen[i], bench.parcel.count = False, bench.parcel.count - 1
             if outcome != FAILED:
                 return outcome
-    if interrupted(packer.pulse, bench.count + 4):
+    if interrupted(packer.pulse, 3 * bench.count + 12):
         return INTERRUPTED
     if packer.pulse.steps > packer.last_step:
         return UNCHANGED

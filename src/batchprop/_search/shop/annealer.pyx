@@ -17,6 +17,7 @@ from batchprop._engine.structures.pulse cimport interrupted
 
 cdef enum:
     STEPS_PER_MOVE = 30
+    CHANCES = 2048
     ROUND = 256  # moves between two looks at the strain
 
 # The best schedule that a search has seen.
@@ -43,10 +44,13 @@ cdef class Annealer:
     cdef int64_t greatest  # the price of the terms that are no sums, if there are sums too
     cdef public double temperature
     cdef double price_of_strain
+    cdef float chances[CHANCES]  # the rise that a move may bring, at a temperature of 1
 
     def __cinit__(self, Layout layout not None):
         cdef Shop* shop = &layout.shop
         self.layout, self.temperature, self.price_of_strain = layout, 1, 1
+        for i in range(CHANCES):
+            self.chances[i] = -log((i + 0.5) / CHANCES)
         allocate_plan(&self.plan, shop, &self.pool)
         self.fingers = <int*>allocate(&self.pool, shop.way_count, sizeof(int))
         self.record = Record(INT64_MAX, <Row*>allocate(&self.pool, shop.count, sizeof(Row)), 0)
@@ -119,13 +123,23 @@ cdef class Annealer:
     cdef inline double try_move(self, double share) noexcept nogil:
         """Returns how many more moves uphill were to be taken than were."""
         cdef Plan* plan = &self.plan
-        if not propose(plan, self.fingers) or retime(plan, 3 * plan.totals.used + 16) != TIMED:
+        if not propose(plan, self.fingers):
             undo_edit(plan)
             return 0
+        if plan.shop.keeps_due_order:
+            restore_due_order(plan)
+        cdef double allowed = self.temperature * self.chances[draw(plan.shop, CHANCES)]
+        cdef double most = plan.saved_totals.cost + allowed + self.price_of_strain * plan.saved_totals.strain
+        cdef Timed timed = retime(
+            plan, 3 * plan.totals.used + 16, <int64_t>most if most < 4e18 and self.greatest == 0 else INT64_MAX
+        )
+        if timed != TIMED:
+            undo_edit(plan)
+            return share if timed == TOO_DEAR else 0
         cdef int64_t greatest = price_of_greatest(plan) if plan.shop.has_sums else 0
         cdef double rise = <double>(plan.totals.cost - plan.saved_totals.cost) + <double>(greatest - self.greatest)
         rise += self.price_of_strain * (plan.totals.strain - plan.saved_totals.strain)
-        if rise > 0 and (rise > 20 * self.temperature or rise > -self.temperature * log(draw_share(plan.shop))):
+        if rise > allowed:
             undo_edit(plan)
             return share
         if not keeps_rules(plan):

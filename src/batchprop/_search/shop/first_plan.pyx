@@ -4,7 +4,7 @@ The table has a row for each job that runs, in the sequence of each machine: its
 start and its end.
 """
 
-from libc.stdint cimport int64_t
+from libc.stdint cimport INT64_MAX, int64_t
 
 from batchprop._engine.structures.heap cimport Heap, pop_least, push_keyed
 from batchprop._engine.structures.order cimport Keyed
@@ -82,7 +82,7 @@ cdef inline bint append(Plan* plan, Dispatch* rule, Py_ssize_t job) noexcept nog
     if joined == NONE:
         joined = open_batch(plan, plan.batches[shop.ways[best].machine].next[BEFORE])
     put_in(plan, joined, best)
-    if retime(plan, 4 * plan.totals.used + 16) != TIMED or (
+    if retime(plan, 4 * plan.totals.used + 16, INT64_MAX) != TIMED or (
         shop.jobs[job].optional and plan.totals.strain > plan.saved_totals.strain
     ):
         undo_edit(plan)
@@ -110,7 +110,7 @@ cdef Outcome lay_out(Plan* plan, const Row* rows, Py_ssize_t count) noexcept nog
             push_keyed(&plan.due_for_timing, Keyed(rows[i].start, plan.places[plan.shop.ways[rows[i].way].job].batch))
     plan.shop.pulse.steps += 32 * plan.shop.count
     while plan.due_for_timing.count:
-        if retime(plan, 1 << 16) == BEYOND_HORIZON:
+        if retime(plan, 1 << 16, INT64_MAX) == BEYOND_HORIZON:
             return FAILED
         if interrupted(plan.shop.pulse, 0):
             return INTERRUPTED

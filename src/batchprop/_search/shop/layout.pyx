@@ -40,6 +40,7 @@ cdef struct Way:
     int64_t family  # as its machine numbers them
     int64_t size
     Time duration
+    int64_t rank  # in `by_length`
     int64_t price_of_batch  # at least, if the job is its longest
 
 cdef struct Link:
@@ -69,6 +70,7 @@ cdef struct Shop:
     Py_ssize_t machine_count
     const Job* jobs
     const Way* ways
+    const int64_t* by_length  # the ways by machine, family and duration; NULL if no batch can have two lengths
     const Link* links[2]
     const Rule* rules
     Py_ssize_t rule_count
@@ -80,6 +82,7 @@ cdef struct Shop:
     bint has_sums  # its objective is more than the makespan alone, or the lateness alone
     bint prices_jobs  # among those, some that depend on the ends
     bint prices_batches
+    bint keeps_due_order  # which is then the best for any batches
     bint linked
     bint batching
     bint flexible
@@ -122,6 +125,9 @@ cdef class Layout:
         shop.horizon, shop.random, shop.pulse = self.net.horizon, seed, &self.net.pulse
         shop.price_of_makespan, shop.price_of_lateness, shop.price_of_length = tables.prices
         shop.has_sums, shop.prices_jobs = tables.has_sums, tables.prices_jobs
+        shop.keeps_due_order = tables.keeps_due_order
+        if tables.by_length is not None:
+            shop.by_length = checked_numbers(tables.by_length, (shop.way_count,))
         shop.prices_batches = tables.ways[:, -1].any()
         shop.linked, shop.flexible = len(tables.links[0]) > 0, shop.way_count > shop.count
 

@@ -9,6 +9,7 @@ from batchprop._engine.structures.times cimport LONG_AGO, UNBOUNDED, Time
 cdef enum:
     FURTHEST_SEARCH = 64  # batches, for one of the right family
     LONGEST_RUN = 12
+    SIMILAR = 24  # ways, to each side
 
 # The starts of the batches that a job must stay strictly between.
 cdef struct Span:
@@ -27,9 +28,11 @@ cdef inline bint propose(Plan* plan, int* fingers) noexcept nogil:
     cdef bint batches = shop.lines[shop.ways[way].machine].capacity > 1
     if shop.jobs[job].optional and draw(shop, 4) == 0:
         return leave_out(plan, job) if own != NONE else replace_another(plan, way, near)
-    if batches and kind < 4:
+    if shop.keeps_due_order and kind < 15:
+        kind = draw(shop, 10)
+    if batches and kind < 3:
         return join_batch(plan, way, near)
-    if own == NONE or (batches and kind < 6):
+    if own == NONE or (batches and kind < 4):
         return open_own_batch(plan, way, near)
     if batches and kind < 9:
         return swap_jobs(plan, way, near)
@@ -85,7 +88,11 @@ cdef inline Span span_of_batch(const Plan* plan, Py_ssize_t number) noexcept nog
 
 
 cdef inline bint lies_in(const Plan* plan, Py_ssize_t number, Span span) noexcept nogil:
-    return plan.batches[number].count and span.after < plan.batches[number].now.start < span.before
+    return plan.batches[number].count and span_allows(span, plan.batches[number].now.start)
+
+
+cdef inline bint span_allows(Span span, Time start) noexcept nogil:
+    return span.after < start < span.before
 
 
 cdef inline Py_ssize_t draw_distance(Plan* plan) noexcept nogil:
@@ -115,7 +122,14 @@ cdef inline Py_ssize_t draw_gap(Plan* plan, Py_ssize_t near, Span span) noexcept
 cdef inline Py_ssize_t draw_kin(Plan* plan, Py_ssize_t way, Py_ssize_t near, Span span, bint with_room) noexcept nogil:
     """Another batch of the way's family, or NONE."""
     cdef Py_ssize_t steps, side = draw(plan.shop, 2), own = plan.places[plan.shop.ways[way].job].batch
-    cdef Py_ssize_t number = walk(plan, near, side, draw_distance(plan) - 1, span)
+    cdef Py_ssize_t number
+    if plan.shop.by_length != NULL and draw(plan.shop, 2):
+        number = batch_of_similar(plan, way, side)
+        if number != NONE and number != own and lies_in(plan, number, span) and (
+            not with_room or has_room(plan, number, way)
+        ):
+            return number
+    number = walk(plan, near, side, draw_distance(plan) - 1, span)
     if side == AFTER and not lies_in(plan, number, span):
         number = plan.batches[number].next[AFTER]
     for steps in range(FURTHEST_SEARCH):
@@ -128,6 +142,19 @@ cdef inline Py_ssize_t draw_kin(Plan* plan, Py_ssize_t way, Py_ssize_t near, Spa
             return number
         number = plan.batches[number].next[side]
     plan.shop.pulse.steps += steps
+    return NONE
+
+
+cdef inline Py_ssize_t batch_of_similar(Plan* plan, Py_ssize_t number, Py_ssize_t side) noexcept nogil:
+    """That of a job of the same family and about the same duration on the way's machine, or NONE."""
+    cdef const Way* way = &plan.shop.ways[number]
+    cdef Py_ssize_t rank = way.rank + (2 * side - 1) * <Py_ssize_t>(1 + draw(plan.shop, 1 + draw(plan.shop, SIMILAR)))
+    if not 0 <= rank < plan.shop.way_count:
+        return NONE
+    cdef const Way* other = &plan.shop.ways[plan.shop.by_length[rank]]
+    cdef const Place* place = &plan.places[other.job]
+    if other.machine == way.machine and other.family == way.family and place.way == plan.shop.by_length[rank]:
+        return place.batch
     return NONE
 
 
@@ -181,20 +208,48 @@ cdef inline bint open_own_batch(Plan* plan, Py_ssize_t way, Py_ssize_t near) noe
 
 
 cdef inline bint swap_jobs(Plan* plan, Py_ssize_t way, Py_ssize_t near) noexcept nogil:
+    """The job goes to another batch, and as many of that as must make room come to its own, or to a new one."""
     cdef Py_ssize_t job = plan.shop.ways[way].job, own = plan.places[job].batch
     cdef Py_ssize_t target = draw_kin(plan, way, near, span_of_job(plan, job), False)
     if target == NONE:
         return False
-    cdef Py_ssize_t other = draw_member(plan, target), way_back = way_on(plan.shop, other, plan.batches[own].machine)
-    if way_back == NONE or not lies_in(plan, own, span_of_job(plan, other)):
-        return False
     take_out(plan, job)
-    take_out(plan, other)
-    if not has_room(plan, target, way):
-        return False
-    put_in(plan, target, way)
-    put_in(plan, own if has_room(plan, own, way_back) else open_batch(plan, own), way_back)
-    return True
+    cdef Py_ssize_t _, other, way_back, second = NONE
+    for _ in range(3):
+        other = draw_member(plan, target)
+        way_back = way_on(plan.shop, other, plan.batches[own].machine)
+        if way_back == NONE or not span_allows(span_of_job(plan, other), plan.batches[own].now.start):
+            return False
+        take_out(plan, other)
+        if not has_room(plan, own, way_back) and second == NONE:
+            second = open_batch(plan, own)
+        if not has_room(plan, own if has_room(plan, own, way_back) else second, way_back):
+            return False
+        put_in(plan, own if has_room(plan, own, way_back) else second, way_back)
+        if has_room(plan, target, way):
+            put_in(plan, target, way)
+            return True
+    return False
+
+
+cdef inline void restore_due_order(Plan* plan) noexcept nogil:
+    """After a move: each batch whose due date has changed goes to its place."""
+    cdef const Batch* batches = plan.batches
+    cdef Py_ssize_t i, number, after
+    for i in range(plan.batch_count):
+        number, after = plan.saved_batches[i].number, plan.saved_batches[i].number
+        if batches[number].count == 0 or (
+            plan.saved_batches[i].batch.count and plan.saved_batches[i].batch.due == batches[number].due
+        ):
+            continue
+        while batches[batches[after].next[AFTER]].count and batches[batches[after].next[AFTER]].due < batches[number].due:
+            after = batches[after].next[AFTER]
+        if after == number:
+            after = batches[number].next[BEFORE]
+            while batches[after].count and batches[after].due > batches[number].due:
+                after = batches[after].next[BEFORE]
+        if after != batches[number].next[BEFORE]:
+            move_run(plan, number, number, after)
 
 
 cdef inline bint pour(Plan* plan, Py_ssize_t source, Py_ssize_t target) noexcept nogil:
@@ -235,11 +290,38 @@ cdef inline bint shift_run(Plan* plan, Py_ssize_t own) noexcept nogil:
     target = walk(plan, front, side, draw_distance(plan), span)
     if target == front:
         return False
+    if plan.shop.lines[plan.batches[own].machine].stride and draw(plan.shop, 4):
+        target = cheapest_stop(plan, own, front, target, side)
     if side == AFTER:
         move_run(plan, own, front, target)
     else:
         move_run(plan, front, own, plan.batches[target].next[BEFORE])
     return True
+
+
+cdef inline Time setup_towards(const Batch* batch, const Batch* other, Py_ssize_t side) noexcept nogil:
+    """The other is on this side of it. After the last batch there is none."""
+    if side == BEFORE:
+        batch, other = other, batch
+    return batch.setups_after[other.family] if other.count else 0
+
+
+cdef inline Py_ssize_t cheapest_stop(
+    Plan* plan, Py_ssize_t back, Py_ssize_t front, Py_ssize_t furthest, Py_ssize_t side
+) noexcept nogil:
+    """For a run that moves to this side: the batch up to `furthest` past which it adds the least setup time."""
+    cdef const Batch* batches = plan.batches
+    cdef const Batch* beyond
+    cdef Py_ssize_t number = front, best = furthest
+    cdef Time added, least = UNBOUNDED
+    while number != furthest:
+        number = batches[number].next[side]
+        beyond = &batches[batches[number].next[side]]
+        added = setup_towards(&batches[number], &batches[back], side) + setup_towards(&batches[front], beyond, side)
+        added -= setup_towards(&batches[number], beyond, side)
+        best, least = number if added <= least else best, min(least, added)
+        plan.shop.pulse.steps += 2
+    return best
 
 
 cdef inline bint swap_batches(Plan* plan, Py_ssize_t own, Py_ssize_t near) noexcept nogil:

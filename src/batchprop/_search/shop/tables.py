@@ -5,8 +5,9 @@ import numpy as np
 from batchprop._model.inputs import Integers
 from batchprop._model.problem import Machine
 from batchprop._model.shop import ShopProblem
-from batchprop._model.vocabulary import PRESENT
+from batchprop._model.vocabulary import NEVER, PRESENT
 from batchprop._search.goal import Goal
+from batchprop._search.machine.packer import is_packing
 
 UNBOUNDED = 2**62
 
@@ -35,7 +36,12 @@ class Tables:
             size[ways] = 1 if machine.unary else size[ways]
             _, first, kind = np.unique(family[ways], return_index=True, return_inverse=True)
             self.first_of_family[ways] = ways[first][kind]
-        self.ways = np.column_stack([modes.activity, modes.machine, family, size, modes.duration, price])
+        by_length = np.lexsort((modes.duration, family, modes.machine))
+        rank, same_kind = np.argsort(by_length), np.diff(self.first_of_family[by_length]) == 0
+        self.by_length = by_length if np.diff(modes.duration[by_length])[same_kind].any() else None
+        self.ways = np.column_stack([modes.activity, modes.machine, family, size, modes.duration, rank, price])
+        self.keeps_due_order = goal.machine is not None and goal.sole_term == "lateness" and is_packing(goal.machine)
+        self.keeps_due_order &= bool((given.deadline == NEVER).all())
         self.prices = tuple(weights.get(term, 0) for term in ("makespan", "lateness", "busy_time"))
         self.has_sums, self.prices_jobs = goal.sole_term is None, bool(self.jobs[:, 7:10].any())
 

@@ -15,6 +15,7 @@ cdef enum Timed:
     TIMED
     UNFINISHED
     BEYOND_HORIZON
+    TOO_DEAR
 
 
 cdef inline Time ready_time(const Plan* plan, Py_ssize_t job, Time* earliest_end) noexcept nogil:
@@ -78,13 +79,16 @@ cdef inline Timing timing_of(const Plan* plan, const Batch* batch) noexcept nogi
     return timing
 
 
-cdef inline Timed retime(Plan* plan, Py_ssize_t allowance) noexcept nogil:
-    """It stops after about `allowance` batches, since there may be a cycle, and can go on from there."""
+cdef inline Timed retime(Plan* plan, Py_ssize_t allowance, int64_t most_cost) noexcept nogil:
+    """It stops after about `allowance` batches, since there may be a cycle, and can go on from there.
+
+    It gives up when the cost is over `most_cost` and all that is left is to delay some batches.
+    """
     cdef Heap* due = &plan.due_for_timing
     cdef Py_ssize_t member, number = NONE, steps = 0
     cdef Batch* batch
     cdef Timing timing
-    cdef bint moved
+    cdef bint moved, later
     while number != NONE or (due.count and steps < allowance):
         batch = &plan.batches[pop_least(due).item if number == NONE else number]
         batch.queued, number = False, NONE
@@ -99,6 +103,7 @@ cdef inline Timed retime(Plan* plan, Py_ssize_t allowance) noexcept nogil:
             plan.timing_count += 1
         plan.totals.cost += timing.cost - batch.now.cost
         plan.totals.strain += timing.strain - batch.now.strain
+        later = timing.end > batch.now.end
         moved, batch.now = timing.end != batch.now.end or timing.start != batch.now.start, timing
         if moved and plan.shop.linked:
             mark(plan, batch.next[AFTER], plan.batches[batch.next[AFTER]].now.start)
@@ -109,6 +114,9 @@ cdef inline Timed retime(Plan* plan, Py_ssize_t allowance) noexcept nogil:
             plan.shop.pulse.steps += 4 * batch.count
         elif moved and batch.next[AFTER] >= plan.shop.machine_count and not plan.batches[batch.next[AFTER]].queued:
             number = batch.next[AFTER]
+            if plan.totals.cost > most_cost and later and due.count == 0:
+                plan.shop.pulse.steps += 4 * steps
+                return TOO_DEAR
     plan.shop.pulse.steps += (16 if plan.shop.linked else 4) * steps
     return UNFINISHED if due.count else TIMED
 
