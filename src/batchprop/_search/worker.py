@@ -5,7 +5,7 @@ the same search on every machine.
 """
 
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sized
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,6 +17,7 @@ from batchprop._model.vocabulary import Filter
 from batchprop._network.snapshot import loaded
 from batchprop._search.goal import Goal
 from batchprop._search.machine.optimiser import Optimiser
+from batchprop._search.machine.packer import is_packing
 from batchprop._search.shop import annealing, population
 from batchprop._search.shop.native import Layout
 from batchprop._search.shop.proving import Proof, Prover
@@ -24,8 +25,13 @@ from batchprop._search.shop.tables import Tables
 from batchprop._search.standings import Standings
 
 HEAD_START = 10_000  # steps for each activity, in which the search of one machine settles most problems by itself
-_PROVABLE = 16  # activities, under a sum of costs. Beyond that the complete search gets less and less of the time.
-_LEAST_SHARE = 0.05
+_CHEAPER = 4  # a step of annealing than one of that search
+_PROVABLE_SUM, _PROVABLE_PACKING, _PROVABLE_SHOP = 16, 50, 400  # activities, roughly
+
+
+def _share(problem: Sized, provable: int) -> float:
+    """That of the complete search, beside 1 for the local one."""
+    return min(max((provable / len(problem)) ** 3, 0.05), 1)
 
 
 class Team:
@@ -80,8 +86,9 @@ class Worker:
         assert problem is not None
         due = problem.activities.due if team.goal.sole_term == "lateness" else np.zeros(len(problem), np.int64)
         self.complete = Optimiser(problem, due, team.standings, team.filters, self.watch, self.seed)
-        late = _Method(self.local_search_of_machine(), 4, used=HEAD_START * len(problem))
-        return [_Method(self.complete.rounds(), 1), late]
+        share = _share(problem, _PROVABLE_PACKING) if is_packing(problem) else 1
+        local = _Method(self.local_search_of_machine(), _CHEAPER, used=HEAD_START * len(problem) / share)
+        return [_Method(self.complete.rounds(), share), local]
 
     def local_search_of_machine(self) -> Iterator[None]:
         if self.team.goal.shop.horizon() <= MAX_TIME:
@@ -94,8 +101,7 @@ class Worker:
     def for_shop(self) -> list[_Method]:
         team, layout = self.team, self.lay_out()
         self.complete = prover = Prover(layout, team.goal, team.standings, team.proof, team.filters, self.watch, self.rng)
-        provable = _PROVABLE * (25 if team.goal.sole_term else 1)
-        share = min(max((provable / len(team.goal.shop)) ** 3, _LEAST_SHARE), 1)
+        share = _share(team.goal.shop, _PROVABLE_SHOP if team.goal.sole_term else _PROVABLE_SUM)
         return [_Method(self.local_search(layout), 1), _Method(prover.turns(), share)]
 
     def local_search(self, layout: Layout) -> Iterator[None]:

@@ -14,10 +14,14 @@ from batchprop._engine.structures.memory cimport Pool, drain
 from batchprop._engine.structures.order cimport Keyed
 from batchprop._engine.structures.outcome cimport INTERRUPTED, UNCHANGED, Outcome
 from batchprop._engine.structures.pulse cimport interrupted
+from batchprop._engine.structures.times cimport Time
 
+import os
+cdef double QU = float(os.environ.get("Q", 4))
 cdef enum:
     STEPS_PER_MOVE = 30
     CHANCES = 2048
+    SPOT_CHECKS = 16
     ROUND = 256  # moves between two looks at the strain
 
 # The best schedule that a search has seen.
@@ -44,11 +48,13 @@ cdef class Annealer:
     cdef int64_t greatest  # the price of the terms that are no sums, if there are sums too
     cdef public double temperature
     cdef double price_of_strain
+    cdef double usual_work  # that most moves which are taken add at most. Of the others, only one in so many is timed.
     cdef float chances[CHANCES]  # the rise that a move may bring, at a temperature of 1
 
     def __cinit__(self, Layout layout not None):
         cdef Shop* shop = &layout.shop
         self.layout, self.temperature, self.price_of_strain = layout, 1, 1
+        self.usual_work = 1 + layout.tables.ways[:, 4].mean()
         for i in range(CHANCES):
             self.chances[i] = -log((i + 0.5) / CHANCES)
         allocate_plan(&self.plan, shop, &self.pool)
@@ -126,6 +132,11 @@ cdef class Annealer:
         if not propose(plan, self.fingers):
             undo_edit(plan)
             return 0
+        cdef Time work = added_work(plan)
+        cdef bint unusual = work > self.usual_work
+        if unusual and draw(plan.shop, SPOT_CHECKS):
+            undo_edit(plan)
+            return share
         if plan.shop.keeps_due_order:
             restore_due_order(plan)
         cdef double allowed = self.temperature * self.chances[draw(plan.shop, CHANCES)]
@@ -147,6 +158,8 @@ cdef class Annealer:
             return 0
         keep_edit(plan)
         self.greatest = greatest
+        if work > 0:
+            self.usual_work = min(self.usual_work * (1 + 0.002 * QU * SPOT_CHECKS if unusual else 0.998), 1e19)
         if plan.shop.pulse.steps > self.recorded_at + 8 * plan.shop.count and (
             plan.totals.cost + greatest < self.record.objective if plan.shop.has_sums else plan.totals.cost == 0
         ):

@@ -13,7 +13,7 @@ from batchprop._search.shop.first_plans import dispatch_rules
 from batchprop._search.shop.native import Annealer, Layout
 from batchprop._search.standings import Standings
 
-K = dict(hot=0.2, cold=0.007, first=20000, growth=2, last=12)
+K = dict(hot=0.15, cold=0.005, first=20000, growth=2, last=12)
 _TURN = 1 << 20  # steps
 _STAGES = 20  # of a cycle, at least
 

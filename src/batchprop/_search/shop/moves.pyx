@@ -124,11 +124,12 @@ cdef inline Py_ssize_t draw_kin(Plan* plan, Py_ssize_t way, Py_ssize_t near, Spa
     cdef Py_ssize_t steps, side = draw(plan.shop, 2), own = plan.places[plan.shop.ways[way].job].batch
     cdef Py_ssize_t number
     if plan.shop.by_length != NULL and draw(plan.shop, 2):
-        number = batch_of_similar(plan, way, side)
-        if number != NONE and number != own and lies_in(plan, number, span) and (
-            not with_room or has_room(plan, number, way)
-        ):
-            return number
+        for steps in range(8 if with_room else 1):
+            number = batch_of_similar(plan, way, draw(plan.shop, 2))
+            if number != NONE and number != own and lies_in(plan, number, span) and (
+                not with_room or has_room(plan, number, way)
+            ):
+                return number
     number = walk(plan, near, side, draw_distance(plan) - 1, span)
     if side == AFTER and not lies_in(plan, number, span):
         number = plan.batches[number].next[AFTER]
@@ -208,26 +209,26 @@ cdef inline bint open_own_batch(Plan* plan, Py_ssize_t way, Py_ssize_t near) noe
 
 
 cdef inline bint swap_jobs(Plan* plan, Py_ssize_t way, Py_ssize_t near) noexcept nogil:
-    """The job goes to another batch, and as many of that as must make room come to its own, or to a new one."""
+    """The job goes to another batch, and as many of that as must make room go to its own, or elsewhere."""
     cdef Py_ssize_t job = plan.shop.ways[way].job, own = plan.places[job].batch
     cdef Py_ssize_t target = draw_kin(plan, way, near, span_of_job(plan, job), False)
     if target == NONE:
         return False
     take_out(plan, job)
-    cdef Py_ssize_t _, other, way_back, second = NONE
+    cdef Py_ssize_t _, other, way_back, home
     for _ in range(3):
         other = draw_member(plan, target)
         way_back = way_on(plan.shop, other, plan.batches[own].machine)
         if way_back == NONE or not span_allows(span_of_job(plan, other), plan.batches[own].now.start):
             return False
         take_out(plan, other)
-        if not has_room(plan, own, way_back) and second == NONE:
-            second = open_batch(plan, own)
-        if not has_room(plan, own if has_room(plan, own, way_back) else second, way_back):
-            return False
-        put_in(plan, own if has_room(plan, own, way_back) else second, way_back)
+        home = own if has_room(plan, own, way_back) else NONE
+        if home == NONE or (plan.batches[own].length < plan.shop.ways[way_back].duration and draw(plan.shop, 2)):
+            home = draw_kin(plan, way_back, own, span_of_job(plan, other), True)
+        put_in(plan, open_batch(plan, own) if home == NONE or home == target else home, way_back)
         if has_room(plan, target, way):
             put_in(plan, target, way)
+            close_if_empty(plan, own)
             return True
     return False
 

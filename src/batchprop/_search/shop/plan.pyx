@@ -82,7 +82,7 @@ cdef struct Plan:
     Py_ssize_t place_count
 
 cdef enum:
-    MOST_EDITED = 32  # batches in one edit
+    MOST_EDITED = 64  # batches in one edit
 
 
 cdef int allocate_plan(Plan* plan, Shop* shop, Pool* pool) except -1:
@@ -149,6 +149,19 @@ cdef inline void undo_edit(Plan* plan) noexcept nogil:
         plan.batches[plan.due_for_timing.items[i].item].queued = False
     plan.due_for_timing.count, plan.totals = 0, plan.saved_totals
     begin_edit(plan)
+
+
+cdef inline Time work_of(const Plan* plan, const Batch* batch) noexcept nogil:
+    return batch.length + plan.batches[batch.next[BEFORE]].setups_after[batch.family] if batch.count else 0
+
+
+cdef inline Time added_work(const Plan* plan) noexcept nogil:
+    """The lengths and setups that the edit so far adds."""
+    cdef Py_ssize_t i
+    cdef Time added = 0
+    for i in range(plan.batch_count):
+        added += work_of(plan, &plan.batches[plan.saved_batches[i].number]) - work_of(plan, &plan.saved_batches[i].batch)
+    return added
 
 
 cdef inline Batch* edit_batch(Plan* plan, Py_ssize_t number) noexcept nogil:
