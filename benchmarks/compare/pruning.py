@@ -70,7 +70,9 @@ def many_families():
                 source = Machine.unary(120, seed, families) if seed % 2 else Machine.batching(120, seed, families)
                 source.setup = closed_setups(source.rng, families, least, most)
                 windows = source.windows(slack=16)
-                with mock.patch("batchprop._engine.tables.SetupTable", lambda k, matrix, *_: SetupTable(k, matrix, False)):
+                with mock.patch(
+                    "batchprop._engine.tables.SetupTable", lambda k, matrix, *_: SetupTable(k, matrix, False)
+                ):
                     bounded = source.resource(windows)
                 resources = source.resource(windows, setup=None), bounded, source.resource(windows)
                 before = width(bounded)

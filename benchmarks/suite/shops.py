@@ -48,6 +48,30 @@ def job_shop(jobs, machines, seed=0):
     return Shop([Machine(f"m{m}") for m in range(machines)], activities, links)
 
 
+def ovens(jobs, seed=0):
+    """Three ovens of capacity 20, about fully loaded, with a sum of late jobs, run time and setups as the objective."""
+    rng, kinds = np.random.default_rng([seed, jobs]), list("abcd")
+    setup = {
+        kind: dict(zip(kinds, row, strict=True))
+        for kind, row in zip(kinds, closed_setups(rng, 4, 2, 15).tolist(), strict=True)
+    }
+    machines, activities = [Machine(f"m{m}", 20, setup) for m in range(3)], []
+    for job, (time, size, release, slack) in enumerate(
+        rng.integers([10, 1, 0, 60], [60, 11, 5 * jobs, 300], (jobs, 4)).tolist()
+    ):
+        duration = {f"m{m}": time for m in rng.permutation(3)[:2]}
+        activities.append(Activity(str(job), duration, kinds[job % 4], size, release, due=release + slack))
+    return Shop(machines, activities, objective={"late_jobs": 100, "busy_time": 1, "setup_time": 1})
+
+
+class Costs:
+    def setup(self):
+        self.shop = ovens(9)
+
+    def time_proof(self):
+        solve(self.shop)
+
+
 class Shops:
     params = ("job shop", "plant")
     param_names = ("kind",)

@@ -6,7 +6,7 @@ import pytest
 
 from batchprop import Shop, solve
 from batchprop._search import worker
-from benchmarks.suite.shops import job_shop, plant
+from benchmarks.suite.shops import job_shop, ovens, plant
 from tests.hosts.drivers import CpSat
 from tests.support.instances import seeds
 
@@ -35,3 +35,13 @@ def test_the_optima_agree(draw, monkeypatch):
             shop.tighten(i, deadline=ours.objective)
         assert shop.propagate()
         assert ((shop.release <= ours.starts) & (ours.starts <= shop.latest_start)).all()
+
+
+def test_sums_of_costs_agree():
+    CpSat()
+    from benchmarks.compare import cpsat_costs
+
+    for rng in seeds(10):
+        shop = ovens(8, rng.randrange(10**6))
+        weights = {term: rng.randint(0, 9) for term in ("tardiness", "late_jobs", "busy_time", "setup_time")}
+        assert solve(shop, objective=weights).objective == cpsat_costs.costs(shop, weights, 1000).objective

@@ -6,6 +6,8 @@ import pytest
 from batchprop import NEVER, Filter, SolveStatus, solve
 from batchprop._model.objective import TERMS
 from batchprop._search import run, worker
+from batchprop._search.shop import annealing, proving
+from batchprop._search.shop.native import Annealer, Tree
 from tests.support import shop_oracle
 from tests.support.instances import seeds
 from tests.support.shops import FEATURES, draw_decision, draw_objective, draw_shop, state_of
@@ -131,3 +133,45 @@ def test_what_on_solution_raises_ends_every_worker(monkeypatch):
     with pytest.raises(KeyError):
         solve(replace(case, links=[]).build(), objective="tardiness", workers=2, on_solution=refuse)
     assert threading.active_count() == before
+
+
+def test_neighbourhoods_give_better_schedules(monkeypatch):
+    def first_plan_only(layout, goal, standings, time_left):
+        annealing.begin(Annealer(layout), goal, standings)
+        yield
+
+    def search(self, limit, steps, branches, guide, kept=None):
+        answer, branch = (None, branches[:0]) if kept is None else self.tree.search(limit, steps, branches, guide, kept)
+        repairs.append(answer)
+        return answer, branch
+
+    repairs = []
+    methods = {"__init__": lambda self, *given: setattr(self, "tree", Tree(*given)), "search": search, "nodes": 0}
+    monkeypatch.setattr(proving, "Tree", type("Repairs", (), methods | {"best": lambda self: self.tree.best()}))
+    monkeypatch.setattr(annealing, "anneal", first_plan_only)
+    for rng in seeds(40):
+        case, objective = draw_shop(rng, 10, machines=2), draw_objective(rng)
+        for solution in solutions_within(case, objective, 150):
+            assert_valid(case, solution, {objective: 1} if isinstance(objective, str) else objective)
+    assert repairs.count(True) > 20
+
+
+@pytest.mark.parametrize("objective", ["makespan", "lateness"])
+def test_annealing_serves_one_machine(objective, monkeypatch):
+    monkeypatch.setattr(worker.Optimiser, "rounds", lambda self: iter(()))
+    improved = 0
+    for rng in seeds(60):
+        case = draw_shop(rng, 14, rng.choice([None, ["batches"], ["batches", "zeros", "max_duration"]]), machines=1)
+        if rng.random() < 0.6:
+            case.links, case.activities = [], [replace(it, release=0, optional=False) for it in case.activities]
+        found = solutions_within(case, objective, 30)
+        improved += len(found) > 1
+        for solution in found:
+            assert_valid(case, solution, {objective: 1})
+    assert improved > 10
+
+
+def test_a_tree_with_many_pairs_starts_late(monkeypatch):
+    monkeypatch.setattr(proving, "_PAIRS", (0, 3, 100))
+    for rng in seeds(40):
+        assert_optimal(draw_shop(rng, 4), draw_objective(rng))

@@ -50,9 +50,9 @@ class Case:
     def __len__(self):
         return len(self.family)
 
-    def build(self):
+    def build(self, **more):
         names = ("release", "deadline", "family", "setup", "initial_setup", "optional", "breaks", "break_rule", *LIMITS)
-        common = {name: getattr(self, name) for name in names}
+        common = {name: getattr(self, name) for name in names} | more
         duration_of = dict(zip(self.family, self.duration, strict=True))
         if self.unary:
             resource = Resource.unary(duration=self.duration, **common)

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from batchprop._check.costs import OF_BATCHES, of_ends
-from batchprop._model.inputs import MAX_TIME, total
+from batchprop._model.inputs import MAX_TIME, Integers, total
 from batchprop._model.objective import GREATEST, WITH_DUE_DATES, Objective, checked_weights
 from batchprop._model.problem import Problem
 from batchprop._model.shop import ShopProblem
@@ -91,10 +91,22 @@ class Goal:
             if term in GREATEST and not (present & ((given.due != NEVER) | (term == "makespan"))).any():
                 due = given.due if term == "lateness" else np.zeros_like(ends)
                 least += factor * int((ends[due != NEVER] - due[due != NEVER]).min(initial=0))
+            elif term == "busy_time":
+                least += factor * total(self._shares_of_batches()[present])
             elif term not in OF_BATCHES and term != "left_out":
                 value = of_ends(given, term, np.where(counted, ends, NEVER))
                 least += factor * (max([value, *self._ends_of_work()]) if term == "makespan" else value)
         return least
+
+    def _shares_of_batches(self) -> Integers:
+        """For each activity, the least machine time that is its own if its batch is full."""
+        modes, machines = self.shop.modes, self.shop.machines
+        capacity = np.array([machine.capacity for machine in machines], np.int64)[modes.machine]
+        shares = np.full(len(self.shop), NEVER)
+        np.minimum.at(
+            shares, modes.activity, modes.duration // -(-capacity // self.shop.activities.size[modes.activity])
+        )
+        return shares
 
     def _ends_of_work(self) -> Iterator[int]:
         """For each machine, when it could be through with what has no other choice."""

@@ -34,7 +34,9 @@ class Run:
     ) -> None:
         self.goal, self.caller_watch, self.on_solution = goal, watch, on_solution
         self.standings = Standings(goal.least(), with_news=on_solution is not None)
-        team = Team(goal, self.standings, inputs.filters(filters), inputs.integer(seed, "seed", 0, 2**64 - 1), watch.left)
+        team = Team(
+            goal, self.standings, inputs.filters(filters), inputs.integer(seed, "seed", 0, 2**64 - 1), watch.left
+        )
         workers = inputs.integer(workers, "workers", 1, MAX_WORKERS)
         self.workers = [Worker(team, k, self.watch_helper if k else self.watch) for k in range(workers)]
         self.stopping = False

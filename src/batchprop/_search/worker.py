@@ -37,7 +37,9 @@ def _share(problem: Sized, provable: int) -> float:
 class Team:
     """What all workers share."""
 
-    def __init__(self, goal: Goal, standings: Standings, filters: Filter, seed: int, time_left: Callable[[], float]) -> None:
+    def __init__(
+        self, goal: Goal, standings: Standings, filters: Filter, seed: int, time_left: Callable[[], float]
+    ) -> None:
         self.goal, self.standings, self.filters, self.seed = goal, standings, filters, seed
         self.proof, self.time_left = Proof(), time_left
 
@@ -100,7 +102,9 @@ class Worker:
 
     def for_shop(self) -> list[_Method]:
         team, layout = self.team, self.lay_out()
-        self.complete = prover = Prover(layout, team.goal, team.standings, team.proof, team.filters, self.watch, self.rng)
+        self.complete = prover = Prover(
+            layout, team.goal, team.standings, team.proof, team.filters, self.watch, self.rng
+        )
         share = _share(team.goal.shop, _PROVABLE_SHOP if team.goal.sole_term else _PROVABLE_SUM)
         return [_Method(self.local_search(layout), 1), _Method(prover.turns(), share)]
 

@@ -16,12 +16,10 @@ from batchprop._engine.structures.outcome cimport INTERRUPTED, UNCHANGED, Outcom
 from batchprop._engine.structures.pulse cimport interrupted
 from batchprop._engine.structures.times cimport Time
 
-import os
-cdef double QU = float(os.environ.get("Q", 4))
 cdef enum:
     STEPS_PER_MOVE = 30
     CHANCES = 2048
-    SPOT_CHECKS = 16
+    SPOT_CHECKS = 16  # of the moves that add more work than usual, one in so many is timed
     ROUND = 256  # moves between two looks at the strain
 
 # The best schedule that a search has seen.
@@ -48,13 +46,13 @@ cdef class Annealer:
     cdef int64_t greatest  # the price of the terms that are no sums, if there are sums too
     cdef public double temperature
     cdef double price_of_strain
-    cdef double usual_work  # that most moves which are taken add at most. Of the others, only one in so many is timed.
+    cdef double usual_work  # the median of what the moves that are taken add, if they add any
     cdef float chances[CHANCES]  # the rise that a move may bring, at a temperature of 1
 
     def __cinit__(self, Layout layout not None):
         cdef Shop* shop = &layout.shop
         self.layout, self.temperature, self.price_of_strain = layout, 1, 1
-        self.usual_work = 1 + layout.tables.ways[:, 4].mean()
+        self.usual_work = 1 + layout.tables.mean_duration
         for i in range(CHANCES):
             self.chances[i] = -log((i + 0.5) / CHANCES)
         allocate_plan(&self.plan, shop, &self.pool)
@@ -91,6 +89,8 @@ cdef class Annealer:
         self.layout.network.raise_for(outcome)
         if outcome != UNCHANGED or not keeps_rules(&self.plan):
             return None
+        if self.plan.shop.keeps_due_order:
+            establish_due_order(&self.plan)
         self.greatest = price_of_greatest(&self.plan) if self.plan.shop.has_sums else 0
         self.note_plan()
         return self.plan.totals.strain, objective_of(&self.plan)
@@ -124,6 +124,8 @@ cdef class Annealer:
             self.temperature = min(max(self.temperature * exp(min(max(0.02 * drift, -0.2), 0.2)), 1e-3), 1e19)
             self.price_of_strain = min(max(self.price_of_strain * (1.02 if plan.totals.strain else 0.99), 1e-3), 1e19)
             drift = 0
+            if not plan.shop.has_sums and plan.shop.price_of_lateness and draw(plan.shop, 2):
+                nag(plan)
         return UNCHANGED
 
     cdef inline double try_move(self, double share) noexcept nogil:
@@ -159,7 +161,7 @@ cdef class Annealer:
         keep_edit(plan)
         self.greatest = greatest
         if work > 0:
-            self.usual_work = min(self.usual_work * (1 + 0.002 * QU * SPOT_CHECKS if unusual else 0.998), 1e19)
+            self.usual_work = min(self.usual_work * (1 + 0.002 * SPOT_CHECKS if unusual else 0.998), 1e19)
         if plan.shop.pulse.steps > self.recorded_at + 8 * plan.shop.count and (
             plan.totals.cost + greatest < self.record.objective if plan.shop.has_sums else plan.totals.cost == 0
         ):
@@ -170,16 +172,10 @@ cdef class Annealer:
         """If it is the best so far. Where the objective has no sums, then aim for one less."""
         cdef Plan* plan = &self.plan
         cdef const Shop* shop = plan.shop
-        cdef Py_ssize_t number
         if plan.totals.strain or objective_of(plan) >= self.record.objective:
             return
         self.record.objective, self.record.count = objective_of(plan), write_out(plan, self.record.rows)
         self.recorded_at = shop.pulse.steps
         if not shop.has_sums:
             plan.aim = self.record.objective // (shop.price_of_makespan + shop.price_of_lateness) - 1
-            for number in range(shop.machine_count, shop.machine_count + shop.count + MOST_EDITED):
-                if plan.batches[number].count:
-                    plan.totals.cost -= plan.batches[number].now.cost
-                    plan.batches[number].now.cost = miss_of(plan, &plan.batches[number], plan.batches[number].now.end)
-                    plan.totals.cost += plan.batches[number].now.cost
-            begin_edit(plan)
+            price_misses(plan)

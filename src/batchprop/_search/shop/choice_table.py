@@ -8,19 +8,18 @@ from batchprop._model.problem import Machine
 from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import PRESENT
 
-MAX_PAIRS = 2_000_000
 FIRST, SECOND, TOGETHER, ANY = 1, 2, 4, 7
 _CLOSURE_FAMILIES = 300
 
 
-def choices_of(shop: ShopProblem, watch: Watch) -> Integers | None:
-    """For a shop with its windows narrowed. None if more than `MAX_PAIRS` of them overlap."""
+def choices_of(shop: ShopProblem, watch: Watch, most_pairs: int) -> Integers | None:
+    """For a shop with its windows narrowed. None if more pairs of them overlap."""
     given, modes, overlaps = shop.activities, shop.modes, []
     for ways in shop.modes_on:
         ways = ways[np.argsort(given.release[modes.activity[ways]], kind="stable")]
         reach = np.searchsorted(given.release[modes.activity[ways]], given.deadline[modes.activity[ways]], "right")
         overlaps.append((ways, (reach - np.arange(1, len(ways) + 1)).clip(0)))
-    if sum(int(counts.sum()) for _, counts in overlaps) > MAX_PAIRS:
+    if sum(int(counts.sum()) for _, counts in overlaps) > most_pairs:
         return None
     undecided = np.flatnonzero(((np.diff(shop.first_mode) > 1) | (given.presence != PRESENT))[modes.activity])
     tables = [np.tile([0, -1, 0, 0, FIRST | SECOND, ANY], (len(undecided), 1))]

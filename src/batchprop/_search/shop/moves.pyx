@@ -28,7 +28,7 @@ cdef inline bint propose(Plan* plan, int* fingers) noexcept nogil:
     cdef bint batches = shop.lines[shop.ways[way].machine].capacity > 1
     if shop.jobs[job].optional and draw(shop, 4) == 0:
         return leave_out(plan, job) if own != NONE else replace_another(plan, way, near)
-    if shop.keeps_due_order and kind < 15:
+    if shop.keeps_due_order:
         kind = draw(shop, 10)
     if batches and kind < 3:
         return join_batch(plan, way, near)
@@ -122,9 +122,9 @@ cdef inline Py_ssize_t draw_gap(Plan* plan, Py_ssize_t near, Span span) noexcept
 cdef inline Py_ssize_t draw_kin(Plan* plan, Py_ssize_t way, Py_ssize_t near, Span span, bint with_room) noexcept nogil:
     """Another batch of the way's family, or NONE."""
     cdef Py_ssize_t steps, side = draw(plan.shop, 2), own = plan.places[plan.shop.ways[way].job].batch
-    cdef Py_ssize_t number
+    cdef Py_ssize_t _, number
     if plan.shop.by_length != NULL and draw(plan.shop, 2):
-        for steps in range(8 if with_room else 1):
+        for _ in range(8 if with_room else 1):
             number = batch_of_similar(plan, way, draw(plan.shop, 2))
             if number != NONE and number != own and lies_in(plan, number, span) and (
                 not with_room or has_room(plan, number, way)
@@ -231,26 +231,6 @@ cdef inline bint swap_jobs(Plan* plan, Py_ssize_t way, Py_ssize_t near) noexcept
             close_if_empty(plan, own)
             return True
     return False
-
-
-cdef inline void restore_due_order(Plan* plan) noexcept nogil:
-    """After a move: each batch whose due date has changed goes to its place."""
-    cdef const Batch* batches = plan.batches
-    cdef Py_ssize_t i, number, after
-    for i in range(plan.batch_count):
-        number, after = plan.saved_batches[i].number, plan.saved_batches[i].number
-        if batches[number].count == 0 or (
-            plan.saved_batches[i].batch.count and plan.saved_batches[i].batch.due == batches[number].due
-        ):
-            continue
-        while batches[batches[after].next[AFTER]].count and batches[batches[after].next[AFTER]].due < batches[number].due:
-            after = batches[after].next[AFTER]
-        if after == number:
-            after = batches[number].next[BEFORE]
-            while batches[after].count and batches[after].due > batches[number].due:
-                after = batches[after].next[BEFORE]
-        if after != batches[number].next[BEFORE]:
-            move_run(plan, number, number, after)
 
 
 cdef inline bint pour(Plan* plan, Py_ssize_t source, Py_ssize_t target) noexcept nogil:

@@ -10,6 +10,8 @@ include "plan.pyx"
 include "timing.pyx"
 include "first_plan.pyx"
 include "moves.pyx"
+include "due_order.pyx"
+include "misses.pyx"
 include "annealer.pyx"
 
 include "graph.pyx"

@@ -35,6 +35,7 @@ cdef struct Batch:
     Time latest_start
     Time deadline
     Time due
+    int most_urgent  # member
     Time longest
     int64_t load
 
@@ -68,6 +69,7 @@ cdef struct Plan:
     int* spare
     Totals totals
     Time aim  # for the makespan or the lateness
+    int64_t* nagging  # by job: how many times its miss counts
     int64_t most_strain  # that one batch counts, so that the sum cannot overflow
     Heap due_for_timing
 
@@ -82,6 +84,8 @@ cdef struct Plan:
     Py_ssize_t place_count
 
 cdef enum:
+    CALM = 16  # the least nagging
+    MOST_NAGGING = 1024
     MOST_EDITED = 64  # batches in one edit
 
 
@@ -96,6 +100,7 @@ cdef int allocate_plan(Plan* plan, Shop* shop, Pool* pool) except -1:
     plan.saved_timings = <SavedTiming*>allocate(pool, room, sizeof(SavedTiming))
     plan.saved_places = <SavedPlace*>allocate(pool, shop.count, sizeof(SavedPlace))
     plan.place_saved_in = <int64_t*>allocate(pool, shop.count, sizeof(int64_t))
+    plan.nagging = <int64_t*>allocate(pool, shop.count, sizeof(int64_t))
     return 0
 
 
@@ -110,7 +115,7 @@ cdef void clear_plan(Plan* plan) noexcept nogil:
         plan.spare[i] = shop.machine_count + plan.totals.spare - 1 - i
         plan.batches[plan.spare[i]].count = plan.batches[plan.spare[i]].queued = 0
     for i in range(shop.count):
-        plan.places[i] = Place(NONE, NONE, NONE)
+        plan.places[i], plan.nagging[i] = Place(NONE, NONE, NONE), CALM
         plan.totals.cost += shop.jobs[i].price_if_left_out
     for i in range(shop.machine_count):
         origin, line = &plan.batches[i], &shop.lines[i]
@@ -160,7 +165,8 @@ cdef inline Time added_work(const Plan* plan) noexcept nogil:
     cdef Py_ssize_t i
     cdef Time added = 0
     for i in range(plan.batch_count):
-        added += work_of(plan, &plan.batches[plan.saved_batches[i].number]) - work_of(plan, &plan.saved_batches[i].batch)
+        added += work_of(plan, &plan.batches[plan.saved_batches[i].number])
+        added -= work_of(plan, &plan.saved_batches[i].batch)
     return added
 
 
@@ -248,6 +254,7 @@ cdef inline void count_member(Batch* batch, const Job* job, const Way* way) noex
     batch.count, batch.load, batch.length = batch.count + 1, batch.load + way.size, max(batch.length, way.duration)
     batch.release, batch.earliest_end = max(batch.release, job.release), max(batch.earliest_end, job.earliest_end)
     batch.latest_start, batch.deadline = min(batch.latest_start, job.latest_start), min(batch.deadline, job.deadline)
+    batch.most_urgent = way.job if job.due <= batch.due else batch.most_urgent
     batch.due, batch.longest = min(batch.due, job.due), min(batch.longest, job.longest)
 
 

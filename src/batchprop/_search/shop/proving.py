@@ -3,7 +3,7 @@
 import random
 import threading
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, repeat
 
 import numpy as np
 
@@ -21,6 +21,7 @@ FIRST_BUDGET = 3000  # steps for each activity, in the first run
 _GROWTH = 1.1
 _GUIDED, _PROBING = 5, 7  # one run in so many follows the best schedule, and one tries to raise the bound
 _LEAST_REPAIR_SHARE = 0.1
+_PAIRS = (125_000, 500_000, 2_000_000)  # The tree takes memory for each, so with many it first lets some turns pass.
 _END = np.array([[-1, 0, 0]])
 
 
@@ -40,13 +41,24 @@ class Proof:
 
 class Prover:
     def __init__(
-        self, layout: Layout, goal: Goal, standings: Standings, proof: Proof, filters: Filter, watch: Watch, rng: random.Random
+        self,
+        layout: Layout,
+        goal: Goal,
+        standings: Standings,
+        proof: Proof,
+        filters: Filter,
+        watch: Watch,
+        rng: random.Random,
     ) -> None:
         self.layout, self.goal, self.standings, self.proof = layout, goal, standings, proof
         self.filters, self.watch = filters, watch
         self.loosest = goal.most(goal.weights)
         self.tree: Tree | None = None
-        self.neighbourhoods, self.repair_share, self.repair_steps = Neighbourhoods(goal.shop, rng), _LEAST_REPAIR_SHARE, 0.0
+        self.neighbourhoods, self.repair_share, self.repair_steps = (
+            Neighbourhoods(goal.shop, rng),
+            _LEAST_REPAIR_SHARE,
+            0.0,
+        )
 
     @property
     def nodes(self) -> int:
@@ -65,14 +77,16 @@ class Prover:
             self.standings.refute()
             return
         yield from self.bound_by_propagation()
-        choices = self.proof.choices
-        if choices is None:
-            choices = choices_of(narrowed(self.layout.network), self.watch)
-        with self.proof.lock:
-            choices = self.proof.choices = choices if self.proof.choices is None else self.proof.choices
-        if choices is not None:
-            self.tree = Tree(self.layout, choices, self.filters.value)
-            yield from self.restarts(self.tree, len(choices))
+        for most_pairs in _PAIRS:
+            choices = self.proof.choices
+            if choices is None:
+                choices = choices_of(narrowed(self.layout.network), self.watch, most_pairs)
+            with self.proof.lock:
+                choices = self.proof.choices = choices if self.proof.choices is None else self.proof.choices
+            if choices is not None:
+                self.tree = Tree(self.layout, choices, self.filters.value)
+                yield from self.restarts(self.tree, len(choices))
+            yield from repeat(None, 0 if self.standings.best is None else most_pairs // 3)
 
     def bound_by_propagation(self) -> Iterator[None]:
         """Bisects for the least limit that it does not refute. Mostly that is near the bound."""

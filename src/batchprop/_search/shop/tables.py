@@ -42,6 +42,7 @@ class Tables:
         self.ways = np.column_stack([modes.activity, modes.machine, family, size, modes.duration, rank, price])
         self.keeps_due_order = goal.machine is not None and goal.sole_term == "lateness" and is_packing(goal.machine)
         self.keeps_due_order &= bool((given.deadline == NEVER).all())
+        self.mean_duration = float(modes.duration.mean())
         self.prices = tuple(weights.get(term, 0) for term in ("makespan", "lateness", "busy_time"))
         self.has_sums, self.prices_jobs = goal.sole_term is None, bool(self.jobs[:, 7:10].any())
 

@@ -52,7 +52,7 @@ cdef inline Timing earliest_times(
 cdef inline int64_t miss_of(const Plan* plan, const Batch* batch, Time end) noexcept nogil:
     """Most moves leave a greatest value as it is. The time by which each batch misses the aim tells them apart."""
     cdef Time value = end if plan.shop.price_of_makespan else end - batch.due
-    return min(max(value, plan.aim) - plan.aim, plan.most_strain)
+    return min(max(value, plan.aim) - plan.aim, plan.most_strain // MOST_NAGGING) * plan.nagging[batch.most_urgent]
 
 
 cdef inline Timing timing_of(const Plan* plan, const Batch* batch) noexcept nogil:
