@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from batchprop import InputError, read, read_shop, solve, write
+from batchprop import Activity, InputError, Machine, Shop, read, read_shop, solve, write
 from tests.support.instances import ROOT, draw, seeds
 from tests.support.shops import draw_decision, draw_objective, draw_shop, state_of
 
@@ -34,6 +34,12 @@ def test_the_file_of_one_machine_is_a_shop_too(tmp_path):
         assert len({solve(problem).objective for problem in problems}) == 1
 
 
+def test_families_that_look_alike_can_be_written(tmp_path):
+    activities = [Activity(family, {"saw": 1}, family) for family in ("a", "A")]
+    write(Shop([Machine("saw", initial_setup={"a": 5})], activities), tmp_path / "a.json")
+    assert solve(read_shop(tmp_path / "a.json")).objective == 2
+
+
 def test_decimals_are_scaled_exactly(tmp_path):
     document = json.loads(LINE) | {"objective": {"tardiness": 1, "setup_cost": 2}}
     document["links"][1]["min_wait"], document["activities"][1]["weight"] = 5.25, 0.5
@@ -56,6 +62,7 @@ def test_decimals_are_scaled_exactly(tmp_path):
         ('{"saw": 25}', "{}", "row 10,.*has no machine"),
         ('{"saw": 25}', "25", "row 10,.*the time on each machine"),
         ('"min_wait": 5', '"min_wait": -5', "row 17,.*min_wait"),
+        ('25}, "family": "steel"', '25}, "family": "Steel "', "row 10,.*the setups have 'steel', but not 'Steel"),
         ('"min_wait"', '"minwait"', "row 17,.*'minwait'"),
     ],
 )

@@ -1,5 +1,9 @@
 """What the JSON of one machine and that of a shop have in common."""
 
+import unicodedata
+from collections.abc import Iterable, Mapping
+from typing import Any
+
 from batchprop._model.breaks import BREAK_RULES, BreakRule
 from batchprop._model.objective import Objective, checked_weights, in_ticks
 from batchprop._model.problem import SCALES, Labels
@@ -66,3 +70,23 @@ def read_objective(node: Node | None, labels: Labels) -> Objective | None:
         if rest:
             node.members()[term].fail("the weight is not a whole number; multiply all weights by one factor")
     return factors if node.is_object() else node.name()
+
+
+class NamedFamilies:
+    """Those in the setups and setup costs of a shop's machines. Any other has none, so a slip would go unnoticed."""
+
+    def __init__(self, machines: Iterable[Mapping[str, Any]]) -> None:
+        self.names: set[str] = set()
+        for machine in machines:
+            for key in ("setup", "setup_cost"):
+                matrix = machine.get(key, {})
+                self.names.update(matrix, *matrix.values(), machine.get(f"initial_{key}", ()))
+        self.by_letters = {_letters(name): name for name in sorted(self.names)}
+
+    def look_alike(self, family: str) -> str | None:
+        """For a family that is not among them."""
+        return None if family in self.names or not self.names else self.by_letters.get(_letters(family))
+
+
+def _letters(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")

@@ -35,10 +35,14 @@ def read(root: Node) -> Records:
     top, scales = root.fields(_KEYS), Scales.new()
     _json_parts.read_decimals(scales, top)
     machines = {name: _machine(scales, it) for name, it in _named(root, "machines", _MACHINE_KEYS, MAX_MACHINES)}
-    activities, bounds, absent = {}, {}, []
+    activities, bounds, absent, named = {}, {}, [], _json_parts.NamedFamilies(machines.values())
     entries = _named(root, "activities", [*_ACTIVITY_KEYS, *_BOUNDS, "absent"], MAX_FILE_ACTIVITIES)
     for i, (name, fields) in enumerate(entries):
         activities[name] = _activity(scales, fields, machines)
+        if (family := activities[name]["family"]) and (other := named.look_alike(family)):
+            fields["family"].fail(
+                f"the setups have {show(other)}, but not {show(family)}; spell them alike, or give it an empty row"
+            )
         if limits := _limits(scales.times, fields, _BOUNDS):
             bounds[i] = limits
         absent += [i] if "absent" in fields and fields["absent"].flag() else []

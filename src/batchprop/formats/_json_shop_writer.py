@@ -11,6 +11,7 @@ from batchprop._model.records import Machine
 from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT
 from batchprop._network.snapshot import narrowed, problem_of
+from batchprop.formats._json_parts import NamedFamilies
 from batchprop.formats._json_text import number
 from batchprop.shop import Shop
 
@@ -21,7 +22,9 @@ def document_of(shop: Shop) -> dict[str, object]:
     document: dict[str, object] = {"version": 2} | {key: value for key, value in labels.scales().items() if value}
     if objective is not None:
         document["objective"] = objective if isinstance(objective, str) else objective_entry(objective, labels)
-    document["machines"] = [_machine(machine, labels) for machine in shop.machines]
+    machines = document["machines"] = [_machine(machine, labels) for machine in shop.machines]
+    for family in filter(NamedFamilies(machines).look_alike, labels.family_names or ()):
+        machines[0].setdefault("setup", {})[family] = {}
     document["activities"] = _activities(problem, narrowed(shop))
     document["links"] = [
         {"before": labels.name(before), "after": labels.name(after)}
@@ -44,7 +47,7 @@ def _scaled(value: Any, decimals: int) -> object:
     return [_scaled(it, decimals) for it in value] if isinstance(value, list | tuple) else number(value, decimals)
 
 
-def _machine(machine: Machine, labels: Labels) -> dict[str, object]:
+def _machine(machine: Machine, labels: Labels) -> dict[str, Any]:
     scales = {"capacity": labels.size_decimals} | dict.fromkeys(("setup", "initial_setup", "breaks"), labels.decimals)
     scales |= dict.fromkeys(("setup_cost", "initial_setup_cost"), labels.cost_decimals)
     entry: dict[str, object] = {"name": machine.name}
