@@ -16,12 +16,13 @@ WEIGHTS = {
     "all in balance": {"busy_time": 1, "late_jobs": 30, "setup_cost": 2, "setup_time": 2},
 }
 PEAK = """
-import resource
 from batchprop import solve
 from benchmarks.suite.shops import ovens
-before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+def peak():
+    return int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+before = peak()
 solve(ovens({}), time_limit=5)
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
+print(peak() - before)
 """
 
 
@@ -82,7 +83,7 @@ def other_costs():
     ):
         pairs = results(collection, jobs)
         values = [(solution.objective, int(row["best_known"])) for row, solution in pairs]
-        total, each = excess(*map(sum, zip(*values, strict=True))), mean(excess(*pair) for pair in values)
+        total, each = excess(*map(sum, zip(*values, strict=True))), mean(excess(*pair) for pair in values if pair[1])
         name = f"`{collection}`{f', {jobs} jobs' if jobs else ''}"
         rows.append([name, f"{LIMITS[collection]} s", *tally(pairs), f"{total:.2%}", f"{each:.2%}"])
     return table(["set", "limit", *TALLY, "excess of the total", "mean excess"], rows)

@@ -18,6 +18,7 @@ def costs(shop, weights, time_limit):
     horizon = max(job.release for job in jobs.values()) + sum(
         max(job.duration.values()) + longest_setup for job in jobs.values()
     )
+    horizon = max(horizon, *(job.deadline or 0 for job in jobs.values()))  # a shop with breaks has deadlines
     times = {
         name: [model.new_int_var(job.release, job.deadline or horizon, "") for _ in range(2)]
         for name, job in jobs.items()
@@ -53,7 +54,10 @@ def _post_batches(model, machine, own, times, places, terms):
     heads, spans = [model.new_bool_var("") for _ in own], []
     for place, (job, head) in enumerate(zip(own, heads, strict=True)):
         length, load, (start, end) = job.duration[machine.name], [], times[job.name]
-        spans.append(model.new_optional_interval_var(start, length, end, head, ""))
+        own_start = model.new_int_var_from_domain(start.domain, "")  # not shared; see `cpsat_shops.py`
+        spans.append(model.new_optional_fixed_size_interval_var(own_start, length, head, ""))
+        model.add(start == own_start).only_enforce_if(head)
+        model.add(end == own_start + length).only_enforce_if(head)
         places[job.name].append(head)
         terms["busy_time"].append(length * head)
         for other in own[:place] if machine.capacity else ():

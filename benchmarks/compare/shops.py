@@ -13,13 +13,14 @@ from benchmarks.compare.solving import HEADER, assert_agrees, ours, summary
 from benchmarks.suite.shops import plant
 
 LARGE = """
-import json, resource, time
+import json, time
 from batchprop import solve
 from benchmarks.suite.shops import job_shop, plant
 shop, times = {}, [time.perf_counter()]
 last = solve(shop, time_limit=10, on_solution=lambda solution: times.append(time.perf_counter()))
 assert not shop.check(last.starts, last.machines)
-print(json.dumps([times[1] - times[0], last.objective, last.bound, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss]))
+peak = int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+print(json.dumps([times[1] - times[0], last.objective, last.bound, peak]))
 """
 
 
