@@ -27,6 +27,7 @@ from batchprop._search.standings import Standings
 HEAD_START = 10_000  # steps for each activity, in which the search of one machine settles most problems by itself
 _CHEAPER = 4  # a step of annealing than one of that search
 _PROVABLE_SUM, _PROVABLE_PACKING, _PROVABLE_SHOP = 16, 50, 400  # activities, roughly
+_SOON_FOUND = 64  # up to which local search soon has the best makespan, and the rest of the time is for the proof
 
 
 def _share(problem: Sized, provable: int) -> float:
@@ -106,6 +107,8 @@ class Worker:
             layout, team.goal, team.standings, team.proof, team.filters, self.watch, self.rng
         )
         share = _share(team.goal.shop, _PROVABLE_SHOP if team.goal.sole_term else _PROVABLE_SUM)
+        if team.goal.sole_term and len(team.goal.shop) <= _SOON_FOUND:
+            share = 4
         return [_Method(self.local_search(layout), 1), _Method(prover.turns(), share)]
 
     def local_search(self, layout: Layout) -> Iterator[None]:
