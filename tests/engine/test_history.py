@@ -57,6 +57,7 @@ def test_a_step_equals_a_fresh_start(detours):
     for rng in seeds(1200):
         case, said = whole_model(rng), []
         resource = case.build()
+        filters = rng.choice([Filter.ALL, Filter.ALL | Filter.DIAGRAM])
         for name, *arguments in decisions(rng, case):
             if detours and rng.random() < 0.3:
                 resource.push()
@@ -67,12 +68,12 @@ def test_a_step_equals_a_fresh_start(detours):
             tell(resource, name, arguments)
             said.append((name, arguments))
             for _ in range(rng.randint(0, 3) * detours):
-                resource.propagate(Filter(rng.randrange(64)))
+                resource.propagate(Filter(rng.randrange(64)) & filters)
             fresh = case.build()
             for call, values in said:
                 tell(fresh, call, values)
-            outcomes.append(result(resource))
-            assert outcomes[-1] == result(fresh), (case, said)
+            outcomes.append(result(resource, filters))
+            assert outcomes[-1] == result(fresh, filters), (case, said)
             if outcomes[-1] is None:
                 break
     assert 200 < outcomes.count(None) < len(outcomes) / 3
