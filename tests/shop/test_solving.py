@@ -123,8 +123,15 @@ def test_workers_agree_and_report_on_the_callers_thread(monkeypatch):
 def test_what_on_solution_raises_ends_every_worker(monkeypatch):
     def refuse(solution):
         if threading.active_count() > before:
+            refused.set()
             raise KeyError(solution.objective)
 
+    def help_late(self, worker):  # or the helper might finish the search before anyone looks
+        refused.wait(60)
+        help_at_once(self, worker)
+
+    refused, help_at_once = threading.Event(), run.Run.help
+    monkeypatch.setattr(run.Run, "help", help_late)
     monkeypatch.setattr(run, "HEAD_START", 0)
     case, before = (
         draw_shop(next(seeds(1)), 150, ["batches", "setups", "choices"], machines=3),
