@@ -166,7 +166,9 @@ LINE = ROOT / "examples/line.json"
 def test_a_shop_is_solved_with_a_row_for_each_batch(run):
     status, out, _ = run("solve", LINE, "--workers", 2, "--seed", 3)
     assert (status, out.split(" (")[0]) == (0, "6 activities on 3 machines: optimal, makespan 110")
-    assert " ".join(out.split()).endswith("oven 2 steel 5 60 110 10/10 bake gears, bake shafts")
+    assert " ".join(out.split()).endswith(
+        "oven 5 steel 5 60 110 10/10 bake gears, bake shafts late due end by bake gears 90 110 20 bake shafts 90 110 20"
+    )
 
 
 def test_a_shop_as_json(run):

@@ -30,6 +30,7 @@ PAGES = {
     "costs": dict.fromkeys(("oven_costs", "other_costs", "costs_beside_cpsat", "cost_memory"), "costs"),
     "experiment": dict.fromkeys(("payoff", "on_batches", "on_shops"), "experiment"),
     "embedding": {"native_calls": "native", "in_hosts": "hosts"},
+    "tables": {"reading": "tables"},
 }
 
 

@@ -3,23 +3,20 @@
 import argparse
 import io
 import os
-import re
 import sys
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
-from decimal import Decimal
-from importlib import metadata, util
+from importlib import util
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 from batchprop._engine.snapshot import Watch, problem_of
-from batchprop._model.inputs import show
-from batchprop._model.objective import TERMS, checked_weights, in_ticks
+from batchprop._model.objective import WEIGHTED, in_ticks
 from batchprop._model.solution import SolveStatus
 from batchprop._model.vocabulary import InputError
 from batchprop._network import snapshot as shops
-from batchprop._present import json_report, text_report
+from batchprop._present import flags, json_report, text_report
 from batchprop._present.findings import Conflict
 from batchprop._present.progress import Progress
 from batchprop._present.text import printable
@@ -27,59 +24,27 @@ from batchprop._search.conflict import ConflictSearch
 from batchprop._search.goal import Goal
 from batchprop._search.run import Run
 from batchprop._search.time_limit import OutOfTime, TimeLimit
+from batchprop.formats import _handout
 from batchprop.formats._reading import Instance, read_instance
 from batchprop.formats._text import replace_file
 from batchprop.resource import Resource
 from batchprop.shop import Shop
 
-_OK, _INFEASIBLE, _BAD_INPUT, _NO_ANSWER = 0, 1, 2, 3
+_OK, _INFEASIBLE, _BAD_INPUT, _NO_ANSWER = 0, 1, flags.BAD_INPUT, 3
 _INTERRUPTED, _BROKEN_PIPE = 130, 141  # as shells report the signals
 _PICTURES = (".png", ".svg", ".pdf")
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        self.exit(_BAD_INPUT, f"batchprop: {printable(message)} (see {self.prog} --help)\n")
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(
-        prog="batchprop",
-        description="Narrow the time windows of a machine or a shop with batches and setups, or schedule it.",
-        epilog="exit status: 0 consistent or solved, 1 infeasible, 2 bad input, 3 no answer in time",
-    )
-    parser.add_argument("--version", action="version", version=f"batchprop {metadata.version('batchprop')}")
-    commands = parser.add_subparsers(dest="command", required=True)
-    propagate = commands.add_parser("propagate", help="narrow the windows and list the precedences")
-    solve = commands.add_parser("solve", help="find a best schedule")
-    for command, run in ((propagate, _propagate), (solve, _solve)):
-        command.set_defaults(run=run)
-        command.add_argument("file", metavar="FILE", help="a JSON file, a CSV table of jobs, or a benchmark file")
-        command.add_argument("--setup", metavar="FILE", help="with a CSV table: the from-to matrix of setup times")
-        command.add_argument("--capacity", metavar="C", help="with a CSV table: the capacity (default: no batches)")
-        command.add_argument("--encoding", metavar="NAME", help="if the files are neither Unicode nor Windows-1252")
-        command.add_argument("--json", action="store_true", help="print one JSON object")
-        command.add_argument("--plot", metavar="OUT.png", type=Path, help="also draw a picture (PNG, SVG or PDF)")
-    solve.add_argument(
-        "--objective",
-        metavar="TERMS",
-        help=f"one of {', '.join(TERMS)}, or a sum such as late_jobs=9,setup_time=1 (default: the file's, or makespan)",
-    )
-    solve.add_argument("--workers", metavar="N", type=int, default=1, help="the number of threads (default: 1)")
-    solve.add_argument("--seed", metavar="N", type=int, default=0, help="for the search's random choices (default: 0)")
-    solve.add_argument("--time-limit", metavar="S", type=float, help="stop after S seconds with the best so far")
-    return parser
+_INPUTS = ("file", "setup", "machines", "breaks", "shifts", "links")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
-    options = _parser().parse_args(arguments)
+    options = flags.parser().parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        _check_picture(options.plot)
-        instance = read_instance(options.file, options.setup, options.capacity, options.encoding)
-        status: int = options.run(instance, options)
+        _check_outputs(options)
+        instance = read_instance(options.file, flags.options_of(options))
+        status = (_solve if options.command == "solve" else _propagate)(instance, options)
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -100,12 +65,19 @@ def _complain(message: str) -> None:
     print(f"batchprop: {printable(message)}", file=sys.stderr)
 
 
+def _print(report: str | dict[str, object], instance: Instance) -> None:
+    notes = [*instance.notes, *instance.warnings]
+    sys.stdout.write(
+        report + text_report.of_notes(notes) if isinstance(report, str) else json_report.dumps(report, notes)
+    )
+
+
 def _propagate(instance: Instance, options: argparse.Namespace) -> int:
     problem = instance.problem
     status = problem.propagate()
     conflict = None if status else _conflict(problem, None)
     report = json_report.of_propagation if options.json else text_report.of_propagation
-    sys.stdout.write(report(problem, status, conflict))
+    _print(report(problem, status, conflict), instance)
     _draw_windows(options.plot, problem, conflict)
     return _OK if status else _INFEASIBLE
 
@@ -115,7 +87,9 @@ def _solve(instance: Instance, options: argparse.Namespace) -> int:
     given = shops.problem_of(problem) if isinstance(problem, Shop) else problem_of(problem)
     objective = instance.objective or "makespan"
     if options.objective is not None:
-        objective = in_ticks(_weights(options.objective), given.labels)
+        objective = in_ticks(flags.weights_of(options.objective), given.labels)
+        if instance.against_weights and not WEIGHTED.isdisjoint(objective):
+            raise InputError(instance.against_weights)
     with closing(Progress()) as progress:
         watch = TimeLimit(options.time_limit, progress.draw)
         run = Run(Goal(given, objective), watch, workers=options.workers, seed=options.seed)
@@ -126,24 +100,18 @@ def _solve(instance: Instance, options: argparse.Namespace) -> int:
     infeasible = solution.status is SolveStatus.INFEASIBLE
     conflict = _conflict(problem, watch) if infeasible and run.goal.keeps_deadlines else None
     report = json_report.of_solution if options.json else text_report.of_solution
-    sys.stdout.write(report(problem, solution, run.goal.terms, conflict))
+    try:  # a closed pipe must not cost the file, nor a full disk the report
+        if options.out is not None and solution.starts is not None:
+            _handout.write_schedule(options.out, solution)
+    finally:
+        _print(report(problem, solution, run.goal.terms, conflict), instance)
     if solution.starts is None:
+        if options.out is not None:
+            _complain(f"there is no schedule, so {options.out} is not written")
         _draw_windows(options.plot, problem, conflict)
         return _INFEASIBLE if infeasible else _NO_ANSWER
     _draw(options.plot, lambda plot, ax: plot.plot_schedule(problem, solution, ax=ax))
     return _OK
-
-
-def _weights(text: str) -> dict[str, int]:
-    """From "late_jobs=100,setup_time"."""
-    weights: dict[str, object] = {}
-    for term, sign, weight in (part.partition("=") for part in text.replace(" ", "").split(",") if part):
-        if term in weights:
-            raise InputError(f"--objective names {show(term)} twice")
-        weights[term] = weight if sign else 1
-        with suppress(ArithmeticError):
-            weights[term] = int(weight) if re.fullmatch(r"-?\d{1,30}", weight) else Decimal(weight)
-    return checked_weights(weights)
 
 
 def _conflict(problem: Resource | Shop, watch: Watch | None) -> Conflict | None:
@@ -159,16 +127,23 @@ def _conflict(problem: Resource | Shop, watch: Watch | None) -> Conflict | None:
     return None if search.smallest is None else Conflict(search.smallest, search.minimal)
 
 
-def _check_picture(path: Path | None) -> None:
+def _check_outputs(options: argparse.Namespace) -> None:
     """Before the work, which may be long."""
-    if path is None:
-        return
-    if path.suffix.lower() not in _PICTURES:
-        raise InputError(f"--plot {path}: the name must end in one of {', '.join(_PICTURES)}")
-    if not path.parent.is_dir():
-        raise InputError(f"--plot {path}: there is no folder {path.parent}")
-    if util.find_spec("matplotlib") is None:
+    out, picture = getattr(options, "out", None), options.plot
+    if picture is not None and picture.suffix.lower() not in _PICTURES:
+        raise InputError(f"--plot {picture}: the name must end in one of {', '.join(_PICTURES)}")
+    if picture is not None and util.find_spec("matplotlib") is None:
         raise InputError("--plot needs matplotlib; install it, or batchprop with its 'plot' extra")
+    if out is not None:
+        _handout.check_ending(out)
+    inputs = [Path(it) for key in _INPUTS if (it := getattr(options, key)) and os.path.isfile(it)]
+    for flag, path in ((flag, path) for flag, path in (("--plot", picture), ("--out", out)) if path is not None):
+        if not path.parent.is_dir():
+            raise InputError(f"{flag} {path}: there is no folder {path.parent}")
+        if path.is_dir():
+            raise InputError(f"{flag} {path}: that is a folder")
+        if path.exists() and any(map(path.samefile, inputs)):
+            raise InputError(f"{flag} {path}: that file is an input; choose another name")
 
 
 def _draw_windows(path: Path | None, problem: Resource | Shop, conflict: Conflict | None) -> None:

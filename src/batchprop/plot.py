@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 from batchprop._model.solution import Solution
 from batchprop._model.vocabulary import ABSENT, NEVER, UNDECIDED, InputError
 from batchprop._present.canvas import (
+    ALARM,
     MAX_LABELS,
     TimeAxis,
     add_boxes,
@@ -26,8 +27,6 @@ from batchprop.resource import Resource
 from batchprop.shop import Shop
 
 __all__ = ["plot_schedule", "plot_windows"]
-
-_CONFLICT = "#d00000"
 
 
 def plot_windows(resource: Resource | Shop, *, conflict: Sequence[int] | None = None, ax: Axes | None = None) -> Axes:
@@ -55,7 +54,7 @@ def plot_windows(resource: Resource | Shop, *, conflict: Sequence[int] | None = 
     bars(order, given.release, given.deadline, 0.38, facecolors=pale, linewidths=0)
     bars(running, now.release, now.deadline, 0.38, facecolors=solid, edgecolors=solid, linewidths=0.8)
     bars(running, now.release, now.earliest_end, 0.07, facecolors="0.15", linewidths=0)
-    outline = {"facecolors": "none", "edgecolors": _CONFLICT, "linewidths": 1.8}
+    outline = {"facecolors": "none", "edgecolors": ALARM, "linewidths": 1.8}
     bars(sorted(marked), given.release, given.deadline, 0.42, **outline)
 
     notes = {UNDECIDED: " (optional)", ABSENT: " (absent)"}
@@ -64,7 +63,7 @@ def plot_windows(resource: Resource | Shop, *, conflict: Sequence[int] | None = 
     target.set_yticks([row[i] for i in labelled], labels, fontsize=9 if len(order) <= 30 else 7.5, usetex=False)
     for i, label in zip(labelled, target.get_yticklabels(), strict=True):
         if i in marked:
-            label.set(color=_CONFLICT, fontweight="bold")
+            label.set(color=ALARM, fontweight="bold")
     target.set_ylim(max(len(order), 1) - 0.3, -0.7)
     target.set_title(f"No schedule: a conflict of {len(marked)}" if marked else "Time windows", loc="left")
     keys = [
@@ -76,7 +75,7 @@ def plot_windows(resource: Resource | Shop, *, conflict: Sequence[int] | None = 
             if len(problem.machines) == 1
             else ()
         ),
-        *[Patch(facecolor="none", edgecolor=_CONFLICT, linewidth=1.8, label="conflict")] * bool(marked),
+        *[Patch(facecolor="none", edgecolor=ALARM, linewidth=1.8, label="conflict")] * bool(marked),
     ]
     return finish(target, problem, axis, keys, own_figure=ax is None)
 
@@ -84,8 +83,8 @@ def plot_windows(resource: Resource | Shop, *, conflict: Sequence[int] | None = 
 def plot_schedule(resource: Resource | Shop, solution: Solution, *, ax: Axes | None = None) -> Axes:
     """Draw a Gantt chart with a row for each machine: batches stacked by size, setups hatched, and breaks grey.
 
-    Colours show the families or, if there is only one, the chains of links. Without `ax`, the picture gets a pyplot
-    figure of its own.
+    A late activity has a red frame. Colours show the families or, if there is only one, the chains of links.
+    Without `ax`, the picture gets a pyplot figure of its own.
     """
     shop = as_given(resource)
     known = {None, *shop.machine_names}.issuperset(solution.machines or ())

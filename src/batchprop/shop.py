@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from batchprop._engine import native as engine
+from batchprop._model.labels import Context
 from batchprop._model.objective import Objective, checked_weights
-from batchprop._model.records import Activity, Link, Machine, plain
+from batchprop._model.records import Activity, Link, Machine, plain, with_own_durations, without_pandas
 from batchprop._model.shop_arguments import MAX_LINKS, MAX_MACHINES, MAX_SHOP_ACTIVITIES, listed, shop_from
+from batchprop._model.units import Moment
 from batchprop._model.vocabulary import Filter, FilterStats, InputError
 from batchprop._network import native, pickling, snapshot
 from batchprop._network.native import Network
@@ -58,13 +60,14 @@ class Shop(Network):
         cost_decimals: int = 0,
         weight_decimals: int = 0,
     ) -> None:
+        activities = tuple(map(with_own_durations, listed(activities, "activities", Activity, MAX_SHOP_ACTIVITIES)))
         self._fill(machines, activities, links, objective, locals(), [])
 
     def _fill(
         self, machines: Any, activities: Any, links: Any, objective: Any, scales: dict[str, Any], relations: Any
     ) -> None:
         """`relations` are those of a sole machine that no link can state. They come only from that machine's file."""
-        machines = listed(machines, "machines", Machine, MAX_MACHINES)
+        machines = tuple(map(without_pandas, listed(machines, "machines", Machine, MAX_MACHINES)))
         activities = listed(activities, "activities", Activity, MAX_SHOP_ACTIVITIES)
         links = listed(links, "links", Link, MAX_LINKS)
         if objective is not None:
@@ -75,7 +78,7 @@ class Shop(Network):
         snapshot.load(self, replace(problem, relations=np.array(relations, np.int64).reshape(-1, 3)))
         self._made_with = {
             "machines": tuple(Machine(*(plain(getattr(it, key.name)) for key in fields(Machine))) for it in machines),
-            "activities": tuple(replace(it, duration=plain(it.duration)) for it in activities),
+            "activities": activities,
             "links": links,
             "objective": objective,
         }
@@ -108,8 +111,23 @@ class Shop(Network):
 
     @property
     def decimals(self) -> int:
-        """A time t stands for t / 10**decimals in the unit of the file that the shop came from."""
+        """A time t stands for t / 10**decimals in the unit of its file; but see `ticks_per_unit`."""
         return self._problem.labels.decimals
+
+    @property
+    def ticks_per_unit(self) -> int:
+        """10**decimals, or a multiple if a table has times that no decimal states, such as 20 minutes in hours."""
+        return self._problem.labels.ticks_per_unit
+
+    @property
+    def unit(self) -> str | None:
+        """That of the table's times, if it names one: "s", "min", "h", "d" or "wk"."""
+        return self._problem.labels.context.unit
+
+    @property
+    def origin(self) -> Moment | None:
+        """What time 0 stands for: a datetime if the table has dates, or a timedelta if it has clock times."""
+        return self._problem.labels.context.origin
 
     @property
     def stats(self) -> dict[Filter, FilterStats]:
@@ -160,6 +178,7 @@ class Shop(Network):
             },
             "objective": self.objective,
             "scales": self._problem.labels.scales(),
+            "context": vars(self._problem.labels.context),
             "relations": self._problem.relations.tolist(),
             "attributes": dict(vars(self)),
         }
@@ -169,6 +188,7 @@ class Shop(Network):
         if state.get("version") != _PICKLE_VERSION:
             raise InputError(f"this Shop was pickled in format {state.get('version')}; upgrade batchprop")
         machines, activities, links = (list(map(kind, *state[name].values())) for name, kind in _KINDS.items())
-        self._fill(machines, activities, links, state["objective"], state["scales"], state["relations"])
+        scales = state["scales"] | {"context": Context(**state["context"])}
+        self._fill(machines, activities, links, state["objective"], scales, state["relations"])
         pickling.restore(self, state["levels"])
         vars(self).update(state["attributes"])

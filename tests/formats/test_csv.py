@@ -67,9 +67,8 @@ def test_a_file_as_people_save_it_reads_like_the_clean_one(load, form):
     ("old", "new", "message"),
     [
         (",20", ",soon", r"row 2, column 6 \(deadline\): the deadline is 'soon', not a number"),
-        (",20", ",2026-03-01", "row 2, column 6 .*write dates and times as numbers"),
-        (",20", ",01.03.2026", "row 2, column 6 .*not a number"),
-        (",20", ",08:30", "row 2, column 6 .*not a number"),
+        (",20", ",2026-03-01", "row 2, column 6 .* is a date, but '0' in the column 'release' .* is a number"),
+        (",20", ",08:30", "row 2, column 6 .* is a clock time, but"),
         (",20", ",20,5", "row 2, column 7: '5' stands beyond the last heading"),
         (",0,20", "", r"row 2, column 5 \(release\): the row ends before"),
         ("B,", "C,", r"row 4, column 1 \(name\): duplicate name 'C'"),
@@ -77,9 +76,9 @@ def test_a_file_as_people_save_it_reads_like_the_clean_one(load, form):
         ("C,temper", "C,tempre", "row 4, column 2 .*unknown family 'tempre'.*did you mean 'temper'"),
         ("5.5", "10.01", "row 3, column 4 .*more than the capacity of 10"),
         ("deadline", "dealine", "row 1, column 6: unknown column 'dealine'; did you mean 'deadline'"),
-        ("deadline", "due", "row 1, .*the column 'deadline' is missing"),
+        ("deadline", "limit", "row 1, column 6: .*could be the deadline or the due; give --column deadline=limit"),
         ("size", "Release", "row 1, column 5: duplicate column 'release'"),
-        ("release,deadline", "release (h),deadline [min]", "different units"),
+        ("release,deadline", "release (h),deadline [min]", "row 2, column 3 .*1.5 has no unit.*give --unit"),
     ],
 )
 def test_a_mistake_in_the_jobs(load, old, new, message):

@@ -9,7 +9,8 @@ import numpy as np
 from batchprop._check.violations import checked_starts, verdict
 from batchprop._model import inputs
 from batchprop._model.inputs import Integers
-from batchprop._model.problem import Labels
+from batchprop._model.labels import Labels
+from batchprop._model.pandas_labels import by_activity
 from batchprop._model.shop import ShopProblem
 from batchprop._model.shop_arguments import unknown
 from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT, InputError
@@ -18,7 +19,7 @@ _NOWHERE = -1
 
 
 def shop_violations(shop: ShopProblem, starts: Any, machines: Any) -> list[str]:
-    starts, machine = checked_starts(starts, len(shop)), _checked_machines(shop, machines)
+    starts, machine = checked_starts(starts, len(shop), shop.labels), _checked_machines(shop, machines)
     chosen = (shop.modes.machine == machine[shop.modes.activity]) & (starts[shop.modes.activity] != NEVER)
     chosen &= shop.activities.presence[shop.modes.activity] != ABSENT
     found, runs = list(_choices(shop, starts, machine, chosen)), np.zeros(len(shop), bool)
@@ -37,7 +38,7 @@ def shop_violations(shop: ShopProblem, starts: Any, machines: Any) -> list[str]:
 
 
 def _checked_machines(shop: ShopProblem, machines: Any) -> Integers:
-    inputs.length(machines, "machines", len(shop))
+    inputs.length(machines := by_activity(machines, "machines", shop.labels), "machines", len(shop))
     number = {name: m for m, name in enumerate(shop.machine_names)}
     for i, name in enumerate(machines):
         if name is not None and not (isinstance(name, str) and name in number):
@@ -79,5 +80,5 @@ def _links(labels: Labels, links: list[list[int]], starts: list[int], ends: list
         if not least <= (wait := starts[after] - ends[before]) <= most:
             start = f"activity {labels.name(after)} starts at {labels.time(starts[after])}"
             end = f"activity {labels.name(before)} ends at {labels.time(ends[before])}"
-            limit = f"at least {labels.time(least)}" if wait < least else f"at most {labels.time(most)}"
+            limit = f"at least {labels.length(least)}" if wait < least else f"at most {labels.length(most)}"
             yield f"{start}, before {end}" if wait < 0 else f"{start}, but {end} and the wait must be {limit}"

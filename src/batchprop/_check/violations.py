@@ -9,15 +9,18 @@ from batchprop._check.instant import Instant, Unit
 from batchprop._check.lengths import batch_lengths
 from batchprop._model import inputs
 from batchprop._model.inputs import MAX_TIME, MAX_WORK, Integers
+from batchprop._model.labels import Labels
+from batchprop._model.pandas_labels import by_activity
 from batchprop._model.problem import BOUNDS, Problem
 from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT
 
 
 def violations(problem: Problem, starts: Any) -> list[str]:
-    return verdict(problem, checked_starts(starts, len(problem)))[0]
+    return verdict(problem, checked_starts(starts, len(problem), problem.labels))[0]
 
 
-def checked_starts(starts: Any, count: int) -> Integers:
+def checked_starts(starts: Any, count: int, labels: Labels) -> Integers:
+    starts = by_activity(starts, "starts", labels)
     return inputs.vector(starts, "starts", count, -MAX_TIME, MAX_TIME + MAX_WORK, open_ended=True)
 
 
@@ -71,7 +74,8 @@ class _Judge:
             if end > deadline:
                 yield f"{self.name(i)} ends at {time(end)}, after its deadline at {time(deadline)}"
             if self.length[i] > longest:
-                yield f"{self.name(i)} runs for {time(self.length[i])}, more than its max_duration of {time(longest)}"
+                length, most = map(self.labels.length, (self.length[i], longest))
+                yield f"{self.name(i)} runs for {length}, more than its max_duration of {most}"
 
     def breaks(self) -> Iterator[str]:
         for i in self.running if len(self.machine.breaks) else ():
@@ -159,12 +163,12 @@ class _Judge:
         start, j = f"{self.name(i)} starts at {self.time(self.start[i])}", previous[0] if previous else None
         setup = self.setup(j, i)
         if self.has_time(j, i) and (obstacle := self.setup_obstacle(j, i)):
-            return f"{start}, so its setup of {self.time(setup)} meets {self.labels.the_break(*obstacle)}"
+            return f"{start}, so its setup of {self.labels.length(setup)} meets {self.labels.the_break(*obstacle)}"
         if j is None:
             return f"{start}, before the initial setup ends at {self.time(self.calendar.end_of(0, setup))}"
         working = " of working time" if self.start[i] >= self.end[j] + setup else ""
         ends = f"{self.name(j)} ends at {self.time(self.end[j])}"
-        return f"{start}, but {ends} and the setup takes {self.time(setup)}{working}"
+        return f"{start}, but {ends} and the setup takes {self.labels.length(setup)}{working}"
 
     def batch(self, step: list[int]) -> Iterator[str]:
         if len(step) == 1:

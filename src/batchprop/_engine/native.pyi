@@ -11,6 +11,7 @@ from batchprop._model.inputs import Integers
 from batchprop._model.problem import Problem
 from batchprop._model.vocabulary import Filter, Status
 
+MOST_RELATED: int
 PATH_FAMILIES: int
 DETOUR_FAMILIES: int
 LENGTH_LEVELS: int

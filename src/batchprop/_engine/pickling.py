@@ -14,6 +14,7 @@ from batchprop._engine.native import Engine
 from batchprop._engine.snapshot import Watch, load
 from batchprop._model.arguments import keywords_of, problem_from
 from batchprop._model.inputs import MAX_TIME, MAX_WORK, Integers
+from batchprop._model.labels import Context
 from batchprop._model.problem import BOUNDS
 from batchprop._model.vocabulary import NEVER, InputError
 
@@ -32,6 +33,7 @@ def save(engine: Engine) -> dict[str, Any]:
         "version": VERSION,
         "unary": engine._problem.machine.unary,
         **{name: pack(value) if isinstance(value, np.ndarray) else value for name, value in keywords.items()},
+        "context": vars(keywords["context"]),
         "levels": levels,
         "stats": native.counters(engine),
     }
@@ -65,7 +67,7 @@ def restore(engine: Engine, state: dict[str, Any], watch: Watch | None = None) -
         raise InputError(f"this Resource was pickled in format {state.get('version')}; upgrade batchprop")
     keywords = {name: np.frombuffer(value, "<i8") if type(value) is bytes else value for name, value in state.items()}
     keywords["release"] = keywords["deadline"] = np.zeros_like(keywords["family"])
-    keywords["breaks"] = unpack(state["breaks"], 2)
+    keywords["breaks"], keywords["context"] = unpack(state["breaks"], 2), Context(**state.get("context", {}))
     if state.get("setup_cost") is not None:
         count = math.isqrt(len(keywords["setup_cost"]))
         keywords["setup_cost"] = keywords["setup_cost"].reshape(count, count)

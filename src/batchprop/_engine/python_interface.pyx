@@ -26,6 +26,7 @@ import operator
 import numpy
 
 from batchprop._model import inputs
+from batchprop._model.pandas_labels import by_activity
 from batchprop._model.vocabulary import Filter, InputError, Status
 
 cdef object INT64 = numpy.int64
@@ -159,7 +160,7 @@ cdef class Engine(Stoppable):
                 valid = valid and is_small_int((<list>values)[i], numbers_in(vector) + i)
             if valid:
                 return vector
-        return inputs.vector(values, name, count, open_ended=open_ended)
+        return inputs.vector(by_activity(values, name, self._problem.labels), name, count, open_ended=open_ended)
 
     def propagate(self, filters=EVERY_FILTER):
         """Narrow the windows until the chosen filters find nothing more.

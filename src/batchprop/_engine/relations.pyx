@@ -30,6 +30,8 @@ from batchprop._engine.trail cimport commit, edit, edit_pending, pop, push, rese
 cdef enum:
     MAX_RELATED = 20000  # activities on a resource with added precedences: the closure then takes 50 MB
 
+MOST_RELATED = MAX_RELATED
+
 cdef struct Words:
     Py_ssize_t first
     Py_ssize_t end

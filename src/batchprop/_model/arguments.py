@@ -9,7 +9,9 @@ import numpy as np
 from batchprop._model import inputs
 from batchprop._model.breaks import checked_breaks, checked_rule
 from batchprop._model.inputs import MAX_ACTIVITIES, MAX_TIME, MAX_WORK, Integers
-from batchprop._model.problem import SCALES, Activities, Labels, Machine, Problem
+from batchprop._model.labels import SCALES, Context, Labels
+from batchprop._model.pandas_keywords import follow_labels
+from batchprop._model.problem import Activities, Machine, Problem
 from batchprop._model.setup_times import SetupTimes, checked_matrix
 from batchprop._model.units import MAX_DECIMALS
 from batchprop._model.vocabulary import PRESENT, UNDECIDED, InputError
@@ -20,6 +22,7 @@ _UNARY = {"capacity": 1, "size_decimals": 0}
 def problem_from(keywords: Mapping[str, Any], *, unary: bool) -> Problem:
     """A keyword that is missing counts as None."""
     given: dict[str, Any] = defaultdict(lambda: None, {**keywords, **(_UNARY if unary else {})})
+    follow_labels(given)
     if given["setup"] is not None and not isinstance(given["setup"], SetupTimes):
         given["setup"] = SetupTimes(given["setup"])
     if not unary:
@@ -127,6 +130,7 @@ def _labels(given: dict[str, Any], machine: Machine) -> Labels:
     return Labels(
         names=names("names", len(given["family"]), "activity"),
         family_names=names("family_names", machine.families, "family"),
+        context=given["context"] or Context(),
         **checked_scales(given),
     )
 

@@ -28,10 +28,19 @@ def checked_breaks(breaks: Any, rule: BreakRule) -> Integers:
         return np.empty((0, 2), np.int64)
     if (count := inputs.length(breaks, "breaks")) > MAX_BREAKS:
         raise InputError(f"breaks has {count} entries; the limit is {MAX_BREAKS}")
-    table = _table(np.asarray(breaks) if hasattr(breaks, "columns") else breaks)
+    table = _table(pairs_of(breaks))
     for i in np.flatnonzero(table[:, 1] < table[:, 0])[:1]:
         raise InputError(f"breaks[{i}] ends at {table[i, 1]}, before it starts at {table[i, 0]}")
     return _merged(table, rule)
+
+
+def pairs_of(breaks: Any) -> Any:
+    """A DataFrame has the starts in its first column, unless its headings say otherwise."""
+    if not hasattr(breaks, "columns"):
+        return breaks
+    headings = [str(heading).strip().casefold() for heading in breaks.columns]
+    backwards = headings in (["end", "start"], ["finish", "start"], ["to", "from"])
+    return np.asarray(breaks)[:, :: -1 if backwards else 1]
 
 
 def _table(breaks: Any) -> Integers:

@@ -132,6 +132,8 @@ def flags(values: Any, name: str, count: int) -> NDArray[np.bool_]:
 
 def labels(values: Any, name: str, count: int, each: str) -> tuple[str, ...]:
     length(values, name, count, each)
+    if set(map(type, values)) == {str} and len(set(values)) == count and all(map(str.strip, values)):
+        return tuple(values)
     first_use: dict[str, int] = {}
     for i, value in enumerate(values):
         if not isinstance(value, str) or not value.strip():

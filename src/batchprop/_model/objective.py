@@ -1,10 +1,11 @@
 """What `solve` minimises: a weighted sum of terms."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any, Final, TypeAlias
 
 from batchprop._model import inputs
-from batchprop._model.problem import Labels
+from batchprop._model.labels import Labels
 from batchprop._model.vocabulary import InputError
 
 Objective: TypeAlias = str | Mapping[str, int]
@@ -22,6 +23,7 @@ TERMS: Final = (
 )
 GREATEST: Final = frozenset(TERMS[:2])  # the others are sums
 WITH_DUE_DATES: Final = frozenset(TERMS[1:4])
+WEIGHTED: Final = frozenset({*TERMS[2:5], "left_out"})
 
 
 def checked_weights(objective: Any) -> dict[str, int]:
@@ -39,20 +41,22 @@ def checked_weights(objective: Any) -> dict[str, int]:
     return {str(term): inputs.integer(weight, f"the weight of {term}", 0) for term, weight in weights.items()}
 
 
-def term_decimals(term: str, labels: Labels) -> int:
-    """Its value v stands for v / 10**decimals in the units of the file."""
-    if term == "setup_cost":
-        return labels.cost_decimals
-    weighted = term in ("tardiness", "late_jobs", "completion", "left_out")
-    return labels.weight_decimals * weighted + labels.decimals * (term not in ("late_jobs", "left_out"))
+def counts_time(term: str) -> bool:
+    return term not in ("late_jobs", "left_out", "setup_cost")
 
 
-def decimals_of(terms: Iterable[str], labels: Labels) -> int:
+def term_scale(term: str, labels: Labels) -> int:
+    """Its value v stands for v / scale in the units of the file."""
+    decimals = labels.cost_decimals if term == "setup_cost" else labels.weight_decimals * (term in WEIGHTED)
+    return int(10**decimals) * (labels.ticks_per_unit if counts_time(term) else 1)
+
+
+def scale_of(terms: Iterable[str], labels: Labels) -> int:
     """The same for a sum."""
-    return max((term_decimals(term, labels) for term in terms), default=labels.decimals)
+    return math.lcm(*(term_scale(term, labels) for term in terms))
 
 
 def in_ticks(weights: dict[str, int], labels: Labels) -> dict[str, int]:
     """Weights that were given for the units of the file."""
-    finest = decimals_of(weights, labels)
-    return {term: weight * 10 ** (finest - term_decimals(term, labels)) for term, weight in weights.items()}
+    finest = scale_of(weights, labels)
+    return {term: weight * (finest // term_scale(term, labels)) for term, weight in weights.items()}

@@ -8,12 +8,11 @@ from numpy.typing import NDArray
 
 from batchprop._model.breaks import BreakRule, Calendar
 from batchprop._model.inputs import MAX_TIME, Integers, total
+from batchprop._model.labels import Labels
 from batchprop._model.setup_times import SetupTimes
-from batchprop._model.units import in_units
 from batchprop._model.vocabulary import NEVER, PRESENT
 
 BOUNDS = ("release", "latest_start", "earliest_end", "deadline")
-SCALES = ("decimals", "size_decimals", "cost_decimals", "weight_decimals")
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,40 +96,6 @@ class Activities:
 
     def take(self, activities: Integers) -> Self:
         return type(self)(**{name: column[activities] for name, column in vars(self).items()})
-
-
-@dataclass(frozen=True)
-class Labels:
-    """How to show things in messages, files and pictures."""
-
-    names: tuple[str, ...] | None = None
-    family_names: tuple[str, ...] | None = None
-    decimals: int = 0
-    size_decimals: int = 0
-    cost_decimals: int = 0
-    weight_decimals: int = 0
-
-    def scales(self) -> dict[str, int]:
-        return {name: getattr(self, name) for name in SCALES}
-
-    def name(self, i: int) -> str:
-        return str(i) if self.names is None else self.names[i]
-
-    def family(self, family: int) -> str:
-        return str(family) if self.family_names is None else self.family_names[family]
-
-    def time(self, ticks: int) -> str:
-        return "none" if ticks == NEVER else in_units(ticks, self.decimals)
-
-    def the_break(self, start: int, end: int) -> str:
-        return (
-            f"the break at {self.time(start)}"
-            if start == end
-            else f"the break from {self.time(start)} to {self.time(end)}"
-        )
-
-    def size(self, ticks: int) -> str:
-        return in_units(ticks, self.size_decimals)
 
 
 @dataclass(frozen=True, eq=False)

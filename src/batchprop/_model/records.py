@@ -1,10 +1,12 @@
 """What a caller describes a shop with. `Shop` checks them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from batchprop._model.breaks import BreakRule
+from batchprop._model.breaks import BreakRule, pairs_of
+from batchprop._model.inputs import show
+from batchprop._model.pandas_labels import as_mapping, is_frame
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,20 @@ class Link:
     after: str
     min_wait: int = 0
     max_wait: int | None = None
+
+
+def without_pandas(machine: Machine) -> Machine:
+    keys = ("setup", "initial_setup", "setup_cost", "initial_setup_cost")
+    tables = {key: as_mapping(getattr(machine, key), f"the {key} of machine {show(machine.name)}") for key in keys}
+    breaks = tuple(pairs_of(machine.breaks)) if is_frame(machine.breaks) else machine.breaks
+    return replace(machine, breaks=breaks, **tables)
+
+
+def with_own_durations(activity: Activity) -> Activity:
+    """In a mapping that the caller cannot go on to change."""
+    duration = activity.duration
+    duration = dict(duration) if isinstance(duration, dict | Mapping) else as_mapping(duration, "a duration")
+    return replace(activity, duration=duration)
 
 
 def plain(value: Any) -> Any:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from batchprop._model import inputs
 from batchprop._model.inputs import MAX_FAMILIES, MAX_WORK, Integers
+from batchprop._model.pandas_labels import are_positions, family_order, is_frame, square
 from batchprop._model.vocabulary import InputError
 
 _PICKLE_VERSION = 1
@@ -32,11 +33,18 @@ class SetupTimes:
     matrix
         ``matrix[f][g]`` is the least time between a batch of family f and the next batch, of family g. Any
         non-negative whole numbers will do: the diagonal need not be zero, nor the triangle inequality hold.
+        A DataFrame is read by its labels.
     """
 
     __module__ = "batchprop"
 
     def __init__(self, matrix: ArrayLike) -> None:
+        self._families: list[str] | None = None  # the labels of a DataFrame
+        if is_frame(matrix):
+            frame, labels = square(matrix, "setup")
+            order = family_order(labels, None, "setup")
+            matrix = frame if order is None else frame.iloc[order, order]
+            self._families = None if order or are_positions(labels) else list(map(str, labels))
         self._matrix = checked_matrix(matrix, "setup")
         self._longest = int(self._matrix.max(initial=0))
 
@@ -55,10 +63,12 @@ class SetupTimes:
         return self  # it never changes, and a copy would build its tables again
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"version": _PICKLE_VERSION, "families": len(self), "matrix": self._matrix.astype("<i8").tobytes()}
+        state = {"version": _PICKLE_VERSION, "families": len(self), "matrix": self._matrix.astype("<i8").tobytes()}
+        return state if self._families is None else state | {"labels": self._families}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state.get("version") != _PICKLE_VERSION:
             raise InputError(f"this SetupTimes was pickled in format {state.get('version')}; upgrade batchprop")
         count = state["families"]
         SetupTimes.__init__(self, np.frombuffer(state["matrix"], "<i8").reshape(count, count))
+        self._families = state.get("labels")

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from batchprop._model.inputs import MAX_TIME, Integers, total
-from batchprop._model.problem import Activities, Labels, Machine, Problem, among, families_in_use
+from batchprop._model.labels import Labels
+from batchprop._model.problem import Activities, Machine, Problem, among, families_in_use
 from batchprop._model.vocabulary import PRESENT, UNDECIDED
 
 
@@ -37,16 +38,15 @@ class ShopProblem:
     relations: Integers = field(default_factory=lambda: np.empty((0, 3), np.int64))  # of a sole machine
 
     @classmethod
-    def of(cls, problem: Problem, name: str = "machine") -> Self:
+    def of(cls, problem: Problem) -> Self:
         """One machine as a shop. A precedence becomes a link where that says the same."""
         given, relations, count = problem.activities, problem.relations, len(problem)
         used = families_in_use(given.family)[0]
         modes = Modes(np.arange(count), np.zeros(count, np.int64), given.duration, np.ones(count, bool))
         timed = (relations[:, 2] == 0) & (given.duration[relations[:, 0]] > 0) & (relations[:, 0] != relations[:, 1])
         links = np.insert(relations[timed], 3, np.iinfo(np.int64).max, axis=1)
-        return cls(
-            (problem.machine.only(used),), (name,), (used,), given, modes, links, problem.labels, relations[~timed]
-        )
+        machine, name = problem.machine.only(used), problem.labels.context.machine
+        return cls((machine,), (name,), (used,), given, modes, links, problem.labels, relations[~timed])
 
     def __len__(self) -> int:
         return len(self.activities.family)

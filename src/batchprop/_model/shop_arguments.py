@@ -1,6 +1,7 @@
 """Makes a shop problem from records. Each field is checked here and nowhere else."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from operator import attrgetter
 from typing import Any, TypeVar
 
 import numpy as np
@@ -9,7 +10,8 @@ from batchprop._model import inputs, records
 from batchprop._model.arguments import checked_scales
 from batchprop._model.breaks import checked_breaks, checked_rule
 from batchprop._model.inputs import MAX_FAMILIES, MAX_TIME, MAX_WORK, Integers, show
-from batchprop._model.problem import Activities, Labels, Machine
+from batchprop._model.labels import Context, Labels
+from batchprop._model.problem import Activities, Machine
 from batchprop._model.setup_times import SetupTimes
 from batchprop._model.shop import Modes, ShopProblem
 from batchprop._model.vocabulary import NEVER, PRESENT, UNDECIDED, InputError
@@ -26,7 +28,8 @@ _Record = TypeVar("_Record")
 def listed(values: Any, name: str, kind: type[_Record], limit: int) -> tuple[_Record, ...]:
     if (count := inputs.length(values, name)) > limit:
         raise InputError(f"{name} has {count} entries; the limit is {limit}")
-    for i, value in enumerate(values := tuple(values)):
+    values = tuple(values)
+    for i, value in enumerate(values) if set(map(type, values)) != {kind} else ():
         if not isinstance(value, kind):
             raise InputError(f"{name}[{i}] is {show(value)}, not a batchprop.{kind.__name__}")
     return tuple(values)
@@ -54,7 +57,7 @@ def shop_from(
     shared: dict[bytes, SetupTimes] = {}
     shortest = np.full(len(names), NEVER)
     np.minimum.at(shortest, modes.activity, modes.duration)
-    optional = np.array([_flag(activity) for activity in activities], bool)
+    optional = np.array([it.optional is not False and _flag(it) for it in activities], bool)
     shop = ShopProblem(
         tuple(_machine(m, [family_names[f] for f in used], shared) for m, used in zip(machines, families, strict=True)),
         machine_names,
@@ -75,7 +78,7 @@ def shop_from(
         ),
         modes,
         _links(links, names),
-        Labels(names, family_names, **checked_scales(scales)),
+        Labels(names, family_names, context=scales.get("context", Context()), **checked_scales(scales)),
     )
     if (work := max(shop.work(), *(shop.on(m).work() for m in range(len(machines))), 0)) > MAX_WORK:
         raise InputError(
@@ -106,7 +109,7 @@ def _numbers(values: list[Any], place: Callable[[int], str], **limits: Any) -> I
 
 
 def _column(activities: Sequence[records.Activity], key: str, **limits: Any) -> Integers:
-    values = [getattr(activity, key) for activity in activities]
+    values = list(map(attrgetter(key), activities))
     return _numbers(values, lambda i: f"the {key} of activity {show(activities[i].name)}", **limits)
 
 
@@ -128,7 +131,7 @@ def _families(activities: Sequence[records.Activity]) -> tuple[tuple[str, ...], 
 def _modes(activities: Sequence[records.Activity], machines: Sequence[records.Machine], size: Integers) -> Modes:
     number = {machine.name: m for m, machine in enumerate(machines)}
     for activity in activities:
-        if not isinstance(activity.duration, Mapping):
+        if not isinstance(activity.duration, (dict, Mapping)):
             found = show(activity.duration)
             raise InputError(f"the duration of activity {show(activity.name)} is {found}, not a mapping from machines")
         if not activity.duration:

@@ -5,6 +5,8 @@ from enum import Enum
 from typing import Any
 
 from batchprop._model.inputs import Integers
+from batchprop._model.labels import Context, Labels
+from batchprop._model.schedule_table import Legend, schedule_table
 
 
 class SolveStatus(Enum):
@@ -56,6 +58,22 @@ class Solution:
     ends: Integers | None = None
     machines: list[str | None] | None = None
 
+    _legend = Legend()  # no field, so that `asdict` and `repr` leave it out
+
+    def table(self) -> dict[str, list[Any]]:
+        """The schedule as a list for each column, which `pandas.DataFrame` takes.
+
+        The columns are name, machine, batch, start and end; then due and lateness, if there are due dates; then those
+        carried from a table. The rows are in the order of the starts, and end with the activities that do not run.
+        Times are in the unit of the file, or are its dates.
+        """
+        return schedule_table(self, self._legend)
+
+    def __getstate__(self) -> dict[str, Any]:
+        labels, due = self._legend
+        return vars(self) | {"_legend": (vars(labels) | {"context": vars(labels.context)}, due)}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         Solution.__init__(self, *(state[name] for name in self.__match_args__[:6]))  # older pickles hold only these
-        vars(self).update(state)
+        labels, due = state.get("_legend", ({"context": {}}, None))
+        vars(self).update(state, _legend=Legend(Labels(**labels | {"context": Context(**labels["context"])}), due))

@@ -1,10 +1,11 @@
 """What all pictures share: the time axis, colours, boxes, names and the legend. It needs matplotlib."""
 
 from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps, rcParams
+from matplotlib import colormaps, dates, rcParams
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.collections import PolyCollection
@@ -14,14 +15,16 @@ from matplotlib.patches import Patch
 from matplotlib.text import Text
 
 from batchprop._model.inputs import Integers
-from batchprop._model.problem import Labels
+from batchprop._model.labels import Labels
 from batchprop._model.shop import ShopProblem
+from batchprop._model.units import SECONDS, written
 from batchprop._model.vocabulary import NEVER
 from batchprop._present.text import printable
 
 MAX_LABELS = 250
+ACTIVITIES = "activities"  # marks their boxes in a schedule
 _MAX_LEGEND = 18
-# Without the reds, which mark a conflict.
+ALARM = "#d00000"  # for a conflict, and for what is late. The palette has no reds.
 _PALETTE = [colormaps["tab20"](i) for i in (*range(0, 20, 2), *range(1, 20, 2)) if i not in (6, 7)]
 
 _Box = tuple[float, float, float, float]  # left, right, bottom, top
@@ -29,19 +32,46 @@ PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # a name is text
 
 
 class TimeAxis:
-    """Ticks to floats in the file's unit. Times far from 0 count from the first, or floats would blur them."""
+    """Ticks to floats: in matplotlib's days for dates, in hours for clock times, and else in the file's unit."""
 
     def __init__(self, labels: Labels, times: Iterable[int]) -> None:
         ticks = [int(time) for time in times] or [0]
         first, last = min(ticks), max(ticks)
+        # Times far from 0 count from the first, or floats would blur them.
         self.origin = first if abs(first) > 10**6 * (last - first + 1) else 0
         self.label = f"time since {labels.time(self.origin)}" if self.origin else "time"
-        self.unit = 10**labels.decimals
+        self.label += f" ({labels.context.unit})" if labels.context.unit else ""
+        self.unit, self.offset = float(labels.ticks_per_unit), 0.0
+        margin = (last - first) // 10
+        self.moment = labels.moment(first - margin) if labels.moment(last + margin) is not None else None
+        if self.moment is not None:
+            self.origin, self.label = first - margin, ""
+            self.unit /= (
+                SECONDS[labels.context.unit or "s"] / SECONDS["d" if isinstance(self.moment, datetime) else "h"]
+            )
+            if isinstance(self.moment, datetime):
+                self.offset = float(dates.date2num(self.moment.replace(tzinfo=None)))
+                days = dict.fromkeys(f"{labels.moment(time):%a %d %b %Y}" for time in (first, last))
+                self.label = f"{' to '.join(days)} {self.moment.tzname() or ''}"
+            else:
+                self.offset = self.moment / timedelta(hours=1)
         self.width = max(last - first, 1) / self.unit
         self.limits = (self.at(first) - 0.02 * self.width, self.at(last) + 0.02 * self.width)
 
     def at(self, time: int) -> float:
-        return self.limits[1] if time == NEVER else float((int(time) - self.origin) / self.unit)
+        return self.limits[1] if time == NEVER else self.offset + (int(time) - self.origin) / self.unit
+
+    def mark(self, ax: Axes) -> None:
+        ax.set_xlim(self.limits)
+        ax.set_xlabel(self.label)
+        if isinstance(self.moment, datetime):
+            ax.xaxis.set_major_locator(locator := dates.AutoDateLocator(UTC, minticks=4, maxticks=12))
+            formats = ["%Y", "%b", "%a %d", "%H:%M", "%H:%M", "%H:%M:%S"]
+            firsts = ["%Y", "%Y", "%a %d %b", "%a %d %b", "%H:%M", "%H:%M:%S"]
+            formatter = dates.ConciseDateFormatter(locator, UTC, formats, zero_formats=firsts, show_offset=False)
+            ax.xaxis.set_major_formatter(formatter)
+        elif self.moment is not None:
+            ax.xaxis.set_major_formatter(lambda hours, _: written(timedelta(seconds=round(hours * 3600))))
 
 
 class BoxLabel(Text):
@@ -96,7 +126,7 @@ def add_boxes(ax: Axes, boxes: Sequence[_Box], **style: Any) -> None:
 
 def add_breaks(ax: Axes, axis: TimeAxis, breaks: Integers, rows: tuple[float, float]) -> list[Patch]:
     """Veil the breaks that the axis shows. Returns the key for the legend, if there are any."""
-    edges = (breaks - axis.origin) / axis.unit
+    edges = axis.offset + (breaks - axis.origin) / axis.unit
     shown = edges[(edges[:, 1] >= axis.limits[0]) & (edges[:, 0] <= axis.limits[1])].tolist()
     veil: dict[str, Any] = {"facecolor": (0.45, 0.45, 0.5, 0.45), "edgecolor": "0.4", "linewidth": 0.5}
     add_boxes(ax, [(left, right, *rows) for left, right in shown], zorder=2, **veil)
@@ -121,8 +151,7 @@ def finish(ax: Axes, problem: ShopProblem, axis: TimeAxis, keys: list[Patch], *,
     legend = ax.legend(handles, ["x"] * len(handles), loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set(text=label, fontsize=9, **PLAIN)
-    ax.set_xlim(axis.limits)
-    ax.set_xlabel(axis.label)
+    axis.mark(ax)
     ax.grid(axis="x", color="0.9")
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
@@ -138,4 +167,6 @@ def fit_figure(figure: Figure, ax: Axes) -> None:
     height = max(
         3.4, 1.2 + (0.28 if rows <= 30 else 0.135) * rows, 1 + 0.22 * len(legend.get_texts() if legend else ())
     )
-    figure.set_size_inches(min(max(10, 0.16 * len(ax.texts)), 28), height)
+    boxes = sum(len(it.get_paths()) for it in ax.collections if it.get_gid() == ACTIVITIES)
+    lanes = max(len(ax.get_yticks()), 1) if ax.yaxis_inverted() else 1
+    figure.set_size_inches(min(max(11, 0.16 * boxes, 0.6 * boxes / lanes), 28), height)

@@ -14,14 +14,17 @@ from batchprop._present.text import counted, listing
 
 def explain(problem: Problem, conflict: list[int]) -> Iterator[str]:
     machine, given, name, time = problem.machine, problem.activities, problem.labels.name, problem.labels.time
+    length = problem.labels.length
     if (given.presence[conflict] == PRESENT | ABSENT).any():
         yield "It is required, and also marked absent."
         return
     if len(conflict) == 1 and (duration := given.duration[conflict[0]]) > (longest := given.max_duration[conflict[0]]):
-        yield f"It takes {time(duration)}, more than its max_duration of {time(longest)}."
+        yield f"It takes {length(duration)}, more than its max_duration of {length(longest)}."
         return
     families, calendar = np.unique(given.family[conflict]), machine.calendar()
     first, last = int(given.release[conflict].min()), int(given.deadline[conflict].max())
+    if len(conflict) == 1 and machine.break_rule != "pause" and given.latest_start[conflict[0]] != NEVER:
+        last = min(last, int(given.latest_start[conflict[0]] + given.duration[conflict[0]]))
     if (
         machine.initial_setup is not None
         and (ready := calendar.end_of(0, int(machine.initial_setup[families].min()))) > first
@@ -35,20 +38,22 @@ def explain(problem: Problem, conflict: list[int]) -> Iterator[str]:
     if last == NEVER:
         yield f"{has} the time from {time(first)} on."
     else:
-        outside = f", or {time(working)} without the breaks" if working < last - first else ""
-        yield f"{has} the time from {time(first)} to {time(last)}, which is {time(max(last - first, 0))}{outside}."
+        outside = f", or {length(working)} without the breaks" if working < last - first else ""
+        yield f"{has} the time from {time(first)} to {time(last)}, which is {length(max(last - first, 0))}{outside}."
     shift = calendar.longest_shift(first, last)
     if len(conflict) == 1 and machine.break_rule != "pause" and shift < last - first:
         lead = machine.setup_before(families[0], None) if machine.break_rule == "avoid_with_setup" else 0
         if shift < processing + lead:
-            both = f"{time(processing)} after a setup of {time(lead)}" if lead else time(processing)
-            yield f"It needs {both} in one piece, but the longest time there without a break is {time(shift)}."
+            both = f"{length(processing)} after a setup of {length(lead)}" if lead else length(processing)
+            yield f"It needs {both} in one piece, but the longest time there without a break is {length(shift)}."
             return
-    parts = f"{time(processing)} of processing"
+    parts = f"{length(processing)} of processing"
     if not machine.unary:
         parts += f" in {counted(batches, 'batch')}"
     yield (
-        f"{needs} {time(processing + setups)}: {parts} and {time(setups)} of setups." if setups else f"{needs} {parts}."
+        f"{needs} {length(processing + setups)}: {parts} and {length(setups)} of setups."
+        if setups
+        else f"{needs} {parts}."
     )
     members = set(conflict)
     rules = [(i, j, same) for i, j, same in problem.relations.tolist() if i in members and j in members]

@@ -1,13 +1,14 @@
 """What the reports and pictures tell, before it is put into any form."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from batchprop._engine.snapshot import narrowed, problem_of
-from batchprop._model.objective import decimals_of
-from batchprop._model.problem import Activities, Labels
+from batchprop._model.labels import Labels
+from batchprop._model.objective import counts_time, scale_of, term_scale
+from batchprop._model.problem import Activities
 from batchprop._model.shop import ShopProblem
 from batchprop._model.solution import Solution
 from batchprop._model.units import in_units
@@ -65,10 +66,22 @@ def batches_of(shop: ShopProblem, solution: Solution) -> Iterator[Batch]:
         previous[m] = row
 
 
-def objective_in_words(weights: Mapping[str, int], value: int, labels: Labels) -> str:
-    """As in "makespan 55"."""
-    name = next(iter(weights)) if list(weights.values()) == [1] else "objective"
-    return f"{name} {in_units(value, decimals_of(weights, labels))}"
+def cost_in_words(term: str, value: int, labels: Labels) -> str:
+    number = in_units(value, term_scale(term, labels), 3)
+    return labels.with_unit(number) if counts_time(term) else number
+
+
+def objective_in_words(weights: Mapping[str, int], value: int, labels: Labels) -> tuple[str, str]:
+    """As in "makespan" and "55"."""
+    if list(weights.values()) == [1]:
+        return next(iter(weights)), cost_in_words(next(iter(weights)), value, labels)
+    return "objective", in_units(value, scale_of(weights, labels), 3)
+
+
+def late_activities(shop: ShopProblem, batches: Iterable[Batch]) -> dict[int, int]:
+    """The end of each, in the order of the starts."""
+    due: list[int] = shop.activities.due.tolist()
+    return {i: batch.end for batch in batches for i in batch.activities if batch.end > due[i]}
 
 
 def direct_precedences(resource: Resource) -> list[list[int]] | None:

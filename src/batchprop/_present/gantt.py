@@ -1,16 +1,26 @@
 """Draws a schedule. It needs matplotlib."""
 
+from collections.abc import Container
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from batchprop._model.objective import term_decimals
 from batchprop._model.shop import ShopProblem
 from batchprop._model.solution import Solution
-from batchprop._model.units import in_units
-from batchprop._present.canvas import MAX_LABELS, BoxLabel, TimeAxis, add_boxes, add_breaks, as_tick, colour_of, short
-from batchprop._present.findings import Batch, batches_of
+from batchprop._present.canvas import (
+    ACTIVITIES,
+    ALARM,
+    MAX_LABELS,
+    BoxLabel,
+    TimeAxis,
+    add_boxes,
+    add_breaks,
+    as_tick,
+    colour_of,
+    short,
+)
+from batchprop._present.findings import Batch, batches_of, cost_in_words, late_activities
 
 _HATCHED: dict[str, Any] = {"facecolor": "0.95", "edgecolor": "0.65", "hatch": "////", "linewidth": 0}
 
@@ -22,16 +32,19 @@ def draw_schedule(ax: Axes, shop: ShopProblem, solution: Solution, *, in_rows: b
     lanes = _machine_rows(ax, shop) if in_rows else [_load_axis(ax, shop)]
     setups = [(axis.at(batch.setup_start), axis.at(batch.start), *lanes[batch.machine]) for batch in batches]
     add_boxes(ax, [box for box in setups if box[0] < box[1]], **_HATCHED)
-    _add_activities(ax, shop, axis, batches, lanes)
+    late = late_activities(shop, batches)
+    _add_activities(ax, shop, axis, batches, lanes, late)
     keys = [Patch(label="setup", **_HATCHED)] * (not in_rows or any(batch.setup for batch in batches))
+    keys += [Patch(label="late", facecolor="none", edgecolor=ALARM, linewidth=1.8)] * bool(late)
     veils = [
         add_breaks(ax, axis, machine.breaks, lane if in_rows else ax.get_ylim())
         for machine, lane in zip(shop.machines, lanes, strict=True)
         if len(machine.breaks)
     ]
-    costs = solution.costs or {"objective": solution.objective or 0}
-    values = ", ".join(f"{term} {in_units(value, term_decimals(term, labels))}" for term, value in costs.items())
-    ax.set_title(f"Schedule: {solution.status.value}, {values}", loc="left")
+    values = [f"{term} {cost_in_words(term, value, labels)}" for term, value in solution.costs.items()]
+    values = values or [f"objective {labels.length(solution.objective or 0)}"]
+    values += [f"{len(late)} late"] * bool(late)
+    ax.set_title(f"Schedule: {solution.status.value}, {', '.join(values)}", loc="left")
     return axis, keys + max(veils, key=len, default=[])
 
 
@@ -61,22 +74,44 @@ def _load_axis(ax: Axes, shop: ShopProblem) -> tuple[float, float]:
 
 
 def _add_activities(
-    ax: Axes, shop: ShopProblem, axis: TimeAxis, batches: list[Batch], lanes: list[tuple[float, float]]
+    ax: Axes,
+    shop: ShopProblem,
+    axis: TimeAxis,
+    batches: list[Batch],
+    lanes: list[tuple[float, float]],
+    late: Container[int],
 ) -> None:
-    boxes, colours, edges, kind = [], [], [], _kinds(shop)
+    boxes, colours, edges, framed, kind = [], [], [], [], _kinds(shop)
     for batch in batches:
         machine, (bottom, ceiling) = shop.machines[batch.machine], lanes[batch.machine]
         left, right, unit = axis.at(batch.start), axis.at(batch.end), (ceiling - bottom) / machine.capacity
         for i in batch.activities:
             top = bottom + unit * (1 if machine.unary else int(shop.activities.size[i]))
             boxes.append((left, right, bottom, top))
+            framed += boxes[-1:] if i in late else []
             colours.append(colour_of(kind[i], 0.8))
             edges.append(colours[-1] if left == right else "white")
             if len(shop) <= MAX_LABELS:
                 halo = {"facecolor": "white", "linewidth": 0, "pad": 1} if left == right else None
                 ax.add_artist(BoxLabel(shop.labels.name(i), boxes[-1], fontsize=8 if len(shop) <= 40 else 6, bbox=halo))
             bottom = top
-    add_boxes(ax, boxes, facecolors=colours, edgecolors=edges, linewidths=1.2 if len(shop) <= MAX_LABELS else 0.3)
+    add_boxes(
+        ax,
+        boxes,
+        facecolors=colours,
+        edgecolors=edges,
+        gid=ACTIVITIES,
+        linewidths=1.2 if len(shop) <= MAX_LABELS else 0.3,
+    )
+    if framed:
+        add_boxes(
+            ax,
+            framed,
+            facecolors="none",
+            edgecolors=ALARM,
+            linewidths=1.8 if len(shop) <= MAX_LABELS else 0.7,
+            zorder=2.5,
+        )
 
 
 def _kinds(shop: ShopProblem) -> list[int]:

@@ -1,11 +1,13 @@
-"""What the command prints for programs. Times are in the file's own unit."""
+"""What the command prints for programs. Times are in the file's own unit, or are its dates."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from batchprop._engine.snapshot import problem_of
-from batchprop._model.objective import decimals_of, term_decimals
+from batchprop._model.labels import Labels
+from batchprop._model.objective import scale_of, term_scale
 from batchprop._model.solution import Solution
-from batchprop._model.vocabulary import Status
+from batchprop._model.vocabulary import NEVER, Status
 from batchprop._present.findings import PRESENCE, Conflict, as_given, as_narrowed, batches_of, direct_precedences
 from batchprop.formats import _json_text
 from batchprop.formats._json_shop_writer import objective_entry
@@ -13,8 +15,22 @@ from batchprop.resource import Resource
 from batchprop.shop import Shop
 
 
-def of_propagation(problem: Resource | Shop, status: Status, conflict: Conflict | None) -> str:
-    time = partial(_json_text.number, decimals=problem.decimals)
+def dumps(document: dict[str, object], notes: Sequence[str]) -> str:
+    return _json_text.dumps(document | ({"notes": list(notes)} if notes else {}), ensure_ascii=True)
+
+
+def _time(labels: Labels, ticks: int) -> object:
+    moment = None if ticks == NEVER else labels.moment(ticks)
+    return _json_text.ratio(ticks, labels.ticks_per_unit) if moment is None else moment
+
+
+def _unit(labels: Labels) -> dict[str, object]:
+    return {key: value for key in ("unit", "origin") if (value := getattr(labels.context, key)) is not None}
+
+
+def of_propagation(problem: Resource | Shop, status: Status, conflict: Conflict | None) -> dict[str, object]:
+    labels = as_given(problem).labels
+    time = partial(_time, labels)
     now, names = as_narrowed(problem), problem.names
     all_bounds = isinstance(problem, Shop) or problem_of(problem).ends_float()
     activities: list[dict[str, object]] = []
@@ -29,14 +45,14 @@ def of_propagation(problem: Resource | Shop, status: Status, conflict: Conflict 
     document: dict[str, object] = {"status": status.name.lower(), "activities": activities}
     if status and isinstance(problem, Resource) and (successors := direct_precedences(problem)) is not None:
         document["precedences"] = [[names[i], names[j]] for i, later in enumerate(successors) for j in later]
-    return _json_text.dumps(document | _of_conflict(names, conflict), ensure_ascii=True)
+    return document | _of_conflict(names, conflict) | _unit(labels)
 
 
 def of_solution(
     problem: Resource | Shop, solution: Solution, weights: dict[str, int], conflict: Conflict | None
-) -> str:
-    shop, names, number = as_given(problem), problem.names, _json_text.number
-    labels, time = shop.labels, partial(number, decimals=problem.decimals)
+) -> dict[str, object]:
+    shop, names, number, ratio = as_given(problem), problem.names, _json_text.number, _json_text.ratio
+    labels, time, due = shop.labels, partial(_time, shop.labels), shop.activities.due.tolist()
     nowhere = {"machine": None} if isinstance(problem, Shop) else {}
     activities: list[dict[str, object]] = [{"name": name, **nowhere, "start": None, "end": None} for name in names]
     batches = []
@@ -45,27 +61,29 @@ def of_solution(
         span = {"start": time(batch.start), "end": time(batch.end)}
         for i in batch.activities:
             activities[i].update(**place, **span)
+            if due[i] != NEVER:
+                activities[i].update(due=time(due[i]), lateness=ratio(batch.end - due[i], labels.ticks_per_unit))
         batches.append(
             {
                 **place,
                 "family": labels.family(batch.family) or None,
                 **span,
                 "load": number(batch.load, 0 if shop.machines[batch.machine].unary else labels.size_decimals),
-                "setup": time(batch.setup),
+                "setup": ratio(batch.setup, labels.ticks_per_unit),
                 "activities": [names[i] for i in batch.activities],
             }
         )
     document: dict[str, object] = {
         "status": solution.status.value,
-        "objective": number(solution.objective, decimals_of(weights, labels)),
+        "objective": ratio(solution.objective, scale_of(weights, labels)),
         "minimised": next(iter(weights)) if list(weights.values()) == [1] else objective_entry(weights, labels),
-        "costs": {term: number(value, term_decimals(term, labels)) for term, value in solution.costs.items()},
-        "bound": number(solution.bound, decimals_of(weights, labels)),
+        "costs": {term: ratio(value, term_scale(term, labels)) for term, value in solution.costs.items()},
+        "bound": ratio(solution.bound, scale_of(weights, labels)),
         "nodes": solution.nodes,
         "activities": activities,
         "batches": batches,
     }
-    return _json_text.dumps(document | _of_conflict(names, conflict), ensure_ascii=True)
+    return document | _of_conflict(names, conflict) | _unit(labels)
 
 
 def _of_conflict(names: tuple[str, ...], conflict: Conflict | None) -> dict[str, object]:

@@ -2,8 +2,9 @@
 
 import sys
 import time
+from functools import partial
 
-from batchprop._model.objective import decimals_of
+from batchprop._model.objective import scale_of
 from batchprop._model.units import in_units
 from batchprop._search.run import Run
 
@@ -20,9 +21,9 @@ class Progress:
     def draw(self) -> None:
         if self.run is not None and (now := time.monotonic()) - self.drawn >= 0.2:
             goal, standings = self.run.goal, self.run.standings
-            decimals = decimals_of(goal.terms, goal.whole.labels)
-            best = "none" if standings.best is None else in_units(goal.value(standings.best.objective), decimals)
-            line = f"best {best}  bound {in_units(goal.value(standings.bound), decimals)}  nodes {self.run.nodes:,}"
+            shown = partial(in_units, scale=scale_of(goal.terms, goal.whole.labels), endless=3)
+            best = "none" if standings.best is None else shown(goal.value(standings.best.objective))
+            line = f"best {best}  bound {shown(goal.value(standings.bound))}  nodes {self.run.nodes:,}"
             line += f"  time {now - self.started:.1f} s"
             self.drawn, self.width = now, max(self.width, len(line))
             print(f"\r{line:{self.width}}", end="", file=sys.stderr, flush=True)

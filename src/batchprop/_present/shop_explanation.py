@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from batchprop._model.problem import Labels
+from batchprop._model.labels import Labels
 from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT
 from batchprop._present.explanation import explain
@@ -24,7 +24,7 @@ def explain_shop(shop: ShopProblem, conflict: list[int]) -> Iterator[str]:
     elif len(part.links):
         yield _along_the_links(part, labels) or "No order of them keeps to their windows, the machines and these links:"
         for before, after, least, most in part.links.tolist():
-            limits = [f"at least {labels.time(least)}"] * (least > 0) + [f"at most {labels.time(most)}"] * (
+            limits = [f"at least {labels.length(least)}"] * (least > 0) + [f"at most {labels.length(most)}"] * (
                 most < NEVER
             )
             wait = f", with a wait of {listing(limits)}" if limits else ""

@@ -1,14 +1,15 @@
-"""What the command prints for people. Times are in the file's own unit."""
+"""What the command prints for people. Times are in the file's own unit, or are its dates."""
 
+import textwrap
+from collections.abc import Sequence
 from itertools import groupby
-from operator import attrgetter
 
 import numpy as np
 
 from batchprop._engine.snapshot import problem_of
 from batchprop._model.inputs import MAX_TIME
-from batchprop._model.objective import decimals_of, term_decimals
-from batchprop._model.problem import Labels
+from batchprop._model.labels import Labels
+from batchprop._model.objective import scale_of, term_scale
 from batchprop._model.shop import ShopProblem
 from batchprop._model.solution import Solution, SolveStatus
 from batchprop._model.units import in_units
@@ -17,11 +18,14 @@ from batchprop._present.explanation import explain
 from batchprop._present.findings import (
     MAX_LISTED,
     PRESENCE,
+    Batch,
     Conflict,
     as_given,
     as_narrowed,
     batches_of,
+    cost_in_words,
     direct_precedences,
+    late_activities,
     objective_in_words,
 )
 from batchprop._present.shop_explanation import explain_shop
@@ -63,42 +67,76 @@ def of_solution(
     labels, summary = shop.labels, f"{_heading(problem, shop)}: {solution.status.value}"
     if solution.bound is None:
         return page([f"{summary}. No schedule exists ({solution.nodes:,} nodes)."])
-    name, bound = objective_in_words(weights, solution.bound, labels).split()
+    name, bound = objective_in_words(weights, solution.bound, labels)
     bound = f"bound {bound}, {solution.nodes:,} nodes"
     if solution.objective is None or solution.starts is None:
         return page([f"{summary}. Stopped before any schedule was found ({name} {bound})."])
     left_out = ", ".join(map(labels.name, np.flatnonzero(solution.starts == NEVER).tolist()))
     proof = "" if solution.status is SolveStatus.OPTIMAL else ", not proved best"
+    batches = list(batches_of(shop, solution))
     return page(
-        [f"{summary}, {objective_in_words(weights, solution.objective, labels)}{proof} ({bound})."],
+        [f"{summary}, {' '.join(objective_in_words(weights, solution.objective, labels))}{proof} ({bound})."],
         _breakdown(solution.costs, weights, labels) if name == "objective" else [],
-        _schedule(problem, shop, solution),
+        _schedule(problem, shop, batches),
+        _late(shop, batches),
         [printable(f"Left out, as optional or absent: {left_out}")] if left_out else [],
     )
 
 
+def of_notes(notes: Sequence[str]) -> str:
+    """A last paragraph."""
+    lines = [textwrap.fill(printable(note), 118, subsequent_indent="  ", break_on_hyphens=False) for note in notes]
+    return "\n" + page(lines) if notes else ""
+
+
 def _breakdown(costs: dict[str, int], weights: dict[str, int], labels: Labels) -> list[str]:
-    rows, finest = [["term", "value", "weight", "cost"]], decimals_of(weights, labels)
+    rows, finest = [["term", "value", "weight", "cost"]], scale_of(weights, labels)
     for term, weight in weights.items():
-        own = term_decimals(term, labels)
-        rows.append([term, *map(in_units, (costs[term], weight, weight * costs[term]), (own, finest - own, finest))])
+        shares = in_units(weight, finest // term_scale(term, labels), 3), in_units(weight * costs[term], finest, 3)
+        rows.append([term, cost_in_words(term, costs[term], labels), *shares])
     return table("<>>>", rows)
 
 
-def _schedule(problem: Resource | Shop, shop: ShopProblem, solution: Solution) -> list[str]:
-    """Machine by machine."""
+def _schedule(problem: Resource | Shop, shop: ShopProblem, batches: list[Batch]) -> list[str]:
+    """Machine by machine, with the breaks between the batches."""
     labels, rows = shop.labels, [["machine", "batch", "family", "setup", "start", "end", "load", "activities"]]
-    for m, batches in groupby(sorted(batches_of(shop, solution), key=attrgetter("machine")), attrgetter("machine")):
-        machine = shop.machines[m]
-        for number, batch in enumerate(batches, 1):
+    numbered = sorted(enumerate(batches, 1), key=lambda entry: entry[1].machine)
+    for m, own in groupby(numbered, lambda entry: entry[1].machine):
+        machine, name, previous = shop.machines[m], shop.machine_names[m], None
+        for number, batch in own:
+            rows += [] if previous is None else _breaks_between(shop, m, previous.start, batch.start)
             load = "1/1" if machine.unary else f"{labels.size(batch.load)}/{labels.size(machine.capacity)}"
-            times = map(labels.time, (batch.setup, batch.start, batch.end))
+            times = labels.length(batch.setup), labels.time(batch.start), labels.time(batch.end)
             members = ", ".join(map(labels.name, batch.activities))
-            rows.append([shop.machine_names[m], str(number), labels.family(batch.family), *times, load, members])
+            rows.append([name, str(number), labels.family(batch.family), *times, load, members])
+            previous = batch
+        rows += [] if previous is None else _breaks_between(shop, m, previous.start, previous.end)
     if isinstance(problem, Resource):
         return table(" ><>>>><", rows)
-    setup, load = (" >"[any(row[column] not in ("0", "1/1") for row in rows[1:])] for column in (3, 6))
+    setup, load = (" >"[any(row[column] not in ("", "0", "1/1") for row in rows[1:])] for column in (3, 6))
     return table(f"<>{_family_column(problem)}{setup}>>{load}<", rows)
+
+
+def _breaks_between(shop: ShopProblem, m: int, first: int, last: int) -> list[list[str]]:
+    """Those that start in this time: a row for each, or one for all if they are many."""
+    breaks = shop.machines[m].breaks
+    low, high = np.searchsorted(breaks[:, 0], [first, last]).tolist() if len(breaks) else (0, 0)
+    if high - low > 3:
+        spans = [(breaks[low, 0], breaks[high - 1, 1], f"({high - low} breaks)")]
+    else:
+        spans = [(start, end, "(break)") for start, end in breaks[low:high]]
+    time = shop.labels.time
+    return [[shop.machine_names[m], "", "", "", time(start), time(end), "", what] for start, end, what in spans]
+
+
+def _late(shop: ShopProblem, batches: list[Batch]) -> list[str]:
+    labels, due, late = shop.labels, shop.activities.due, late_activities(shop, batches)
+    if not late:
+        return ["No activity is late."] if (due != NEVER).any() else []
+    rows = [
+        [labels.name(i), labels.time(due[i]), labels.time(end), labels.length(end - due[i])] for i, end in late.items()
+    ]
+    return table("<>>>", [["late", "due", "end", "by"], *rows])
 
 
 def _family_column(problem: Resource | Shop) -> str:
@@ -132,12 +170,14 @@ def _of_conflict(problem: Resource | Shop, shop: ShopProblem, conflict: Conflict
     limits = {key: none for key, none in limits.items() if (getattr(given, key)[conflict.activities] != none).any()}
     rows = [["activity", "family", "size", "duration", "release", "deadline", *limits]]
     for i in conflict.activities:
-        times = [labels.time(column[i]) for column in (given.duration, given.release, given.deadline)]
-        times += [
-            "none" if (time := getattr(given, key)[i]) == none else labels.time(time) for key, none in limits.items()
-        ]
+        times = [labels.length(given.duration[i]), labels.time(given.release[i]), labels.time(given.deadline[i])]
+        for key, none in limits.items():
+            shown, limit = labels.length if key == "max_duration" else labels.time, getattr(given, key)[i]
+            times.append("none" if limit == none else shown(limit))
         if isinstance(problem, Shop):
-            times[0] = ", ".join(f"{labels.time(time)} on {on}" for on, time in problem.activities[i].duration.items())
+            times[0] = ", ".join(
+                f"{labels.length(time)} on {on}" for on, time in problem.activities[i].duration.items()
+            )
         rows.append([labels.name(i), labels.family(given.family[i]), labels.size(given.size[i]), *times])
     size = " " if all(machine.unary for machine in shop.machines) else ">"
     alignment = f"<{_family_column(problem)}{size}" + ">" * (3 + len(limits))

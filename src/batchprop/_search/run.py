@@ -9,6 +9,7 @@ import numpy as np
 
 from batchprop._check.costs import Batches, costs_of
 from batchprop._model import inputs
+from batchprop._model.schedule_table import Legend
 from batchprop._model.solution import Solution, SolveStatus
 from batchprop._model.vocabulary import NEVER, Filter
 from batchprop._search.goal import Goal
@@ -111,7 +112,7 @@ class Run:
         batches = [members[a:b] for a, b in pairwise([*firsts.tolist(), len(table)])]
         lengths = np.maximum.reduceat(modes.duration, firsts)
         columns = Batches(modes.machine[firsts], whole.activities.family[activity[firsts]], lengths)
-        return Solution(
+        solution = Solution(
             SolveStatus.OPTIMAL if schedule.objective == bound else SolveStatus.FEASIBLE,
             starts.copy(),
             [batches[i] for i in np.argsort(table[firsts, START], kind="stable").tolist()],
@@ -122,3 +123,5 @@ class Run:
             ends.copy(),
             [None if m == NEVER else whole.machine_names[m] for m in machine.tolist()] if goal.is_shop else None,
         )
+        vars(solution)["_legend"] = Legend(whole.labels, whole.activities.due)
+        return solution

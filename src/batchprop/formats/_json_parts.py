@@ -1,13 +1,15 @@
 """What the JSON of one machine and that of a shop have in common."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from datetime import datetime, timedelta
 from typing import Any
 
 from batchprop._model.breaks import BREAK_RULES, BreakRule
+from batchprop._model.labels import SCALES, Context, Labels
 from batchprop._model.objective import Objective, checked_weights, in_ticks
-from batchprop._model.problem import SCALES, Labels
-from batchprop._model.units import MAX_DECIMALS
+from batchprop._model.units import MAX_DECIMALS, SECONDS, Moment
 from batchprop._model.vocabulary import InputError
 from batchprop.formats._json_tree import Node
 from batchprop.formats._numbers import Number, Scale, Scales
@@ -27,6 +29,37 @@ def read_decimals(scales: Scales, top: dict[str, Node]) -> None:
             if top[key].numeral() not in map(str, range(MAX_DECIMALS + 1)):
                 top[key].expected(f"a whole number from 0 to {MAX_DECIMALS}")
             scale.decimals = int(top[key].numeral())
+
+
+def read_clock(top: dict[str, Node]) -> Context:
+    """What the times stand for, in a file that was written from tables."""
+    if "clock" not in top:
+        return Context()
+    fields = top["clock"].fields(("unit", "parts", "origin"))
+    unit, parts, origin = (fields.get(key) for key in ("unit", "parts", "origin"))
+    if unit and unit.name() not in SECONDS:
+        unit.expected(f"one of {', '.join(SECONDS)}")
+    if parts and not re.fullmatch(r"[1-9]\d{0,19}", parts.numeral()):
+        parts.expected("a whole number from 1")
+    if origin and not unit:
+        origin.fail("an origin needs a unit")
+    return Context(unit and unit.name(), int(parts.numeral()) if parts else 1, origin and _moment(origin))
+
+
+def _moment(node: Node) -> Moment:
+    if clock := re.fullmatch(r"(-?)(\d{1,6}):(\d\d):(\d\d(?:\.\d+)?)", node.name()):
+        return timedelta(0, int(clock[2]) * 3600 + int(clock[3]) * 60 + float(clock[4])) * (-1 if clock[1] else 1)
+    try:
+        return datetime.fromisoformat(node.name())
+    except ValueError:
+        node.expected("a time such as 2026-03-02T08:30:00 or 08:30:00")
+
+
+def clock_entry(context: Context) -> dict[str, object]:
+    """Nothing, where the numbers say all."""
+    entry = {"unit": context.unit, "parts": context.parts if context.parts > 1 else None, "origin": context.origin}
+    needed = context.parts > 1 or context.origin is not None
+    return {"clock": {key: value for key, value in entry.items() if value is not None}} if needed else {}
 
 
 def read_break_rule(fields: dict[str, Node]) -> BreakRule:

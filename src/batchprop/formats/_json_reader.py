@@ -3,8 +3,8 @@
 from itertools import islice
 
 from batchprop._model.inputs import show, suggestion
+from batchprop._model.labels import SCALES
 from batchprop._model.objective import Objective
-from batchprop._model.problem import SCALES
 from batchprop.formats import _json_parts
 from batchprop.formats._json_tree import Node
 from batchprop.formats._numbers import Number, Scale
@@ -14,6 +14,7 @@ from batchprop.resource import Resource
 _KEYS = (
     "version",
     *SCALES,
+    "clock",
     "objective",
     "capacity",
     "families",
@@ -35,7 +36,7 @@ def read(root: Node) -> tuple[Resource, Objective | None]:
     top = root.fields(_KEYS)
     if "activities" not in top:
         root.fail("the key 'activities' is missing")
-    plant = Plant(root.source.name)
+    plant = Plant(root.source.name, context=_json_parts.read_clock(top))
     _json_parts.read_decimals(plant.scales, top)
     if "capacity" in top:
         plant.set_capacity(top["capacity"].numeral(), top["capacity"])

@@ -2,11 +2,12 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import fields as fields_of
+from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
 from batchprop._model.inputs import show
-from batchprop._model.problem import SCALES
+from batchprop._model.labels import SCALES
 from batchprop._model.records import Activity, Link, Machine
 from batchprop._model.shop_arguments import MAX_MACHINES, unknown
 from batchprop.formats import _json_parts
@@ -15,7 +16,7 @@ from batchprop.formats._numbers import ONE, ZERO, Number, Scale, Scales
 from batchprop.formats._plant import MAX_FILE_ACTIVITIES
 from batchprop.formats._records import Records
 
-_KEYS = ("version", *SCALES, "objective", "machines", "activities", "links", "precedences", "same_batch")
+_KEYS = ("version", *SCALES, "clock", "objective", "machines", "activities", "links", "precedences", "same_batch")
 _MACHINE_KEYS, _ACTIVITY_KEYS, _LINK_KEYS = ([key.name for key in fields_of(it)] for it in (Machine, Activity, Link))
 _BOUNDS = ("latest_start", "earliest_end")
 
@@ -53,7 +54,7 @@ def read(root: Node) -> Records:
         [Activity(name, **_whole(fields)) for name, fields in activities.items()],
         [Link(**_whole(fields)) for fields in links],
         _json_parts.read_objective(top.get("objective"), labels),
-        labels,
+        replace(labels, context=_json_parts.read_clock(top)),
         list(_relations(top, {name: i for i, name in enumerate(activities)}, len(machines))),
         _whole(bounds),
         absent,

@@ -5,21 +5,22 @@ from itertools import pairwise
 from typing import Any
 
 from batchprop._model.inputs import MAX_TIME
-from batchprop._model.objective import decimals_of, term_decimals
-from batchprop._model.problem import Labels
+from batchprop._model.labels import Labels
+from batchprop._model.objective import scale_of, term_scale
 from batchprop._model.records import Machine
 from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT
 from batchprop._network.snapshot import narrowed, problem_of
-from batchprop.formats._json_parts import NamedFamilies
-from batchprop.formats._json_text import number
+from batchprop.formats._json_parts import NamedFamilies, clock_entry
+from batchprop.formats._json_text import number, ratio
 from batchprop.shop import Shop
 
 
 def document_of(shop: Shop) -> dict[str, object]:
     problem = problem_of(shop)
-    labels, objective = problem.labels, shop.objective
+    labels, objective = problem.labels.in_parts(), shop.objective
     document: dict[str, object] = {"version": 2} | {key: value for key, value in labels.scales().items() if value}
+    document |= clock_entry(problem.labels.context)
     if objective is not None:
         document["objective"] = objective if isinstance(objective, str) else objective_entry(objective, labels)
     machines = document["machines"] = [_machine(machine, labels) for machine in shop.machines]
@@ -37,8 +38,8 @@ def document_of(shop: Shop) -> dict[str, object]:
 
 def objective_entry(weights: Mapping[str, int], labels: Labels) -> dict[str, object]:
     """The weights for the units of the file."""
-    finest = decimals_of(weights, labels)
-    return {term: number(weight, finest - term_decimals(term, labels)) for term, weight in weights.items()}
+    finest = scale_of(weights, labels)
+    return {term: ratio(weight, finest // term_scale(term, labels)) for term, weight in weights.items()}
 
 
 def _scaled(value: Any, decimals: int) -> object:

@@ -1,40 +1,53 @@
 """Writes JSON whose decimal numbers are exact, which `json.dumps` cannot do."""
 
 import json
+import math
+from datetime import date, datetime, time, timedelta
 
-from batchprop._model.units import in_units
+from batchprop._model.units import in_units, written
 from batchprop._model.vocabulary import NEVER
 
 
-class _Literal(str):
-    pass
+class Literal(str):
+    """The digits of a number."""
 
 
-def number(ticks: int | None, decimals: int) -> _Literal | None:
-    return None if ticks is None or ticks == NEVER else _Literal(in_units(ticks, decimals))
+def ratio(ticks: int | None, scale: int) -> Literal | None:
+    return None if ticks is None or ticks == NEVER else Literal(in_units(ticks, scale))
+
+
+def number(ticks: int | None, decimals: int) -> Literal | None:
+    return ratio(ticks, 10**decimals)
+
+
+def inline(value: object, *, ensure_ascii: bool) -> str:
+    if isinstance(value, dict | list):
+        return _wrap(value, ", ".join(_entries(value, ensure_ascii)))
+    if isinstance(value, date | time | timedelta):
+        value = written(value, iso=True) if isinstance(value, datetime | timedelta) else value.isoformat()
+    elif isinstance(value, float) and not math.isfinite(value):
+        value = str(value)
+    return value if isinstance(value, Literal) else json.dumps(value, ensure_ascii=ensure_ascii)
+
+
+def _entries(value: dict[str, object] | list[object], ensure_ascii: bool) -> list[str]:
+    if isinstance(value, list):
+        return [inline(entry, ensure_ascii=ensure_ascii) for entry in value]
+    return list(map("{}: {}".format, _entries([*value], ensure_ascii), _entries([*value.values()], ensure_ascii)))
+
+
+def _wrap(value: object, text: str) -> str:
+    return f"{{{text}}}" if isinstance(value, dict) else f"[{text}]"
 
 
 def dumps(document: dict[str, object], *, ensure_ascii: bool) -> str:
     """An object with a line for each key, and one for each entry of a list or table of compound values."""
 
-    def inline(value: object) -> str:
-        if isinstance(value, dict | list):
-            return wrap(value, ", ".join(entries(value)))
-        return value if isinstance(value, _Literal) else json.dumps(value, ensure_ascii=ensure_ascii)
-
-    def entries(value: dict[str, object] | list[object]) -> list[str]:
-        if isinstance(value, dict):
-            return [f"{inline(key)}: {inline(entry)}" for key, entry in value.items()]
-        return [inline(entry) for entry in value]
-
-    def wrap(value: object, text: str) -> str:
-        return f"{{{text}}}" if isinstance(value, dict) else f"[{text}]"
-
     def block(value: object) -> str:
         if isinstance(value, dict | list):
             first = next(iter(value.values() if isinstance(value, dict) else value), None)
             if isinstance(first, dict | list):
-                return wrap(value, "\n    " + ",\n    ".join(entries(value)) + "\n  ")
-        return inline(value)
+                return _wrap(value, "\n    " + ",\n    ".join(_entries(value, ensure_ascii)) + "\n  ")
+        return inline(value, ensure_ascii=ensure_ascii)
 
-    return "{\n" + ",\n".join(f"  {inline(key)}: {block(value)}" for key, value in document.items()) + "\n}\n"
+    return "{\n" + ",\n".join(f"  {json.dumps(key)}: {block(value)}" for key, value in document.items()) + "\n}\n"

@@ -8,6 +8,7 @@ from batchprop._model.problem import Activities, Problem
 from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT, InputError
 from batchprop._network import snapshot as shops
 from batchprop.formats import _json_shop_writer, _json_text
+from batchprop.formats._json_parts import clock_entry
 from batchprop.formats._plant import MAX_FILE_ACTIVITIES
 from batchprop.formats._text import MAX_BYTES
 from batchprop.resource import Resource
@@ -15,7 +16,7 @@ from batchprop.shop import Shop
 
 # Than version 1:
 _LATER_KEYS = {"breaks", "break_rule", "setup_cost", "initial_setup_cost", "cost_decimals", "weight_decimals"}
-_LATER_KEYS |= {"max_duration", "latest_start", "earliest_end", "due", "weight"}
+_LATER_KEYS |= {"max_duration", "latest_start", "earliest_end", "due", "weight", "clock"}
 
 
 def encode(resource: Resource | Shop) -> bytes:
@@ -42,6 +43,7 @@ def _machine(problem: Problem, families: tuple[str, ...]) -> dict[str, object]:
     machine, labels = problem.machine, problem.labels
     time = partial(_json_text.number, decimals=labels.decimals)
     keys: dict[str, object] = {key: decimals for key, decimals in labels.scales().items() if decimals}
+    keys |= clock_entry(labels.context)
     if not machine.unary:
         keys["capacity"] = _json_text.number(machine.capacity, labels.size_decimals)
     if machine.processing is None:

@@ -4,12 +4,12 @@ import re
 from typing import NamedTuple
 
 from batchprop._model.inputs import MAX_TIME, show
-from batchprop._model.problem import Labels
-from batchprop._model.units import MAX_DECIMALS
+from batchprop._model.labels import Labels
+from batchprop._model.units import MAX_DECIMALS, in_units
 from batchprop._model.vocabulary import InputError
 
-_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,4}))?", re.ASCII)
-_LONGEST = 100  # characters
+DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,4}))?", re.ASCII)
+LONGEST = 100  # characters
 
 
 class Number(NamedTuple):
@@ -17,6 +17,9 @@ class Number(NamedTuple):
 
     digits: int
     decimals: int
+
+    def __str__(self) -> str:
+        return in_units(self.digits, 10**self.decimals)
 
 
 ZERO, ONE = Number(0, 0), Number(1, 0)
@@ -77,13 +80,13 @@ class Scales(NamedTuple):
         """Once all is read."""
         for scale in self:
             scale.check_range()
-        return Labels(None, None, *(scale.decimals for scale in self))
+        return Labels(None, None, self.times.decimals, self.sizes.decimals, self.costs.decimals, self.weights.decimals)
 
 
 def _parse(text: str, place: object, what: str) -> Number:
-    match = _DECIMAL.fullmatch(text) if len(text) <= _LONGEST else None
+    match = DECIMAL.fullmatch(text) if len(text) <= LONGEST else None
     if match is None:
-        looks_like_date = re.search(r"\d[-/:.]\d+[-/:.]\d|\d:\d\d", text[:_LONGEST])
+        looks_like_date = re.search(r"\d[-/:.]\d+[-/:.]\d|\d:\d\d", text[:LONGEST])
         hint = "; write dates and times as numbers, such as minutes from the start" if looks_like_date else ""
         raise InputError(f"{place}: {what} is {show(text)}, not a number{hint}")
     sign, whole, fraction, exponent = match.groups("")

@@ -1,16 +1,20 @@
-"""What every reader fills in: a machine by names and decimal numbers, with the checks that all formats share."""
+"""One machine by names and decimal numbers, as readers fill it in, and the resource that it comes to."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from operator import attrgetter
 from typing import Any, NoReturn
 
 import numpy as np
 
-from batchprop._engine import native
+from batchprop._engine import snapshot
+from batchprop._model.arguments import problem_from
+from batchprop._model.breaks import BreakRule
 from batchprop._model.inputs import MAX_FAMILIES, show
-from batchprop._model.units import in_units
+from batchprop._model.labels import Context
+from batchprop._model.problem import BOUNDS
+from batchprop._model.records import Machine
 from batchprop._model.vocabulary import InputError
-from batchprop.formats._numbers import ONE, ZERO, Number, Scales
+from batchprop.formats._numbers import ONE, ZERO, Number, Scale, Scales
 from batchprop.resource import Resource
 
 MAX_FILE_ACTIVITIES = 500_000
@@ -42,13 +46,14 @@ class Plant:
     setup: dict[str, dict[str, Number]] = field(default_factory=dict)
     initial_setup: dict[str, Number] | None = None
     breaks: list[tuple[Number, Number]] = field(default_factory=list)
-    break_rule: str = "avoid"
+    break_rule: BreakRule = "avoid"
     activities: dict[str, Activity] = field(default_factory=dict)
     precedences: list[tuple[str, str]] = field(default_factory=list)
     same_batch: list[tuple[str, str]] = field(default_factory=list)
     setup_cost: dict[str, dict[str, Number]] = field(default_factory=dict)
     initial_setup_cost: dict[str, Number] | None = None
     scales: Scales = field(default_factory=Scales.new)
+    context: Context = field(default_factory=Context)
 
     def __post_init__(self) -> None:
         self.times, self.sizes, self.costs, self.weights = self.scales
@@ -75,7 +80,7 @@ class Plant:
         if activity.size == ZERO:
             raise InputError(f"{place}: the size is 0, but must be positive")
         if self.sizes.ticks(activity.size) > self.sizes.ticks(self.capacity):
-            raise InputError(f"{place}: the size is {text}, more than the capacity of {in_units(*self.capacity)}")
+            raise InputError(f"{place}: the size is {text}, more than the capacity of {self.capacity}")
 
     def set_duration(self, activity: Activity, text: str, place: object) -> None:
         """Call this once the activity has its family."""
@@ -83,7 +88,7 @@ class Plant:
         processing = self.families[activity.family]
         if self.capacity is not None and processing is not None and processing != activity.duration:
             raise InputError(
-                f"{place}: the duration is {text}, but family {show(activity.family)} takes {in_units(*processing)}; "
+                f"{place}: the duration is {text}, but family {show(activity.family)} takes {processing}; "
                 "give the time either by family or by activity"
             )
 
@@ -92,57 +97,68 @@ class Plant:
             raise InputError(f"{place}: more than the limit of {MAX_FAMILIES} families with setups")
 
     def build(self) -> Resource:
-        self.scales.labels()
-        try:
-            resource = self._bare_resource()
-            number = {name: i for i, name in enumerate(self.activities)}
-            kinds = ((self.same_batch, 1), (self.precedences, 0))
-            relations = [(number[first], number[second], shared) for pairs, shared in kinds for first, second in pairs]
-            native.add_relations(resource, np.array(relations, np.int64).reshape(-1, 3))
-        except InputError as error:
-            raise InputError(f"{self.file}: {error}") from None
-        for i, activity in enumerate(self.activities.values()):
+        labels, activities = replace(self.scales.labels(), context=self.context), self.activities.values()
+        ticks, number = self.times.ticks, {name: f for f, name in enumerate(self.families)}
+        keywords: dict[str, Any] = {
+            **vars(labels),
+            "names": list(self.activities),
+            "family_names": list(self.families),
+            "family": [number[activity.family] for activity in activities],
+            "optional": np.array([activity.optional for activity in activities], bool),
+            "size": [self.sizes.ticks(activity.size) for activity in activities],
+            "weight": [self.weights.ticks(activity.weight) for activity in activities],
+            "processing": [ticks(time or ZERO) for time in self.families.values()],
+        }
+        for key in ("duration", *BOUNDS, "max_duration", "due"):
+            keywords[key] = [time and ticks(time) for time in map(attrgetter(key), activities)]
+        place = {name: i for i, name in enumerate(self.activities)}
+        kinds = ((self.same_batch, 1), (self.precedences, 0))
+        relations = [(place[first], place[second], shared) for pairs, shared in kinds for first, second in pairs]
+        resource = resource_from(self.file, self._machine(), keywords, relations)
+        for i, activity in enumerate(activities):
             if activity.absent:
                 resource.set_absent(i)
         return resource
 
-    def _bare_resource(self) -> Resource:
-        ticks, activities = self.times.ticks, self.activities.values()
-        number = {name: f for f, name in enumerate(self.families)}
-        common: dict[str, Any] = {
-            "release": [ticks(activity.release) for activity in activities],
-            "breaks": [(ticks(start), ticks(end)) for start, end in self.breaks],
-            "break_rule": self.break_rule,
-            "family": [number[activity.family] for activity in activities],
-            "optional": np.array([activity.optional for activity in activities], bool),
-            "names": list(self.activities),
-            "family_names": list(self.families),
-            "weight": [self.weights.ticks(activity.weight) for activity in activities],
-            "decimals": self.times.decimals,
-            "cost_decimals": self.costs.decimals,
-            "weight_decimals": self.weights.decimals,
-        }
-        for key in ("deadline", "latest_start", "earliest_end", "max_duration", "due"):
-            column = list(map(attrgetter(key), activities))
-            common[key] = [time and ticks(time) for time in column] if any(column) else None
+    def _machine(self) -> Machine:
+        def row(numbers: dict[str, Number], scale: Scale) -> dict[str, int]:
+            return dict(zip(numbers, map(scale.ticks, numbers.values()), strict=True))
+
+        tables: dict[str, Any] = {}
         for key, scale in (("setup", self.times), ("setup_cost", self.costs)):
-            if matrix := getattr(self, key):
-                self.check_family_count(len(number), key)
-                common[key] = np.zeros((len(number), len(number)), np.int64)
-                for earlier, row in matrix.items():
-                    common[key][number[earlier], [number[later] for later in row]] = [*map(scale.ticks, row.values())]
-            if (row := getattr(self, f"initial_{key}")) is not None:
-                common[f"initial_{key}"] = [scale.ticks(row.get(name, ZERO)) for name in self.families]
-        if self.capacity is None:
-            return Resource.unary(duration=[ticks(activity.duration) for activity in activities], **common)
-        processing = self.families | {activity.family: activity.duration for activity in activities}
-        if all(activity.duration == processing[activity.family] for activity in activities):
-            common["processing"] = [ticks(time or ZERO) for time in processing.values()]
-        else:
-            common["duration"] = [ticks(activity.duration) for activity in activities]
-        return Resource(
-            capacity=self.sizes.ticks(self.capacity),
-            size=[self.sizes.ticks(activity.size) for activity in activities],
-            size_decimals=self.sizes.decimals,
-            **common,
-        )
+            tables[key] = {family: row(numbers, scale) for family, numbers in getattr(self, key).items()}
+            if (initial := getattr(self, f"initial_{key}")) is not None:
+                tables[f"initial_{key}"] = row(initial, scale)
+        breaks = [(self.times.ticks(start), self.times.ticks(end)) for start, end in self.breaks]
+        capacity = self.capacity and self.sizes.ticks(self.capacity)
+        return Machine("", capacity, breaks=breaks, break_rule=self.break_rule, **tables)
+
+
+def resource_from(
+    file: str, machine: Machine, keywords: dict[str, Any], relations: list[tuple[int, int, int]]
+) -> Resource:
+    """`keywords` has those for the activities and the labels. A `processing` there serves the unused families."""
+    number = {name: f for f, name in enumerate(keywords["family_names"])}
+    keywords |= {"capacity": machine.capacity, "breaks": machine.breaks, "break_rule": machine.break_rule}
+    for key in ("setup", "setup_cost"):
+        if matrix := getattr(machine, key):
+            if len(number) > MAX_FAMILIES:
+                raise InputError(f"{file}: more than the limit of {MAX_FAMILIES} families with setups")
+            keywords[key] = np.zeros((len(number), len(number)), np.int64)
+            for earlier, row in matrix.items():
+                keywords[key][number[earlier], [number[later] for later in row]] = list(row.values())
+        if (row := getattr(machine, f"initial_{key}")) is not None:
+            keywords[f"initial_{key}"] = [row.get(name, 0) for name in number]
+    processing = np.array(keywords.pop("processing", [0] * len(number)), np.int64)
+    processing[keywords["family"]] = keywords["duration"]
+    if machine.capacity is None:
+        keywords["size"] = None
+    elif (processing[keywords["family"]] == keywords["duration"]).all():
+        keywords["processing"], keywords["duration"] = processing, None
+    resource = Resource.__new__(Resource)
+    try:
+        problem = problem_from(keywords, unary=machine.capacity is None)
+        snapshot.load(resource, replace(problem, relations=np.array(relations, np.int64).reshape(-1, 3)))
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    return resource

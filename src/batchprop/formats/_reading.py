@@ -1,16 +1,15 @@
 """Tells the formats apart by their content."""
 
-import os
-from collections.abc import Callable
-from decimal import Decimal
-from typing import NamedTuple, TypeAlias
+import gc
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
 
 from batchprop._model.objective import Objective
 from batchprop._model.vocabulary import InputError
 from batchprop.formats import (
     _batch_lateness,
     _job_shops,
-    _jobs_table,
     _json_parts,
     _json_reader,
     _json_shop_reader,
@@ -18,29 +17,65 @@ from batchprop.formats import (
     _minizinc,
     _ovens,
     _setup_tardiness,
-    _text,
     _tsptw,
 )
+from batchprop.formats._records import records_of
+from batchprop.formats._tables import assembly
+from batchprop.formats._tables.headings import flag, ignoring
+from batchprop.formats._tables.options import Given, Options
+from batchprop.formats._tables.plan import Plan
+from batchprop.formats._tables.sources import opened
 from batchprop.formats._text import Source
 from batchprop.resource import Resource
 from batchprop.shop import Shop
 
-File: TypeAlias = str | os.PathLike[str]
-Capacity: TypeAlias = float | Decimal | str | None
-
 
 class Instance(NamedTuple):
-    problem: Resource | Shop  # a shop only where the file has one
+    problem: Resource | Shop  # a shop only where the file has one, or the caller wants one
     objective: Objective | None = None
+    name: str = ""  # for messages
+    notes: Sequence[str] = ()  # how tables were understood
+    warnings: Sequence[str] = ()  # what was left out of them
+    against_weights: str | None = None  # the error, if the objective should come to need weights
 
 
-def read_instance(path: File, setup: File | None, capacity: Capacity, encoding: str | None) -> Instance:
-    source = _text.load(path, encoding)
-    if (reader := _reader_of(source)) is None:
-        return Instance(_jobs_table.read(source, None if setup is None else _text.load(setup, encoding), capacity))
-    if setup is not None or capacity is not None:
-        raise InputError(f"{source.name}: a setup file and a capacity go with a CSV table; this file has its own")
-    return reader()
+def read_instance(given: Given, options: Options, *, as_shop: bool = False) -> Instance:
+    warnings: list[str] = []
+    source = opened(given, "path", options, warnings)
+    if not isinstance(source, Source) or (reader := _reader_of(source)) is None:
+        with _collector_paused():
+            return _of_plan(Plan(source, options, warnings), as_shop)
+    for name in options.only_for_tables():
+        what = "a setup file and a capacity go" if name in ("setup", "capacity") else f"the option {name} goes"
+        raise InputError(f"{source.name}: {what} with a CSV table or a workbook; this file has its own")
+    problem, objective, *_ = reader()
+    if as_shop and isinstance(problem, Resource):
+        problem = records_of(problem, objective).build(source.name)
+    return Instance(problem, objective, source.name)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Tables make millions of objects and no garbage, and it would walk them all again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _of_plan(plan: Plan, as_shop: bool) -> Instance:
+    single = not as_shop and assembly.fits_a_resource(plan)
+    problem = assembly.resource_of(plan) if single else assembly.records_of(plan).build(plan.name)
+    objection = None
+    if (column := plan.unused_priority) and "weight" not in plan.jobs.columns:
+        objection = (
+            f"{column.place(None)}: the objective has weights; give {flag('weight', column)} if a higher number "
+            f"counts for more, or {ignoring(column)}"
+        )
+    return Instance(problem, None, plan.name, plan.notes(), plan.warnings, objection)
 
 
 def _reader_of(source: Source) -> Callable[[], Instance] | None:

@@ -6,8 +6,8 @@ import numpy as np
 
 from batchprop._engine.snapshot import problem_of
 from batchprop._model.inputs import MAX_TIME, Integers
+from batchprop._model.labels import Labels
 from batchprop._model.objective import Objective
-from batchprop._model.problem import Labels
 from batchprop._model.records import Activity, Link, Machine
 from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT, InputError
@@ -30,7 +30,7 @@ class Records:
     def build(self, file: str) -> Shop:
         shop = Shop.__new__(Shop)
         try:
-            shop._fill(self.machines, self.activities, self.links, self.objective, self.labels.scales(), self.relations)
+            shop._fill(self.machines, self.activities, self.links, self.objective, vars(self.labels), self.relations)
         except InputError as error:
             raise InputError(f"{file}: {error}") from None
         for i, bounds in self.bounds.items():
@@ -40,7 +40,7 @@ class Records:
         return shop
 
 
-def records_of(resource: Resource, objective: Objective | None, name: str = "machine") -> Records:
+def records_of(resource: Resource, objective: Objective | None) -> Records:
     def row(values: Integers | None) -> dict[str, int] | None:
         return None if values is None else dict(zip(families, values.tolist(), strict=True))
 
@@ -50,6 +50,7 @@ def records_of(resource: Resource, objective: Objective | None, name: str = "mac
 
     problem, names, families = problem_of(resource), resource.names, resource.family_names
     machine, given, shop = problem.machine, problem.activities, ShopProblem.of(problem)
+    (name,) = shop.machine_names
     record = Machine(name, None if machine.unary else machine.capacity, table("setup_time"), row(machine.initial_setup))
     record = replace(record, breaks=resource.breaks, break_rule=machine.break_rule, setup_cost=table("setup_cost"))
     fields = (given.size, given.release, given.deadline, given.max_duration, given.due, given.weight)

@@ -23,11 +23,6 @@ _MARKS = (
 )
 # Windows-1252 would garble these: a UTF-8 character, or a run of high bytes as other alphabets have.
 _NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\x80-\xff]{3}")
-_CONTAINERS = {
-    b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
-    b"\x1f\x8b": "compressed; unpack it first",
-}
 
 
 class Source(NamedTuple):
@@ -42,7 +37,8 @@ class Source(NamedTuple):
         return f"{self.name}, row {row}, column {column}"
 
 
-def load(path: str | os.PathLike[str], encoding: str | None) -> Source:
+def load_bytes(path: str | os.PathLike[str]) -> tuple[str, bytes]:
+    """With its name."""
     name = os.fsdecode(path)
     with open(path, "rb") as file:
         size = os.fstat(file.fileno()).st_size  # 0 for a pipe
@@ -51,9 +47,12 @@ def load(path: str | os.PathLike[str], encoding: str | None) -> Source:
             data += file.read(MAX_BYTES - size)
     if max(size, len(data)) > MAX_BYTES:
         raise InputError(f"{name}: the file is larger than the limit of {MAX_BYTES >> 20} MiB")
-    for magic, what in _CONTAINERS.items():
-        if data.startswith(magic):
-            raise InputError(f"{name}: the file is {what}")
+    return name, data
+
+
+def decoded(name: str, data: bytes, encoding: str | None) -> Source:
+    if data.startswith(b"\x1f\x8b"):
+        raise InputError(f"{name}: the file is compressed; unpack it first")
     text = _decode(data, name, encoding).lstrip("\ufeff").rstrip("\x1a")
     source = Source(name, text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
     if not text or text.isspace():

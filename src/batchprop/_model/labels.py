@@ -1,0 +1,82 @@
+"""How a problem is shown in messages, files and pictures. Nothing here changes a schedule."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+from typing import Any, Self
+
+from batchprop._model.units import SECONDS, Moment, in_units, written
+from batchprop._model.vocabulary import NEVER
+
+SCALES = ("decimals", "size_decimals", "cost_decimals", "weight_decimals")
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the user's tables say beyond the problem. Pickles hold these fields by name."""
+
+    unit: str | None = None  # a key of SECONDS
+    parts: int = 1  # of the unit, where no decimal states the times: 60 for thirds of an hour
+    origin: Moment | None = None  # of tick 0, if the times are dates or clock times; there is a unit then
+    machine: str = "machine"  # the name of a resource
+    carried: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # columns that go into the output
+    index: Sequence[int | str] | None = None  # of the pandas Series that the activities came in
+
+
+@dataclass(frozen=True)
+class Labels:
+    names: tuple[str, ...] | None = None
+    family_names: tuple[str, ...] | None = None
+    decimals: int = 0
+    size_decimals: int = 0
+    cost_decimals: int = 0
+    weight_decimals: int = 0
+    context: Context = field(default_factory=Context)
+
+    @property
+    def ticks_per_unit(self) -> int:
+        return int(self.context.parts * 10**self.decimals)
+
+    def scales(self) -> dict[str, int]:
+        return {name: getattr(self, name) for name in SCALES}
+
+    def in_parts(self) -> Self:
+        """With a unit in which every time is a decimal number."""
+        return replace(self, context=Context())
+
+    def name(self, i: int) -> str:
+        return str(i) if self.names is None else self.names[i]
+
+    def family(self, family: int) -> str:
+        return str(family) if self.family_names is None else self.family_names[family]
+
+    def moment(self, ticks: int) -> Moment | None:
+        """None if the times are numbers, and beyond the years that a date can have."""
+        if self.context.origin is not None and self.context.unit is not None:
+            with suppress(OverflowError):
+                microseconds = int(ticks) * SECONDS[self.context.unit] * 10**6 // self.ticks_per_unit
+                return self.context.origin + timedelta(microseconds=microseconds)
+        return None
+
+    def time(self, ticks: int) -> str:
+        """A point in time."""
+        if ticks == NEVER:
+            return "none"
+        return self.length(ticks) if (moment := self.moment(ticks)) is None else written(moment)
+
+    def length(self, ticks: int) -> str:
+        """A stretch of time."""
+        return "none" if ticks == NEVER else self.with_unit(in_units(ticks, self.ticks_per_unit, 3))
+
+    def with_unit(self, number: str) -> str:
+        """Beside dates, a bare number would not be understood."""
+        return number if self.context.origin is None or number == "0" else f"{number} {self.context.unit}"
+
+    def the_break(self, start: int, end: int) -> str:
+        if start == end:
+            return f"the break at {self.time(start)}"
+        return f"the break from {self.time(start)} to {self.time(end)}"
+
+    def size(self, ticks: int) -> str:
+        return in_units(ticks, 10**self.size_decimals)

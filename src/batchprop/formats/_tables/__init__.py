@@ -1,0 +1,1 @@
+"""Reads a planner's tables: CSV files, workbooks and DataFrames. `plan` is the way in."""
