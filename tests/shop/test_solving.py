@@ -1,9 +1,11 @@
+import itertools
+import random
 import threading
 from dataclasses import replace
 
 import pytest
 
-from batchprop import NEVER, Filter, SolveStatus, solve
+from batchprop import NEVER, Filter, Resource, SolveStatus, solve
 from batchprop._model.objective import TERMS
 from batchprop._search import run, worker
 from batchprop._search.shop import annealing, proving
@@ -182,3 +184,29 @@ def test_a_tree_with_many_pairs_starts_late(monkeypatch):
     monkeypatch.setattr(proving, "_PAIRS", (0, 3, 100))
     for rng in seeds(40):
         assert_optimal(draw_shop(rng, 4), draw_objective(rng))
+
+
+@pytest.mark.parametrize("seed", [0, 17, 26])
+def test_an_oven_does_as_well_as_first_fit_decreasing_in_the_best_order_of_families(seed):
+    rng = random.Random(seed)
+    families, capacity = range(rng.choice([1, 3, 5])), rng.choice([10, 100])
+    processing = [rng.randint(10, 60) for _ in families]
+    setup = [[0 if f == g else rng.randint(1, 20) for g in families] for f in families]
+    family = [rng.randrange(len(families)) for _ in range(100)]
+    size = [rng.randint(1, capacity * 7 // 10) for _ in family]
+    loads = [[] for _ in families]
+    for amount, f in sorted(zip(size, family, strict=True), reverse=True):
+        loads[f].append(0)
+        loads[f][next(i for i, load in enumerate(loads[f]) if load + amount <= capacity)] += amount
+    simple = sum(time * sum(map(bool, own)) for time, own in zip(processing, loads, strict=True))
+    simple += min(sum(setup[f][g] for f, g in itertools.pairwise(order)) for order in itertools.permutations(families))
+
+    def stop_there(solution):
+        if solution.objective <= simple:
+            raise KeyError
+
+    given = {"capacity": capacity, "processing": processing, "setup": setup, "family": family, "size": size}
+    ticks = itertools.count()
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyError):
+        patch.setattr("batchprop._search.time_limit.time", type("Clock", (), {"monotonic": lambda: next(ticks)}))
+        solve(Resource(**given, release=[0] * 100, deadline=None), time_limit=1000, on_solution=stop_there)

@@ -262,8 +262,11 @@ cdef inline bint transfer_batch(Plan* plan, Py_ssize_t own, Py_ssize_t near) noe
 
 cdef inline bint shift_run(Plan* plan, Py_ssize_t own) noexcept nogil:
     cdef Py_ssize_t side = draw(plan.shop, 2), front = own, target
-    cdef Span span = span_of_batch(plan, own)
     cdef Py_ssize_t length = 0 if draw(plan.shop, 2) else 1 + draw(plan.shop, 1 + draw(plan.shop, LONGEST_RUN))
+    if length and plan.shop.lines[plan.batches[own].machine].stride and draw(plan.shop, 2):
+        own = whole_campaign(plan, own, side, &length)
+        front = own
+    cdef Span span = span_of_batch(plan, own)
     while length and lies_in(plan, plan.batches[front].next[side], span):
         front, length = plan.batches[front].next[side], length - 1
         span.before = min(span.before, span_of_batch(plan, front).before) if side == AFTER else span.before
@@ -278,6 +281,23 @@ cdef inline bint shift_run(Plan* plan, Py_ssize_t own) noexcept nogil:
     else:
         move_run(plan, front, own, plan.batches[target].next[BEFORE])
     return True
+
+
+cdef inline Py_ssize_t whole_campaign(Plan* plan, Py_ssize_t own, Py_ssize_t side, Py_ssize_t* length) noexcept nogil:
+    """The rear of the batches of one family around this one. If there are several, `length` is how many follow it.
+
+    Moving only some of them adds a setup, so the order of the families would seldom change otherwise.
+    """
+    cdef const Batch* batches = plan.batches
+    cdef Py_ssize_t ends[2]
+    cdef Py_ssize_t towards, other, count = 0
+    for towards in range(2):
+        ends[towards], other = own, batches[own].next[towards]
+        while count < FURTHEST_SEARCH and batches[other].count and batches[other].family == batches[own].family:
+            ends[towards], other, count = other, batches[other].next[towards], count + 1
+    plan.shop.pulse.steps += count
+    length[0] = count or length[0]
+    return ends[1 - side]
 
 
 cdef inline Time setup_towards(const Batch* batch, const Batch* other, Py_ssize_t side) noexcept nogil:
