@@ -65,7 +65,7 @@ def _as_workbook(table: _Table, unit: str | None) -> bytes:
     sheet, formats = book.add_worksheet("Schedule"), dict[str, Any]()
     bold, rows = book.add_format({"bold": True, "bottom": 1}), len(table["name"])
     for column, (heading, values) in enumerate(table.items()):
-        sheet.write_string(0, column, _text(heading), bold)
+        _write_text(sheet, 0, column, heading, bold)
         seconds = any(
             isinstance(it, datetime | timedelta) and written(it) == written(it, iso=True).replace("T", " ")
             for it in values
@@ -79,7 +79,7 @@ def _as_workbook(table: _Table, unit: str | None) -> bytes:
             elif isinstance(value, Literal | int | float) and abs(float(value)) < 10**15:
                 sheet.write_number(row, column, float(value))
             elif value is not None:
-                sheet.write_string(row, column, _text(str(value)))
+                _write_text(sheet, row, column, str(value))
         sheet.set_column(column, column, min(3 + max(len(str(it)) for it in [heading, *values[:1000]]), 50))
     if "lateness" in table and "due" in table:
         late = list(table).index("lateness")
@@ -93,10 +93,14 @@ def _as_workbook(table: _Table, unit: str | None) -> bytes:
     return file.getvalue()
 
 
-def _text(text: str) -> str:
+def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> None:
     if len(text) > _LONGEST_CELL:
         raise InputError(f"{show(text)} is longer than the {_LONGEST_CELL} characters that a workbook's cell holds")
-    return text.encode(errors="backslashreplace").decode()
+    text = text.encode(errors="backslashreplace").decode()
+    if text.startswith("<r>") and text.endswith("</r>"):  # the library would take it for markup of its own
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *style)
+    else:
+        sheet.write_string(row, column, text, *style)
 
 
 def _time_format(value: object, seconds: bool) -> str | None:

@@ -43,6 +43,13 @@ def test_a_workbook_has_real_dates_and_no_formulas(solved):
     assert first[0].data_type == "s"
 
 
+@pytest.mark.parametrize("name", ["{=1+1}", "<r><t>x</t></r>", "<r>&</r>", "http://example.com", "1e3", "TRUE"])
+def test_text_stays_text_in_a_workbook(solved, name):
+    solved(f"name,duration | {name},1", "--out", "plan.xlsx")
+    cell = openpyxl.load_workbook("plan.xlsx").active["A2"]
+    assert (cell.value, cell.data_type, cell.hyperlink) == (name, "s", None)
+
+
 def test_json(solved):
     solved("name,duration,Customer | B,2.5,Alder", "--out", "plan.json")
     row = {"name": "B", "machine": "machine", "batch": 1, "start": 0, "end": 2.5, "Customer": "Alder"}

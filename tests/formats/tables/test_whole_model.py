@@ -98,6 +98,7 @@ FRIDAY = "name,duration (h),release | A,{},2026-03-06 13:00"
         ("breaks", "day,start,end | Fri-Sun,,", 2, "09T00:00"),
         ("breaks", "day,start,duration | daily,14:00,30 min", 2, "06T14:30"),
         ("breaks", "start,end | 2026-03-06,2026-03-08", 2, "09T00:00"),
+        ("breaks", "start,end | 2026-03-06 14:00,06:00", 2, "07T06:00"),
         ("breaks", "date,reason | 2026-03-06,holiday", 2, "07T00:00"),
         ("breaks", "start,end | 22:00,06:00 | 2026-03-06 14:00,2026-03-06 21:00", 2, "07T06:00"),
     ],

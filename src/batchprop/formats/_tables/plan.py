@@ -7,13 +7,14 @@ from batchprop._model.labels import Labels
 from batchprop._model.units import written
 from batchprop.formats._tables import setup_matrix
 from batchprop.formats._tables.amounts import Amounts
-from batchprop.formats._tables.calendars import PERIODS, Calendars, Span
+from batchprop.formats._tables.calendars import Calendars, Span
 from batchprop.formats._tables.headings import Columns, Headings, Vocabulary, choose, split_heading
 from batchprop.formats._tables.job_columns import JOBS, JobColumns
 from batchprop.formats._tables.jobs import LENGTHS, MOMENTS, Jobs
 from batchprop.formats._tables.links import LINKS, read_links
 from batchprop.formats._tables.machines import MACHINES, Machines
 from batchprop.formats._tables.options import Options
+from batchprop.formats._tables.periods import PERIODS
 from batchprop.formats._tables.setup_matrix import SetupMatrix
 from batchprop.formats._tables.setups import SETUP_LIST, Setups, read_list
 from batchprop.formats._tables.sources import Opened, Sources
