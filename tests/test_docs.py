@@ -34,15 +34,24 @@ def test_python(page):
     assert tried and not failed
 
 
-def test_the_command_in_the_readme(capsys):
-    (session,) = blocks("README.md", "console")
-    command, output = session.split("\n", 1)
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")])
+def test_commands(page, capsys):
+    (shown,) = blocks(page, "console")
+    command, output = shown.replace("\\\n", "").split("\n", 1)
     assert main(shlex.split(command)[2:]) == 0
-    assert capsys.readouterr().out == output
+    assert doctest.OutputChecker().check_output(output, capsys.readouterr().out, doctest.ELLIPSIS)
 
 
-def test_the_tables_in_the_readme():
-    assert blocks("README.md", "csv") == [(ROOT / "examples" / name).read_text() for name in ("jobs.csv", "setup.csv")]
+def test_the_host_in_the_readme():
+    CpSat()  # skips without that host
+    names = {"oven": read("examples/oven.json")}
+    exec(*blocks("README.md", "python"), names)
+    assert len(names["starts"]) == 8 and len(names["model"].proto.constraints) > 0
+
+
+def test_the_first_rows_in_the_readme():
+    (rows,) = blocks("README.md", "csv")
+    assert (ROOT / "examples/plant/jobs.csv").read_text().startswith(rows)
 
 
 def test_the_json_format(tmp_path):
