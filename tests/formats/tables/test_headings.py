@@ -86,12 +86,15 @@ def test_a_columns_own_name_wins_over_any_other_word(solved):
 
 def test_the_name_is_the_column_that_tells_the_rows_apart(solved):
     assert list(solved("Order,Lot,duration | 7,a,1 | 7,b,1")["spans"]) == ["a", "b"]
+    assert solved("Job,Operation,duration,After | J,cut,1, | J,bake,1,cut")["spans"]["bake"] == (1, 2)
 
 
 @pytest.mark.parametrize(
     ("jobs", "flags", "message"),
     [
         ("name,duration,Qty,Load | A,1,2,3", ["--capacity", 9], "give --column size=Qty or --column size=Load"),
+        ("Job,Operation,duration | J,cut,1 | J,bake,1", [], "could be steps in a fixed order.*--ignore Job"),
+        ("ID,Order,Task,duration | 1,J,cut,1 | 2,J,bake,1", [], "could be steps in a fixed order.*--ignore Order"),
         ("name,Cycle | A,1", [], "'duration' is missing; if it has another heading, give --column duration=HEADING"),
         ("name,duration,Alloy | A,1,x", ["--capacity", 9], "could be the family"),
         ("name,duration,Ship | A,1,2026-03-02", [], "could be the release or the deadline or the due"),

@@ -68,6 +68,8 @@ class JobColumns:
                 column.remedy = f" (if this column is not the {column.role}, give {ignoring(column)})"
         if machines.batching and "size" not in columns and not self.weight_is_named:
             self._refuse_bare_weight()
+        if not linked and "predecessors" not in columns:
+            self._refuse_unlinked_steps()
         check_beside_jobs(doubtful, batching=machines.batching, linked=linked, machines=machines.names)
         if not machines.batching and "size" in columns:
             columns["size"].read_as["unused without a capacity"] = None
@@ -100,6 +102,19 @@ class JobColumns:
         )
         details = columns.get("release", "deadline", "due", "machine", "predecessors") or columns.get("family")
         columns.skip_totals(columns["name"], duration, details)
+
+    def _refuse_unlinked_steps(self) -> None:
+        """The operations of one order are seldom meant to run side by side."""
+        name = self.columns["name"]
+        named = [it for it in (name, *self.columns.others) if JOBS.role_of(it.heading) == "name"]
+        steps = [it for it in named if split_heading(it.heading).words[0] in ("operation", "task", "activity")]
+        for column in named if steps and not JOBS.is_own(name.heading) else ():
+            if column not in (name, *steps) and len(column.distinct) < len(column.cells) - column.cells.count(""):
+                column.fail(
+                    None,
+                    f"rows with the same {show(column.heading)} could be steps in a fixed order; "
+                    f"add a column of predecessors, or give {ignoring(column)}",
+                )
 
     def _refuse_bare_weight(self) -> None:
         for column in self.columns.get("weight"):
