@@ -17,6 +17,10 @@ def is_frame(value: object) -> bool:
     return isinstance(value, getattr(sys.modules.get("pandas"), "DataFrame", ()))
 
 
+def is_pandas(value: object) -> bool:
+    return is_series(value) or is_frame(value)
+
+
 def are_positions(labels: Sequence[Any]) -> bool:
     """Those that pandas makes up where none are given."""
     return list(labels) == list(range(len(labels)))
@@ -70,7 +74,7 @@ def family_order(labels: Sequence[Any], families: Sequence[Any] | None, name: st
 
 def as_mapping(table: Any, name: str) -> Any:
     """For the fields of a shop's records. An empty cell is left out."""
-    if not (is_series(table) or is_frame(table)):
+    if not is_pandas(table):
         return table
     for axis in table.axes:
         for label in axis[axis.duplicated()][:1]:

@@ -8,7 +8,7 @@ from batchprop._model.objective import Objective
 from batchprop.formats import _json_parts
 from batchprop.formats._json_tree import Node
 from batchprop.formats._numbers import Number, Scale
-from batchprop.formats._plant import MAX_FILE_ACTIVITIES, SOLE_FAMILY, Plant
+from batchprop.formats._plant import MAX_FILE_ACTIVITIES, SOLE_FAMILY, Plant, check_family_count
 from batchprop.resource import Resource
 
 _KEYS = (
@@ -123,7 +123,7 @@ def _read_activities(plant: Plant, node: Node, *, declared: bool) -> dict[str, N
 
 def _read_matrix(plant: Plant, node: Node, scale: Scale, first_uses: dict[str, Node]) -> dict[str, dict[str, Number]]:
     rows = node.members()
-    plant.check_family_count(max(len(rows), len(plant.families)) if rows else 0, node)
+    check_family_count(max(len(rows), len(plant.families)) if rows else 0, node)
     if first_uses and rows:
         # Without 'families', a misspelt name would pass for a family with no setups.
         columns = {name for row in rows.values() for name in row.members()}

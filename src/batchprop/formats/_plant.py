@@ -19,6 +19,7 @@ from batchprop.resource import Resource
 
 MAX_FILE_ACTIVITIES = 500_000
 SOLE_FAMILY = "all"  # where a file names none
+TOO_MANY_FAMILIES = f"more than the limit of {MAX_FAMILIES} families with setups"
 
 
 @dataclass(slots=True)
@@ -92,10 +93,6 @@ class Plant:
                 "give the time either by family or by activity"
             )
 
-    def check_family_count(self, count: int, place: object) -> None:
-        if count > MAX_FAMILIES:
-            raise InputError(f"{place}: more than the limit of {MAX_FAMILIES} families with setups")
-
     def build(self) -> Resource:
         labels, activities = replace(self.scales.labels(), context=self.context), self.activities.values()
         ticks, number = self.times.ticks, {name: f for f, name in enumerate(self.families)}
@@ -110,7 +107,8 @@ class Plant:
             "processing": [ticks(time or ZERO) for time in self.families.values()],
         }
         for key in ("duration", *BOUNDS, "max_duration", "due"):
-            keywords[key] = [time and ticks(time) for time in map(attrgetter(key), activities)]
+            if any(column := list(map(attrgetter(key), activities))) or key in ("duration", "release"):
+                keywords[key] = [time and ticks(time) for time in column]
         place = {name: i for i, name in enumerate(self.activities)}
         kinds = ((self.same_batch, 1), (self.precedences, 0))
         relations = [(place[first], place[second], shared) for pairs, shared in kinds for first, second in pairs]
@@ -134,6 +132,11 @@ class Plant:
         return Machine("", capacity, breaks=breaks, break_rule=self.break_rule, **tables)
 
 
+def check_family_count(count: int, place: object) -> None:
+    if count > MAX_FAMILIES:
+        raise InputError(f"{place}: {TOO_MANY_FAMILIES}")
+
+
 def resource_from(
     file: str, machine: Machine, keywords: dict[str, Any], relations: list[tuple[int, int, int]]
 ) -> Resource:
@@ -142,8 +145,7 @@ def resource_from(
     keywords |= {"capacity": machine.capacity, "breaks": machine.breaks, "break_rule": machine.break_rule}
     for key in ("setup", "setup_cost"):
         if matrix := getattr(machine, key):
-            if len(number) > MAX_FAMILIES:
-                raise InputError(f"{file}: more than the limit of {MAX_FAMILIES} families with setups")
+            check_family_count(len(number), file)
             keywords[key] = np.zeros((len(number), len(number)), np.int64)
             for earlier, row in matrix.items():
                 keywords[key][number[earlier], [number[later] for later in row]] = list(row.values())

@@ -21,7 +21,6 @@ from batchprop.formats import (
 )
 from batchprop.formats._records import records_of
 from batchprop.formats._tables import assembly
-from batchprop.formats._tables.headings import flag, ignoring
 from batchprop.formats._tables.options import Given, Options
 from batchprop.formats._tables.plan import Plan
 from batchprop.formats._tables.sources import opened
@@ -69,13 +68,7 @@ def _collector_paused() -> Iterator[None]:
 def _of_plan(plan: Plan, as_shop: bool) -> Instance:
     single = not as_shop and assembly.fits_a_resource(plan)
     problem = assembly.resource_of(plan) if single else assembly.records_of(plan).build(plan.name)
-    objection = None
-    if (column := plan.unused_priority) and "weight" not in plan.jobs.columns:
-        objection = (
-            f"{column.place(None)}: the objective has weights; give {flag('weight', column)} if a higher number "
-            f"counts for more, or {ignoring(column)}"
-        )
-    return Instance(problem, None, plan.name, plan.notes(), plan.warnings, objection)
+    return Instance(problem, None, plan.name, plan.notes(), plan.warnings, plan.against_weights())
 
 
 def _reader_of(source: Source) -> Callable[[], Instance] | None:

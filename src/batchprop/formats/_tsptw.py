@@ -11,7 +11,7 @@ from typing import NamedTuple
 from batchprop._model.inputs import show
 from batchprop._model.vocabulary import InputError
 from batchprop.formats._numbers import ZERO, Number
-from batchprop.formats._plant import Plant
+from batchprop.formats._plant import Plant, check_family_count
 from batchprop.formats._text import Source
 from batchprop.resource import Resource
 
@@ -40,7 +40,7 @@ def read(source: Source) -> Resource:
     tokens = (_Token(source, match.start(), match[1]) for match in _TOKEN.finditer(source.text) if match[1])
     first = next(tokens)
     count = plant.sizes.read(first.text, first, "the number of nodes").digits
-    plant.check_family_count(count, first)
+    check_family_count(count, first)
     if count == 0:
         raise InputError(f"{first}: there are no nodes, not even the depot")
     names = [str(node) for node in range(count)]

@@ -23,17 +23,16 @@ def fits_a_resource(plan: Plan) -> bool:
     return len(plan.machines.all()) == 1 and plain and (not plan.links or len(plan.jobs.names) <= MOST_RELATED)
 
 
-def _columns(plan: Plan, *, with_all: bool) -> dict[str, list[int]]:
-    """Those of the activities, in ticks. Unless `with_all`, those that say nothing are left out."""
-    jobs = plan.jobs
-    columns = {
-        key: plan.times.of(jobs.times[key], none) if key in jobs.times else [none] * len(jobs.names)
-        for key, none in (_NO_LIMIT | {"release": 0}).items()
-        if key in jobs.times or with_all or key == "release" or (key == "latest_start" and plan.last_start is not None)
-    }
+def _columns(plan: Plan) -> dict[str, list[int]]:
+    """Those of the activities, in ticks. A limit that no table gives is left out."""
+    jobs, count = plan.jobs, len(plan.jobs.names)
+    columns = {"release": [0] * count}
+    for key, none in (_NO_LIMIT | {"release": 0}).items():
+        if key in jobs.times:
+            columns[key] = plan.times.of(jobs.times[key], none)
     if plan.last_start is not None:
         last = plan.last_start // plan.times.tick
-        columns["latest_start"] = [min(start, last) for start in columns["latest_start"]]
+        columns["latest_start"] = [min(start, last) for start in columns.get("latest_start", [NEVER] * count)]
     return columns | {"size": plan.sizes.of(jobs.size), "weight": plan.weights.of(jobs.weight)}
 
 
@@ -59,7 +58,7 @@ def resource_of(plan: Plan) -> Resource:
     families = [family or SOLE_FAMILY for family in plan.families]
     number = {family: f for f, family in enumerate(dict.fromkeys([*plan.setups.families, *families]))}
     keywords: dict[str, Any] = {
-        **_columns(plan, with_all=False),
+        **_columns(plan),
         **vars(plan.labels),
         "names": plan.jobs.names,
         "family_names": list(number),
@@ -73,7 +72,8 @@ def resource_of(plan: Plan) -> Resource:
 
 
 def records_of(plan: Plan) -> Records:
-    jobs, columns, tick = plan.jobs, _columns(plan, with_all=True), plan.times.tick
+    jobs, tick = plan.jobs, plan.times.tick
+    columns = {key: [none] * len(jobs.names) for key, none in _NO_LIMIT.items()} | _columns(plan)
     alike = {id(it): it for it in jobs.duration}
     durations = {key: {name: time // tick for name, time in mapping.items()} for key, mapping in alike.items()}
     activities = map(

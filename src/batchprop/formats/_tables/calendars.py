@@ -38,8 +38,7 @@ class Calendars:
         self.weekly_place = ""
 
     def read(self, columns: Columns, *, shifts: bool) -> None:
-        count, periods = len(columns.table.rows), self.shifts if shifts else self.breaks
-        on = self.machines.named_in(columns["machine"]) if "machine" in columns else [[]] * count
+        on, periods = self.machines.named_in(columns), self.shifts if shifts else self.breaks
         for row, start, end, weekly in PeriodTable(columns, self.times).periods():
             self.weekly_place = columns.table.name if weekly else self.weekly_place
             for machine in or_all(on[row]):

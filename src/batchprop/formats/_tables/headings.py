@@ -100,8 +100,8 @@ class Columns:
             table.rows, table.numbers = [table.rows[row] for row in kept], [table.numbers[row] for row in kept]
             vars(table).pop("shortest_row", None)
             for column in (*self.taken.values(), *self.others):
-                column.cells, column.numbers = [column.cells[row] for row in kept], table.numbers
-                vars(column).pop("distinct", None)
+                column.replace_cells([column.cells[row] for row in kept])
+                column.numbers = table.numbers
 
     def missing(self, role: str) -> NoReturn:
         raise InputError(

@@ -55,7 +55,7 @@ class Jobs:
         """Jobs that are alike share a mapping."""
         columns, count = self.columns, len(self.names)
         common: Times = times.lengths(columns["duration"], "the duration") if "duration" in columns else [None] * count
-        listed = map(tuple, machines.named_in(columns["machine"])) if "machine" in columns else [()] * count
+        listed = map(tuple, machines.named_in(columns))
         owns = [self._own_durations(column, common, times) for column in by_machine.values()]
         keys = list(zip(common, listed, *owns, strict=True))
         mappings: dict[tuple[object, ...], dict[str, int]] = {}
@@ -77,9 +77,9 @@ class Jobs:
     def _own_durations(self, column: Column, common: Times, times: Timeline) -> Times:
         """A mark such as x stands for the common duration."""
         texts = [text.casefold() for text in column.texts()]
-        marks = [text in ("x", "y", "yes", "true") for text in texts]
-        blank = [mark or text in NONE | {"n", "no", "false"} for mark, text in zip(marks, texts, strict=True)]
-        column.cells = ["" if gap else cell for cell, gap in zip(column.cells, blank, strict=True)]
+        yes, no = {"x", "y", "yes", "true"}, NONE | {"n", "no", "false"}
+        marks, blank = [text in yes for text in texts], yes | no
+        column.replace_cells(["" if text in blank else cell for cell, text in zip(column.cells, texts, strict=True)])
         if "duration" in self.columns and {*map(text_of, column.cells)} <= {"", "0", "1"} and any(column.cells):
             column.fail(None, "1 and 0 could be durations or marks; write x where the machine can run the job")
         own = times.lengths(column, "the duration")

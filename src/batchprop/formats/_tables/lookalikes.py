@@ -36,8 +36,8 @@ def _all_match(column: Column, pattern: re.Pattern[str]) -> bool:
 
 
 def _rewrite(column: Column, pattern: re.Pattern[str], template: str) -> None:
-    column.cells = column.map(lambda cell: it.expand(template) if (it := pattern.fullmatch(text_of(cell))) else cell)
-    vars(column).pop("distinct", None)
+    cells = column.map(lambda cell: it.expand(template) if (it := pattern.fullmatch(text_of(cell))) else cell)
+    column.replace_cells(cells)
 
 
 def _refuse_day_counts(column: Column) -> None:

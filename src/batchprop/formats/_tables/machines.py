@@ -45,7 +45,7 @@ class Machines:
             for column in columns.get("capacity"):
                 if self.usual_capacity is not None:
                     column.fail(None, "the machines have their own capacities, so leave out --capacity")
-                column.cells = column.map(lambda cell: "" if text_of(cell).casefold() in NONE else cell)
+                column.replace_cells(column.map(lambda cell: "" if text_of(cell).casefold() in NONE else cell))
                 capacities = sizes.read(column, "the capacity", empty=None, positive=True)
                 self.capacity = dict(zip(self.names, capacities, strict=True))
             for column in columns.get("break_rule"):
@@ -77,10 +77,12 @@ class Machines:
     def all(self) -> list[str]:
         return self.names or ["machine"]
 
-    def named_in(self, column: Column) -> list[list[str]]:
-        """An empty list stands for all."""
+    def named_in(self, columns: Columns) -> list[list[str]]:
+        """By row. An empty list stands for all."""
+        if "machine" not in columns:
+            return [[]] * len(columns.table.rows)
         known = Names(self.names, "machine")
-        return column.map(lambda cell: known.several(cell, ANY | NONE))
+        return columns["machine"].map(lambda cell: known.several(cell, ANY | NONE))
 
 
 def or_all(names: list[str]) -> Sequence[str | None]:

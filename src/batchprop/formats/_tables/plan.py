@@ -8,7 +8,7 @@ from batchprop._model.units import written
 from batchprop.formats._tables import setup_matrix
 from batchprop.formats._tables.amounts import Amounts
 from batchprop.formats._tables.calendars import Calendars, Span
-from batchprop.formats._tables.headings import Columns, Headings, Vocabulary, choose, split_heading
+from batchprop.formats._tables.headings import Columns, Headings, Vocabulary, choose, flag, ignoring, split_heading
 from batchprop.formats._tables.job_columns import JOBS, JobColumns
 from batchprop.formats._tables.jobs import LENGTHS, MOMENTS, Jobs
 from batchprop.formats._tables.links import LINKS, read_links
@@ -64,8 +64,8 @@ class Plan:
         self.labels = self._labels(found.columns)
         for columns in self._tables:
             warnings += [f"{columns.table.name}, row {it}: skipped, as a row of totals." for it in columns.skipped]
-            warnings += [f"{columns.table.name}: it has no rows."] * (not columns.table.rows)
-        self.unused_priority = next((it for it in found.columns.others if _is_priority(it)), None)
+            if not columns.table.rows:
+                warnings.append(f"{columns.table.name}: it has no rows.")
 
     def _read(self, grids: list[Grid], vocabulary: Vocabulary) -> list[Columns]:
         return [self._columns(grid.table(self._headings.wanted(vocabulary)), vocabulary) for grid in grids]
@@ -102,8 +102,10 @@ class Plan:
     ) -> tuple[dict[str, list[Span]], int | None]:
         calendars = Calendars(self.machines, self.times)
         releases = [release or 0 for release in self.jobs.times.get("release", [0])]
-        for columns in (*breaks, *shifts):
-            calendars.read(columns, shifts=any(columns is it for it in shifts))
+        for columns in breaks:
+            calendars.read(columns, shifts=False)
+        for columns in shifts:
+            calendars.read(columns, shifts=True)
         for column in machines.get("ready") if machines else ():
             calendars.read_ready_times(column, min(0, *releases))
         work = []
@@ -138,11 +140,10 @@ class Plan:
         notes = []
         for columns in self._tables:
             parts = [", ".join(map(_described, sorted(columns.taken.values(), key=lambda column: column.index)))]
-            others = [column.heading for column in columns.others if column.heading]
-            parts += [f"{'carried along' if columns is self._tables[0] else 'not read'}: {', '.join(others)}"] * bool(
-                others
-            )
-            parts += [f"ignored: {', '.join(columns.ignored)}"] * bool(columns.ignored)
+            if others := [column.heading for column in columns.others if column.heading]:
+                parts.append(f"{'carried along' if columns is self._tables[0] else 'not read'}: {', '.join(others)}")
+            if columns.ignored:
+                parts.append(f"ignored: {', '.join(columns.ignored)}")
             notes.append(f"{columns.table.name}: {'; '.join(parts)}.")
         if self.setups.remark:
             notes.append(f"{self.setups.name}: {self.setups.remark}.")
@@ -157,7 +158,17 @@ class Plan:
             facts.append(f"Jobs may start until {self.labels.time(self.last_start // self.times.tick)}.")
         if context.unit is not None:
             facts.append(f"Results are in {context.unit}.")
-        return [*notes, *[" ".join(facts)] * bool(facts)]
+        return [*notes, " ".join(facts)] if facts else notes
+
+    def against_weights(self) -> str | None:
+        """The error for an objective with weights, if a column could be meant for them but was not taken."""
+        column = next(filter(_is_priority, self.jobs.columns.others), None)
+        if column is None or "weight" in self.jobs.columns:
+            return None
+        return (
+            f"{column.place(None)}: the objective has weights; give {flag('weight', column)} if a higher number "
+            f"counts for more, or {ignoring(column)}"
+        )
 
 
 def _is_priority(column: Column) -> bool:

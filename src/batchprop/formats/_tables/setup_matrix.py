@@ -3,6 +3,7 @@
 import re
 
 from batchprop._model.inputs import MAX_FAMILIES, show
+from batchprop.formats._plant import TOO_MANY_FAMILIES
 from batchprop.formats._tables.durations import unit_named
 from batchprop.formats._tables.headings import split_heading
 from batchprop.formats._tables.names import Names
@@ -70,7 +71,7 @@ class SetupMatrix:
             if names.setdefault(name, row) != row:
                 self.labels.fail(row, f"duplicate row for family {show(name)}")
             if row > MAX_FAMILIES:  # one row may hold the initial setups
-                self.labels.fail(row, f"more than the limit of {MAX_FAMILIES} families with setups")
+                self.labels.fail(row, TOO_MANY_FAMILIES)
         return list(names)
 
     def read(self, times: Timeline) -> Setups:

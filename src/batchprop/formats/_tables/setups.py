@@ -6,6 +6,7 @@ from itertools import product
 
 from batchprop._model.inputs import MAX_FAMILIES, show
 from batchprop._model.shop_arguments import MAX_TABLE_CELLS
+from batchprop.formats._plant import TOO_MANY_FAMILIES
 from batchprop.formats._tables.amounts import Amounts
 from batchprop.formats._tables.headings import Columns, Vocabulary
 from batchprop.formats._tables.machines import MACHINE_WORDS, Machines, or_all
@@ -51,11 +52,11 @@ def read_list(columns: Columns, machines: Machines, used: list[str], times: Time
     wild = ANY.intersection(map(folded, {*earlier, *later}))
     spelling |= {folded(name): name for name in reversed(used) if name and (wild or folded(name) in spelling)}
     if len(spelling) > MAX_FAMILIES:
-        columns["to"].fail(None, f"more than the limit of {MAX_FAMILIES} families with setups")
+        columns["to"].fail(None, TOO_MANY_FAMILIES)
     for row in (row for row, name in enumerate(later) if not name or folded(name) in INITIAL):
         columns["to"].fail(row, "the family is missing")
     setups = Setups(columns.table.name, list(spelling.values()))
-    on = machines.named_in(columns["machine"]) if "machine" in columns else [[]] * len(later)
+    on = machines.named_in(columns)
     if "cost" not in columns or "setup" in columns:
         lengths = times.lengths(columns["setup"], "the setup")
         for row in (row for row, length in enumerate(lengths) if length is None):

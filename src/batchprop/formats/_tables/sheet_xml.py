@@ -14,18 +14,18 @@ MAX_SHEET_CELLS = 20_000_000
 
 _ATTRIBUTE = re.compile(rb"""(\w+)\s*=\s*["'](\w*)["']""")
 _UNUSUAL_CELL = re.compile(rb'<c(?! r="[A-Z]{1,3}[1-9]\d{0,6}"(?: s="\d+")?(?: t="\w+")?(?: [cv]m="\d+")* ?/?>)[\s/>]')
+_CELL_TAG = re.compile(rb'<c r="(\w+)"[^>]*?( t="str")?>')
 _FILLED = rb'"[^>]*+(?<!/)>(?!</c>)'
 # A formula that gives empty text is saved as text.
 _UNSAVED = re.compile(rb"<f\b[^>]*+>(?:(?<=/>)|[^<]*+</f>)\s*+(?:(</c>)|<v\s*/>|<v></v>)")
 
 
 class Area(NamedTuple):
-    """Counted from 0, with both ends."""
+    """The left edge of merged cells. Counted from 0, with both ends."""
 
     top: int
     left: int
     bottom: int
-    right: int
 
 
 def column_number(letters: bytes) -> int:
@@ -44,10 +44,16 @@ def prepared(xml: bytes, name: str) -> bytes:
         xml = _respelt(xml, name)
     _check_extent(xml, name)
     for formula in _UNSAVED.finditer(xml):
-        cell = re.match(rb'<c r="(\w+)"[^>]*?( t="str")?>', xml[xml.rfind(b"<c ", 0, formula.start()) :][:99])
+        cell = _cell_around(xml, formula.start())
         if cell and (formula[1] or not cell[2]):
             raise InputError(unsaved(name, cell[1]))
     return xml.replace(b' t="e"', b' t="str"')
+
+
+def _cell_around(xml: bytes, position: int) -> re.Match[bytes] | None:
+    """Its name, and whether it holds text."""
+    start = xml.rfind(b"<c ", 0, position)
+    return _CELL_TAG.match(xml, start) if start >= 0 else None
 
 
 def unsaved(name: str, cell: bytes) -> str:
@@ -61,7 +67,7 @@ def placeholder(xml: bytes) -> bytes | None:
     """The first formula, if they all give 0, as they do from a program that cannot calculate them."""
     if (first := re.search(rb"<f[\s>]", xml)) is None or re.search(rb"(?:</f>|<f\b[^>]*+/>)(?!<v>0</v>)", xml):
         return None
-    cell = re.match(rb'<c r="(\w+)"', xml[xml.rfind(b"<c ", 0, first.start()) :][:99])
+    cell = _cell_around(xml, first.start())
     return cell[1] if cell else None
 
 
@@ -98,8 +104,8 @@ def _check_extent(xml: bytes, name: str) -> None:
 
 
 def merged_areas(xml: bytes) -> Iterator[Area]:
-    for match in re.finditer(rb"""<mergeCell ref=["']([A-Z]{1,3})([1-9]\d{0,6}):([A-Z]{1,3})(\d{1,7})["']""", xml):
-        yield Area(int(match[2]) - 1, column_number(match[1]), int(match[4]) - 1, column_number(match[3]))
+    for match in re.finditer(rb"""<mergeCell ref=["']([A-Z]{1,3})([1-9]\d{0,6}):[A-Z]{1,3}(\d{1,7})["']""", xml):
+        yield Area(int(match[2]) - 1, column_number(match[1]), int(match[3]) - 1)
 
 
 def hidden_rows(xml: bytes) -> set[int]:

@@ -4,7 +4,7 @@ import os
 import re
 
 from batchprop._model.inputs import show, suggestion
-from batchprop._model.pandas_labels import is_frame, is_series
+from batchprop._model.pandas_labels import is_pandas
 from batchprop._model.vocabulary import InputError
 from batchprop.formats import _text
 from batchprop.formats._tables import frames, workbook
@@ -29,10 +29,6 @@ _SHEETS = {
 _TELLING = re.compile("setup|changeover|machine|break|holiday|maintenance|downtime|shift|calendar|preced|routing")
 
 Opened = Source | Workbook | Given
-
-
-def is_pandas(given: object) -> bool:
-    return is_frame(given) or is_series(given)
 
 
 def opened(given: Given, name: str, options: Options, warnings: list[str]) -> Opened:

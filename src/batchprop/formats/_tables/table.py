@@ -100,9 +100,8 @@ class Table:
         if row is None:
             return f"{self.name}, row {self.header_number}, column {column + 1}"
         heading = self.headings[column] if column < len(self.headings) else ""
-        return f"{self.name}, row {self.numbers[row]}, column {column + 1}" + f" ({show(heading)[1:-1]})" * bool(
-            heading
-        )
+        place = f"{self.name}, row {self.numbers[row]}, column {column + 1}"
+        return f"{place} ({show(heading)[1:-1]})" if heading else place
 
     @cached_property
     def shortest_row(self) -> int:
@@ -173,10 +172,14 @@ class Column:
             return cast(list[str], self.cells)
         return [cell if type(cell) is str else text_of(cell) for cell in self.cells]
 
+    def replace_cells(self, cells: list[Cell]) -> None:
+        self.cells = cells
+        vars(self).pop("distinct", None)
+
     def only(self, rows: Iterable[int]) -> Self:
         rows, part = list(rows), copy(self)
-        vars(part).pop("distinct", None)
-        part.cells, part.numbers = [self.cells[i] for i in rows], [self.numbers[i] for i in rows]
+        part.replace_cells([self.cells[i] for i in rows])
+        part.numbers = [self.numbers[i] for i in rows]
         return part
 
 

@@ -20,9 +20,11 @@ from batchprop.formats._tables.table import HEADER_ROWS, MAX_ROWS, Cell, Rows, c
 
 MAX_UNPACKED = 256 * 2**20
 _MAX_PART = 16 * 2**20  # for those that are parsed here
-_BOOK, _RELATIONS, _STYLES, _STRINGS = (
-    f"xl/{name}" for name in ("workbook.xml", "_rels/workbook.xml.rels", "styles.xml", "sharedstrings.xml")
-)
+_BOOK = "xl/workbook.xml"
+_RELATIONS = "xl/_rels/workbook.xml.rels"
+_STYLES = "xl/styles.xml"
+_STRINGS = "xl/sharedstrings.xml"
+_SHARED_PARTS = (_BOOK, _RELATIONS, _STYLES, _STRINGS, "_rels/.rels")
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _DAY_0 = datetime(1899, 12, 31)  # a length of a day or more, in the format h:mm, reads as a date after this
 
@@ -98,7 +100,8 @@ class Workbook:
             return []
         styles = self._tree(_STYLES)
         codes = {it.get("numFmtId"): it.get("formatCode", "") for it in styles.iterfind("{*}numFmts/{*}numFmt")}
-        return [({"22": "m/d/yy h:mm"} | codes).get(it.get("numFmtId"), "") for it in styles.iterfind("{*}cellXfs/*")]
+        codes.setdefault("22", "m/d/yy h:mm")  # built in, so a workbook need not list it
+        return [codes.get(it.get("numFmtId"), "") for it in styles.iterfind("{*}cellXfs/*")]
 
     def grid(self, sheet: str) -> Rows:
         if sheet not in self._grids:
@@ -111,9 +114,8 @@ class Workbook:
         if self._uncalculated and (cell := sheet_xml.placeholder(xml)):
             raise InputError(sheet_xml.unsaved(name, cell))
         rows = self._cells(sheet, xml)
-        numbers = [number for number, row in enumerate(rows, 1) if (row[1:2] and "" not in row) or holds_data(row)][
-            : MAX_ROWS + 99
-        ]
+        numbers = [number for number, row in enumerate(rows, 1) if (row[1:2] and "" not in row) or holds_data(row)]
+        del numbers[MAX_ROWS + 99 :]  # enough to be refused, wherever the header is
         _fill_merged(xml, rows)
         if hidden := sheet_xml.hidden_rows(xml).intersection(numbers):
             self.warnings.append(f"{name}: hidden rows are read too, from row {min(hidden)} on.")
@@ -121,10 +123,9 @@ class Workbook:
 
     def _cells(self, sheet: str, xml: bytes) -> list[list[Cell]]:
         """The library gets a workbook with only what was looked at."""
-        parts = {path: self._read(path) for path in (_BOOK, _RELATIONS, _STYLES, _STRINGS) if path in self._parts}
+        parts = {path: self._read(path) for path in _SHARED_PARTS if path in self._parts}
         if _STRINGS in parts:  # it reserves that much room
             parts[_STRINGS] = re.sub(rb"""\s(?:uniqueC|c)ount\s*=\s*["'][^"'<>]*["']""", b"", parts[_STRINGS])
-        parts |= {path: self._read(path) for path in ["_rels/.rels"] if path in self._parts}
         with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
             for path, content in (parts | {self._paths[sheet]: xml}).items():
                 archive.writestr(self._parts[path].filename, content)
