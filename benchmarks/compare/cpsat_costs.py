@@ -47,14 +47,16 @@ def costs(shop, weights, time_limit):
         model.add(times[job.name][1] <= job.due).only_enforce_if(~late)
         terms["tardiness"].append(job.weight * tardiness)
         terms["late_jobs"].append(job.weight * late)
-    return minimise(model, sum(weight * sum(terms[term]) for term, weight in weights.items()), time_limit)
+    sums = [cp_model.LinearExpr.sum(terms[term]) for term in weights]
+    return minimise(model, cp_model.LinearExpr.weighted_sum(sums, list(weights.values())), time_limit)
 
 
 def _post_batches(model, machine, own, times, places, terms):
     heads, spans = [model.new_bool_var("") for _ in own], []
     for place, (job, head) in enumerate(zip(own, heads, strict=True)):
         length, load, (start, end) = job.duration[machine.name], [], times[job.name]
-        own_start = model.new_int_var_from_domain(start.domain, "")  # not shared; see `cpsat_shops.py`
+        domain = cp_model.Domain.from_flat_intervals(list(start.proto.domain))
+        own_start = model.new_int_var_from_domain(domain, "")  # not shared; see `cpsat_shops.py`
         spans.append(model.new_optional_fixed_size_interval_var(own_start, length, head, ""))
         model.add(start == own_start).only_enforce_if(head)
         model.add(end == own_start + length).only_enforce_if(head)
