@@ -11,14 +11,14 @@ from batchprop._engine.native import Engine
 from batchprop._model.arguments import problem_from
 from batchprop._model.breaks import BreakRule
 from batchprop._model.inputs import Integers
+from batchprop._model.labels import WithUnits
 from batchprop._model.setup_times import SetupTimes
-from batchprop._model.units import Moment
 from batchprop._model.vocabulary import Filter, FilterStats
 
 _Times: TypeAlias = ArrayLike | Sequence[float | None] | None
 
 
-class Resource(Engine):
+class Resource(Engine, WithUnits):
     """One machine that runs batches, with setup times between them. `Resource.unary` makes one without batches.
 
     Parameters
@@ -186,26 +186,6 @@ class Resource(Engine):
     def family_names(self) -> tuple[str, ...]:
         """The name of each family; by default its number."""
         return self._problem.labels.family_names or tuple(map(str, range(self._problem.machine.families)))
-
-    @property
-    def decimals(self) -> int:
-        """A time t stands for t / 10**decimals in the unit of its file; but see `ticks_per_unit`."""
-        return self._problem.labels.decimals
-
-    @property
-    def ticks_per_unit(self) -> int:
-        """10**decimals, or a multiple if a table has times that no decimal states, such as 20 minutes in hours."""
-        return self._problem.labels.ticks_per_unit
-
-    @property
-    def unit(self) -> str | None:
-        """That of the table's times, if it names one: "s", "min", "h", "d" or "wk"."""
-        return self._problem.labels.context.unit
-
-    @property
-    def origin(self) -> Moment | None:
-        """What time 0 stands for: a datetime if the table has dates, or a timedelta if it has clock times."""
-        return self._problem.labels.context.origin
 
     @property
     def stats(self) -> dict[Filter, FilterStats]:

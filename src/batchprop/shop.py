@@ -9,11 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from batchprop._engine import native as engine
-from batchprop._model.labels import Context
+from batchprop._model.labels import Context, WithUnits
 from batchprop._model.objective import Objective, checked_weights
 from batchprop._model.records import Activity, Link, Machine, plain, with_own_durations, without_pandas
 from batchprop._model.shop_arguments import MAX_LINKS, MAX_MACHINES, MAX_SHOP_ACTIVITIES, listed, shop_from
-from batchprop._model.units import Moment
 from batchprop._model.vocabulary import Filter, FilterStats, InputError
 from batchprop._network import native, pickling, snapshot
 from batchprop._network.native import Network
@@ -24,7 +23,7 @@ _PICKLE_VERSION = 1
 _KINDS: dict[str, Any] = {"machines": Machine, "activities": Activity, "links": Link}
 
 
-class Shop(Network):
+class Shop(Network, WithUnits):
     """Machines, activities that each run on one of them, and links between the activities.
 
     It answers like a `Resource`. An activity is given by its index or its name, and its bounds are the hull over the
@@ -61,10 +60,17 @@ class Shop(Network):
         weight_decimals: int = 0,
     ) -> None:
         activities = tuple(map(with_own_durations, listed(activities, "activities", Activity, MAX_SHOP_ACTIVITIES)))
-        self._fill(machines, activities, links, objective, locals(), [])
+        self._fill(machines, activities, links, objective, locals(), Context(), [])
 
     def _fill(
-        self, machines: Any, activities: Any, links: Any, objective: Any, scales: dict[str, Any], relations: Any
+        self,
+        machines: Any,
+        activities: Any,
+        links: Any,
+        objective: Any,
+        scales: dict[str, Any],
+        context: Context,
+        relations: Any,
     ) -> None:
         """`relations` are those of a sole machine that no link can state. They come only from that machine's file."""
         machines = tuple(map(without_pandas, listed(machines, "machines", Machine, MAX_MACHINES)))
@@ -74,7 +80,7 @@ class Shop(Network):
             objective = (
                 objective if checked_weights(objective) and isinstance(objective, str) else checked_weights(objective)
             )
-        problem = shop_from(machines, activities, links, scales)
+        problem = shop_from(machines, activities, links, scales, context)
         snapshot.load(self, replace(problem, relations=np.array(relations, np.int64).reshape(-1, 3)))
         self._made_with = {
             "machines": tuple(Machine(*(plain(getattr(it, key.name)) for key in fields(Machine))) for it in machines),
@@ -108,26 +114,6 @@ class Shop(Network):
     def names(self) -> tuple[str, ...]:
         """The name of each activity."""
         return self._problem.labels.names or ()
-
-    @property
-    def decimals(self) -> int:
-        """A time t stands for t / 10**decimals in the unit of its file; but see `ticks_per_unit`."""
-        return self._problem.labels.decimals
-
-    @property
-    def ticks_per_unit(self) -> int:
-        """10**decimals, or a multiple if a table has times that no decimal states, such as 20 minutes in hours."""
-        return self._problem.labels.ticks_per_unit
-
-    @property
-    def unit(self) -> str | None:
-        """That of the table's times, if it names one: "s", "min", "h", "d" or "wk"."""
-        return self._problem.labels.context.unit
-
-    @property
-    def origin(self) -> Moment | None:
-        """What time 0 stands for: a datetime if the table has dates, or a timedelta if it has clock times."""
-        return self._problem.labels.context.origin
 
     @property
     def stats(self) -> dict[Filter, FilterStats]:
@@ -188,7 +174,7 @@ class Shop(Network):
         if state.get("version") != _PICKLE_VERSION:
             raise InputError(f"this Shop was pickled in format {state.get('version')}; upgrade batchprop")
         machines, activities, links = (list(map(kind, *state[name].values())) for name, kind in _KINDS.items())
-        scales = state["scales"] | {"context": Context(**state["context"])}
-        self._fill(machines, activities, links, state["objective"], scales, state["relations"])
+        context = Context(**state["context"])
+        self._fill(machines, activities, links, state["objective"], state["scales"], context, state["relations"])
         pickling.restore(self, state["levels"])
         vars(self).update(state["attributes"])

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Protocol, Self
 
 from batchprop._model.units import SECONDS, Moment, in_units, written
 from batchprop._model.vocabulary import NEVER
@@ -80,3 +80,39 @@ class Labels:
 
     def size(self, ticks: int) -> str:
         return in_units(ticks, 10**self.size_decimals)
+
+
+class _Labelled(Protocol):
+    @property
+    def labels(self) -> Labels: ...
+
+
+class WithUnits:
+    """What a resource and a shop both tell of their times."""
+
+    __slots__ = ()
+
+    if TYPE_CHECKING:
+
+        @property
+        def _problem(self) -> _Labelled: ...
+
+    @property
+    def decimals(self) -> int:
+        """A time t stands for t / 10**decimals in the unit of its file; but see `ticks_per_unit`."""
+        return self._problem.labels.decimals
+
+    @property
+    def ticks_per_unit(self) -> int:
+        """10**decimals, or a multiple if a table has times that no decimal states, such as 20 minutes in hours."""
+        return self._problem.labels.ticks_per_unit
+
+    @property
+    def unit(self) -> str | None:
+        """That of the table's times, if it names one: "s", "min", "h", "d" or "wk"."""
+        return self._problem.labels.context.unit
+
+    @property
+    def origin(self) -> Moment | None:
+        """What time 0 stands for: a datetime if the table has dates, or a timedelta if it has clock times."""
+        return self._problem.labels.context.origin

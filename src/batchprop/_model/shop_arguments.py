@@ -40,6 +40,7 @@ def shop_from(
     activities: Sequence[records.Activity],
     links: Sequence[records.Link],
     scales: Mapping[str, Any],
+    context: Context,
 ) -> ShopProblem:
     machine_names = inputs.labels([machine.name for machine in machines], "machines", len(machines), "machine")
     names = inputs.labels([activity.name for activity in activities], "activities", len(activities), "activity")
@@ -78,7 +79,7 @@ def shop_from(
         ),
         modes,
         _links(links, names),
-        Labels(names, family_names, context=scales.get("context", Context()), **checked_scales(scales)),
+        Labels(names, family_names, context=context, **checked_scales(scales)),
     )
     if (work := max(shop.work(), *(shop.on(m).work() for m in range(len(machines))), 0)) > MAX_WORK:
         raise InputError(

@@ -11,7 +11,7 @@ from typing import Any
 from batchprop._model.inputs import show
 from batchprop._model.schedule_table import schedule_table
 from batchprop._model.solution import Solution
-from batchprop._model.units import written
+from batchprop._model.units import Moment, written
 from batchprop._model.vocabulary import InputError
 from batchprop.formats import _json_text
 from batchprop.formats._extras import from_extra
@@ -39,10 +39,14 @@ def write_schedule(path: Path, solution: Solution) -> None:
     replace_file(path, data)
 
 
+def _with_seconds(moment: Moment) -> str:
+    return written(moment, iso=True).replace("T", " ")
+
+
 def _as_csv(table: _Table, unit: str | None) -> bytes:
     def cell(value: Any) -> object:
         if isinstance(value, datetime | timedelta):
-            return written(value, iso=True).replace("T", " ")
+            return _with_seconds(value)
         formula = type(value) is str and re.match(r"\s*[-=+@]|[\t\r]", value) and not re.fullmatch(r"-[\d.,]*", value)
         return f"'{value}" if formula else value
 
@@ -66,10 +70,7 @@ def _as_workbook(table: _Table, unit: str | None) -> bytes:
     bold, rows = book.add_format({"bold": True, "bottom": 1}), len(table["name"])
     for column, (heading, values) in enumerate(table.items()):
         _write_text(sheet, 0, column, heading, bold)
-        seconds = any(
-            isinstance(it, datetime | timedelta) and written(it) == written(it, iso=True).replace("T", " ")
-            for it in values
-        )
+        seconds = any(isinstance(it, datetime | timedelta) and written(it) == _with_seconds(it) for it in values)
         for row, value in enumerate(values, 1):
             if (code := _time_format(value, seconds)) is not None:
                 style = formats.get(code) or formats.setdefault(code, book.add_format({"num_format": code}))

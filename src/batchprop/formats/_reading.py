@@ -20,10 +20,8 @@ from batchprop.formats import (
     _tsptw,
 )
 from batchprop.formats._records import records_of
-from batchprop.formats._tables import assembly
+from batchprop.formats._tables.opening import Opened, opened
 from batchprop.formats._tables.options import Given, Options
-from batchprop.formats._tables.plan import Plan
-from batchprop.formats._tables.sources import opened
 from batchprop.formats._text import Source
 from batchprop.resource import Resource
 from batchprop.shop import Shop
@@ -43,7 +41,7 @@ def read_instance(given: Given, options: Options, *, as_shop: bool = False) -> I
     source = opened(given, "path", options, warnings)
     if not isinstance(source, Source) or (reader := _reader_of(source)) is None:
         with _collector_paused():
-            return _of_plan(Plan(source, options, warnings), as_shop)
+            return _of_tables(source, options, warnings, as_shop)
     for name in options.only_for_tables():
         what = "a setup file and a capacity go" if name in ("setup", "capacity") else f"the option {name} goes"
         raise InputError(f"{source.name}: {what} with a CSV table or a workbook; this file has its own")
@@ -65,7 +63,11 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _of_plan(plan: Plan, as_shop: bool) -> Instance:
+def _of_tables(jobs: Opened, options: Options, warnings: list[str], as_shop: bool) -> Instance:
+    from batchprop.formats._tables import assembly  # these are slow to import, and no other format needs them
+    from batchprop.formats._tables.plan import Plan
+
+    plan = Plan(jobs, options, warnings)
     single = not as_shop and assembly.fits_a_resource(plan)
     problem = assembly.resource_of(plan) if single else assembly.records_of(plan).build(plan.name)
     return Instance(problem, None, plan.name, plan.notes(), plan.warnings, plan.against_weights())

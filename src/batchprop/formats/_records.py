@@ -28,9 +28,9 @@ class Records:
     absent: list[int] = field(default_factory=list)
 
     def build(self, file: str) -> Shop:
-        shop = Shop.__new__(Shop)
+        shop, scales, context = Shop.__new__(Shop), self.labels.scales(), self.labels.context
         try:
-            shop._fill(self.machines, self.activities, self.links, self.objective, vars(self.labels), self.relations)
+            shop._fill(self.machines, self.activities, self.links, self.objective, scales, context, self.relations)
         except InputError as error:
             raise InputError(f"{file}: {error}") from None
         for i, bounds in self.bounds.items():

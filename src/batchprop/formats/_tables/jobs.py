@@ -16,7 +16,8 @@ from batchprop.formats._tables.timeline import Timeline, Times
 
 MOMENTS = ("release", "deadline", "due", "latest_start", "earliest_end")
 LENGTHS = ("duration", "max_duration", "min_wait", "max_wait")
-_FLAGS = dict.fromkeys(["1", "yes", "y", "true", "x"], True) | dict.fromkeys(["", "0", "no", "n", "false"], False)
+_YES, _NO = {"yes", "y", "true", "x"}, {"no", "n", "false"}
+_FLAGS = dict.fromkeys(["1", *_YES], True) | dict.fromkeys(["", "0", *_NO], False)
 
 
 class Jobs:
@@ -77,8 +78,7 @@ class Jobs:
     def _own_durations(self, column: Column, common: Times, times: Timeline) -> Times:
         """A mark such as x stands for the common duration."""
         texts = [text.casefold() for text in column.texts()]
-        yes, no = {"x", "y", "yes", "true"}, NONE | {"n", "no", "false"}
-        marks, blank = [text in yes for text in texts], yes | no
+        marks, blank = [text in _YES for text in texts], _YES | _NO | NONE
         column.replace_cells(["" if text in blank else cell for cell, text in zip(column.cells, texts, strict=True)])
         if "duration" in self.columns and {*map(text_of, column.cells)} <= {"", "0", "1"} and any(column.cells):
             column.fail(None, "1 and 0 could be durations or marks; write x where the machine can run the job")

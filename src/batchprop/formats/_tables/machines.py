@@ -5,14 +5,16 @@ from collections.abc import Sequence
 
 from batchprop._model.breaks import BREAK_RULES, BreakRule
 from batchprop._model.inputs import show
+from batchprop._model.labels import Context
 from batchprop._model.shop_arguments import MAX_MACHINES
 from batchprop._model.vocabulary import InputError
 from batchprop.formats._tables.amounts import Amounts
 from batchprop.formats._tables.headings import Columns, Vocabulary
 from batchprop.formats._tables.names import ANY, NONE, Names, pieces, unique_names
 from batchprop.formats._tables.options import Options
-from batchprop.formats._tables.table import BadCell, Cell, Column, Table, folded, text_of
+from batchprop.formats._tables.table import BadCell, Cell, Column, folded, lone_cell, text_of
 
+_NO_CHOICE = ANY | NONE
 MACHINE_WORDS = (
     "machines, eligible machines, eligible, allowed machines, oven, ovens, furnace, resource, resources, "
     "work center, work centre, workstation"
@@ -64,7 +66,7 @@ class Machines:
             return
         spelling: dict[str, str] = {}
         named = [
-            name for cell in column.distinct for name in pieces(text_of(cell)) if name.casefold() not in ANY | NONE
+            name for cell in column.distinct for name in pieces(text_of(cell)) if name.casefold() not in _NO_CHOICE
         ]
         for name in (name for name in named if "/" not in name):
             spelling.setdefault(folded(name), name)
@@ -75,14 +77,14 @@ class Machines:
             column.fail(None, f"more than the limit of {MAX_MACHINES} machines")
 
     def all(self) -> list[str]:
-        return self.names or ["machine"]
+        return self.names or [Context.machine]
 
     def named_in(self, columns: Columns) -> list[list[str]]:
         """By row. An empty list stands for all."""
         if "machine" not in columns:
             return [[]] * len(columns.table.rows)
         known = Names(self.names, "machine")
-        return columns["machine"].map(lambda cell: known.several(cell, ANY | NONE))
+        return columns["machine"].map(lambda cell: known.several(cell, _NO_CHOICE))
 
 
 def or_all(names: list[str]) -> Sequence[str | None]:
@@ -94,7 +96,7 @@ def _given_capacity(options: Options, sizes: Amounts, file: str) -> int | None:
     if options.capacity is None:
         return None
     text = re.sub(r"^(\d+),(\d\d?)$", r"\1.\2", str(options.capacity).strip())
-    column = Table(file, [], [""], [[text or "?"]], 1, [1], ".").column(0)
+    column = lone_cell(file, text or "?")
     try:
         return sizes.read(column, "the capacity", empty=None, positive=True)[0]
     except InputError as error:

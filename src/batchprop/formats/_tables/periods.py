@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from batchprop._model.inputs import show
 from batchprop.formats._tables.dates import clock_time
-from batchprop.formats._tables.durations import in_grains
+from batchprop.formats._tables.durations import in_grains, since_midnight
 from batchprop.formats._tables.headings import Columns, Vocabulary
 from batchprop.formats._tables.machines import MACHINE_WORDS
 from batchprop.formats._tables.table import Column, text_of
@@ -37,7 +37,7 @@ def origin_in_week(times: Timeline) -> int:
     """With clock times, the first day counts as a Monday."""
     origin = times.origin or timedelta(0)
     if isinstance(origin, datetime):
-        return in_grains(origin - datetime.combine(origin.date(), time(), origin.tzinfo)) + origin.weekday() * DAY
+        return in_grains(since_midnight(origin.time())) + origin.weekday() * DAY
     return in_grains(origin)
 
 

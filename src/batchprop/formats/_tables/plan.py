@@ -13,11 +13,12 @@ from batchprop.formats._tables.job_columns import JOBS, JobColumns
 from batchprop.formats._tables.jobs import LENGTHS, MOMENTS, Jobs
 from batchprop.formats._tables.links import LINKS, read_links
 from batchprop.formats._tables.machines import MACHINES, Machines
+from batchprop.formats._tables.opening import Opened
 from batchprop.formats._tables.options import Options
 from batchprop.formats._tables.periods import PERIODS
 from batchprop.formats._tables.setup_matrix import SetupMatrix
 from batchprop.formats._tables.setups import SETUP_LIST, Setups, read_list
-from batchprop.formats._tables.sources import Opened, Sources
+from batchprop.formats._tables.sources import Sources
 from batchprop.formats._tables.strays import check_beside_others
 from batchprop.formats._tables.table import Cell, Column, Grid, Table, Wanted
 from batchprop.formats._tables.timeline import Timeline
@@ -60,7 +61,7 @@ class Plan:
         self.setups = self._read_setups(setups)
         self.families = self.jobs.families(self.machines, self.setups)
         self.links = read_links(found.columns, links, self.jobs.names, self.times)
-        self.breaks, self.last_start = self._lay_out(breaks, shifts, machines)
+        self.breaks, self.last_start = self._lay_out(breaks, shifts)
         self.labels = self._labels(found.columns)
         for columns in self._tables:
             warnings += [f"{columns.table.name}, row {it}: skipped, as a row of totals." for it in columns.skipped]
@@ -97,16 +98,14 @@ class Plan:
             return read_list(found, self.machines, used, self.times, self.costs)
         return Setups() if found is None else found.read(self.times)
 
-    def _lay_out(
-        self, breaks: list[Columns], shifts: list[Columns], machines: Columns | None
-    ) -> tuple[dict[str, list[Span]], int | None]:
+    def _lay_out(self, breaks: list[Columns], shifts: list[Columns]) -> tuple[dict[str, list[Span]], int | None]:
         calendars = Calendars(self.machines, self.times)
         releases = [release or 0 for release in self.jobs.times.get("release", [0])]
         for columns in breaks:
             calendars.read(columns, shifts=False)
         for columns in shifts:
             calendars.read(columns, shifts=True)
-        for column in machines.get("ready") if machines else ():
+        for column in self._all("ready"):
             calendars.read_ready_times(column, min(0, *releases))
         work = []
         if calendars.weekly_place:

@@ -7,7 +7,7 @@ from batchprop.formats._plant import TOO_MANY_FAMILIES
 from batchprop.formats._tables.durations import unit_named
 from batchprop.formats._tables.headings import split_heading
 from batchprop.formats._tables.names import Names
-from batchprop.formats._tables.setups import INITIAL, Matrix, Setups
+from batchprop.formats._tables.setups import INITIAL, Matrix, Setups, setup_times
 from batchprop.formats._tables.table import Column, Table, folded
 from batchprop.formats._tables.timeline import Timeline
 
@@ -79,9 +79,7 @@ class SetupMatrix:
         matrix: Matrix = {}
         known = set(families)
         for top, column in self.columns.items():
-            for row, (left, length) in enumerate(zip(self.rows, times.lengths(column, "the setup"), strict=True)):
-                if length is None:
-                    column.fail(row, "the setup is missing; write 0 if there is none")
+            for left, length in zip(self.rows, setup_times(column, times), strict=True):
                 earlier, later = (top, left) if self.turned and left in known else (left, top)
                 matrix.setdefault(earlier if earlier in known else None, {})[later] = length
         units = dict.fromkeys(way for column in self.columns.values() for way in column.read_as if way)

@@ -1,8 +1,10 @@
 """Setups as a list, with a row for each change of family, and what both that and a matrix come to."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import product
+from typing import cast
 
 from batchprop._model.inputs import MAX_FAMILIES, show
 from batchprop._model.shop_arguments import MAX_TABLE_CELLS
@@ -11,7 +13,7 @@ from batchprop.formats._tables.amounts import Amounts
 from batchprop.formats._tables.headings import Columns, Vocabulary
 from batchprop.formats._tables.machines import MACHINE_WORDS, Machines, or_all
 from batchprop.formats._tables.names import ANY, Names
-from batchprop.formats._tables.table import folded
+from batchprop.formats._tables.table import Column, folded
 from batchprop.formats._tables.timeline import Timeline
 
 INITIAL = {"initial", "initialsetup"}
@@ -43,6 +45,13 @@ class Setups:
         return {name for name in machines.all() for table in (self.times, self.costs) if {name, None} & table.keys()}
 
 
+def setup_times(column: Column, times: Timeline) -> list[int]:
+    lengths = times.lengths(column, "the setup")
+    if None in lengths:
+        column.fail(lengths.index(None), "the setup is missing; write 0 if there is none")
+    return cast(list[int], lengths)
+
+
 def read_list(columns: Columns, machines: Machines, used: list[str], times: Timeline, costs: Amounts) -> Setups:
     """`used` are the families of the jobs, which * stands for too."""
     earlier, later = columns["from"].texts(), columns["to"].texts()
@@ -58,10 +67,7 @@ def read_list(columns: Columns, machines: Machines, used: list[str], times: Time
     setups = Setups(columns.table.name, list(spelling.values()))
     on = machines.named_in(columns)
     if "cost" not in columns or "setup" in columns:
-        lengths = times.lengths(columns["setup"], "the setup")
-        for row in (row for row, length in enumerate(lengths) if length is None):
-            columns["setup"].fail(row, "the setup is missing; write 0 if there is none")
-        setups.times = _matrices(columns, setups.families, on, lengths)
+        setups.times = _matrices(columns, setups.families, on, setup_times(columns["setup"], times))
     for column in columns.get("cost"):
         setups.costs = _matrices(columns, setups.families, on, costs.read(column, "the cost", empty=0))
     pairs = len(setups.families) * (len(setups.families) - 1)
@@ -72,7 +78,7 @@ def read_list(columns: Columns, machines: Machines, used: list[str], times: Time
 
 
 def _matrices(
-    columns: Columns, families: list[str], on: list[list[str]], values: list[int | None]
+    columns: Columns, families: list[str], on: list[list[str]], values: Sequence[int | None]
 ) -> dict[str | None, Matrix]:
     """A row for one machine wins over a row for all, and a named family over *."""
     known = Names(families, "family")

@@ -1,18 +1,16 @@
 """Finds the grid of each table: in a file of its own, in a DataFrame, or among the sheets of the jobs' workbook."""
 
-import os
 import re
 
 from batchprop._model.inputs import show, suggestion
-from batchprop._model.pandas_labels import is_pandas
 from batchprop._model.vocabulary import InputError
-from batchprop.formats import _text
-from batchprop.formats._tables import frames, workbook
+from batchprop.formats._tables import frames
 from batchprop.formats._tables.csv_file import CsvFile
 from batchprop.formats._tables.headings import Headings, split_heading
 from batchprop.formats._tables.job_columns import JOBS
 from batchprop.formats._tables.names import Names
-from batchprop.formats._tables.options import Given, Options
+from batchprop.formats._tables.opening import Opened, opened
+from batchprop.formats._tables.options import Options
 from batchprop.formats._tables.setups import SETUP_LIST
 from batchprop.formats._tables.table import Grid, find_header
 from batchprop.formats._tables.workbook import Workbook
@@ -27,18 +25,6 @@ _SHEETS = {
     "links": "link|precedence|dependencie",
 }
 _TELLING = re.compile("setup|changeover|machine|break|holiday|maintenance|downtime|shift|calendar|preced|routing")
-
-Opened = Source | Workbook | Given
-
-
-def opened(given: Given, name: str, options: Options, warnings: list[str]) -> Opened:
-    """`name` is that of the argument."""
-    if is_pandas(given):
-        return given
-    if not isinstance(given, str | bytes | os.PathLike | int):
-        raise TypeError(f"{name} is {show(given)}, not a path or a pandas DataFrame")
-    file, data = _text.load_bytes(given)
-    return Workbook(file, data, warnings) if workbook.recognises(data) else _text.decoded(file, data, options.encoding)
 
 
 def _kind_of(sheet: str) -> str | None:

@@ -183,6 +183,11 @@ class Column:
         return part
 
 
+def lone_cell(name: str, cell: Cell) -> Column:
+    """The value of an option, to be read like those of a table."""
+    return Table(name, [], [""], [[cell]], 1, [1], ".").column(0)
+
+
 @dataclass
 class Rows:
     """A grid of typed cells, from a sheet or a DataFrame. All rows are equally long, and hold data."""

@@ -19,7 +19,7 @@ from batchprop.formats._tables.lookalikes import is_bare, unmask
 from batchprop.formats._tables.names import NONE
 from batchprop.formats._tables.numerals import GRAINS, Numerals
 from batchprop.formats._tables.options import Options
-from batchprop.formats._tables.table import BadCell, Cell, Column, Table, text_of
+from batchprop.formats._tables.table import BadCell, Cell, Column, lone_cell, text_of
 from batchprop.formats._tables.uniform import EPOCH, MICROSECOND
 
 NO_LIMIT = NONE | {"inf", "infinity", "\u221e"}
@@ -42,7 +42,7 @@ class Timeline(Ticks):
         for column in (column for column in columns if column.unit):
             column.unit = None if _FORMAT.fullmatch(column.unit or "") else unit_named(column.unit or "") or column.unit
         unmask(moments)
-        start = Table("--start", [], [""], [[options.start or ""]], 1, [1]).column(0)
+        start = lone_cell("--start", options.start or "")
         self.dates = Dates([*moments, start], options.day_first)
         # A bare number has the unit of its heading, or of the caller, or the one on which the other headings agree.
         headed = {it.unit for it in columns if it.unit in SECONDS or (it.unit and any(map(is_bare, it.distinct)))}
