@@ -4,13 +4,14 @@
 // Output: the best makespan, whether it is proved, the nodes, and the seconds from the start of the model to the end.
 #include <batchprop_gecode.hh>
 #include <chrono>
+#include <climits>
 #include <gecode/search.hh>
 #include <iostream>
 
 using namespace Gecode;
 
 static int jobs, machines;
-static std::vector<int> duration;
+static std::vector<int> duration, machine_of;
 static std::vector<std::vector<int>> steps_on;
 
 // Orders the pair of steps that has the least room, the roomier way first.
@@ -69,11 +70,26 @@ struct Pairs : Brancher {
     }
 };
 
+// The makespan if the step that can start first always goes next.
+static int greedy_makespan() {
+    std::vector<int> done(jobs), job_free(jobs), machine_free(machines);
+    auto start = [&](int job) {
+        return done[job] == machines ? INT_MAX : std::max(job_free[job], machine_free[machine_of[job * machines + done[job]]]);
+    };
+    for (size_t left = duration.size(); left; left--) {
+        int job = 0;
+        for (int other = 1; other < jobs; other++) job = start(other) < start(job) ? other : job;
+        int i = job * machines + done[job];
+        job_free[job] = machine_free[machine_of[i]] = start(job) + duration[i], done[job]++;
+    }
+    return *std::max_element(job_free.begin(), job_free.end());
+}
+
 struct JobShop : Space {
     IntVar makespan;
 
     explicit JobShop(bool ours) {
-        int horizon = std::accumulate(duration.begin(), duration.end(), 0);
+        int horizon = greedy_makespan();
         IntVarArgs starts(*this, jobs * machines, 0, horizon);
         makespan = IntVar(*this, 0, horizon);
         for (int i = 0; i < starts.size(); i++) {
@@ -104,8 +120,8 @@ int main() {
     std::string side;
     double limit;
     std::cin >> side >> limit >> jobs >> machines;
-    duration.resize(jobs * machines), steps_on.resize(machines);
-    for (int i = 0, machine; i < jobs * machines; i++) std::cin >> machine >> duration[i], steps_on[machine].push_back(i);
+    duration.resize(jobs * machines), machine_of.resize(jobs * machines), steps_on.resize(machines);
+    for (int i = 0; i < jobs * machines; i++) std::cin >> machine_of[i] >> duration[i], steps_on[machine_of[i]].push_back(i);
 
     auto began = std::chrono::steady_clock::now();
     JobShop model(side == "batchprop");

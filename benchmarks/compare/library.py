@@ -51,7 +51,7 @@ def searched(program, side, shop):
 
 
 def job_shops_in_gecode():
-    sizes = {(10, 5): [], (15, 5): [], (10, 10): []}
+    sizes = {(10, 5): [], (15, 5): [], (20, 5): [], (10, 10): [], (15, 10): [], (30, 10): []}
     with tempfile.TemporaryDirectory() as folder:
         program = built("gecode_job_shop.cpp", folder, *programs.GECODE)
         for _, shop, optimum in public_data.job_shops():

@@ -27,11 +27,18 @@ def searched(folder, ours, *arguments):
     return min(costs, default=None), any(it.get("status") == "OPTIMAL_SOLUTION" for it in lines), max(*times, 1e-4)
 
 
-def oven(path, ours):
-    return [*([] if ours else ["-I", MODELS / "without_machine"]), EXAMPLE / "ovens.mzn", path]
+def oven(folder, path, ours):
+    return [EXAMPLE / "ovens.mzn" if ours else folder / "ovens_alone.mzn", path]
 
 
-def batch_machine(path, ours):
+def write_peer(folder):
+    """A solver's own library goes before any -I, so the model has to name another file."""
+    model = (EXAMPLE / "ovens.mzn").read_text()
+    assert model.count('"batchprop.mzn"') == 1
+    (folder / "ovens_alone.mzn").write_text(model.replace("batchprop.mzn", str(MODELS / "no_machine.mzn")))
+
+
+def batch_machine(folder, path, ours):
     shop = read_shop(path)
     (machine,), jobs = shop.machines, sorted(shop.activities, key=lambda job: job.due)
     data = {"with_machine": ours, "n": len(jobs), "capacity": machine.capacity}
@@ -43,7 +50,7 @@ def batch_machine(path, ours):
 def row_of(folder, collection, jobs, step, arguments):
     def pair(row):
         path = public_data.folder(collection) / row["instance"]
-        results = [searched(folder, ours, *arguments(path, ours)) for ours in (False, True)]
+        results = [searched(folder, ours, *arguments(folder, path, ours)) for ours in (False, True)]
         for cost, proved, _ in results:
             assert not proved or cost <= int(row["best_known"]), row
             assert cost is None or row["proved"] != "yes" or cost >= int(row["best_known"]), row
@@ -65,6 +72,7 @@ def through_minizinc():
     sets = [("ovens", jobs, step, oven) for jobs, step in ((10, 1), (25, 1))]
     sets += [("batch-lateness", jobs, step, batch_machine) for jobs, step in ((10, 2), (20, 2))]
     with tempfile.TemporaryDirectory() as folder:
+        write_peer(Path(folder))
         rows = [row_of(programs.built_by_cmake(EXAMPLE, Path(folder)), *it) for it in sets]
     header = [
         "set",

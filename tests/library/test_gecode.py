@@ -19,7 +19,12 @@ def gecode(tmp_path_factory):
     programs.need_gecode()
     source = Path(__file__).with_name("in_gecode.cpp")
     program = programs.compiled(source, tmp_path_factory.mktemp("gecode"), "-Wno-deprecated-copy", *programs.GECODE)
-    return lambda lines: [json.loads(it)[1:] for it in programs.run(program, text=wire.text_of(lines)).splitlines()]
+
+    def run(lines):
+        output = programs.run(program, text=wire.text_of(lines), env=programs.with_leak_checks())
+        return [json.loads(it)[1:] for it in output.splitlines()]
+
+    return run
 
 
 def line_of(case, starts, ends, *, filters=31, brancher=1, search=(ALL_SOLUTIONS, 1, 8, 2), same=(), presences=None):

@@ -22,6 +22,11 @@ array[Job] of var int: closes = [sum(lasts[1..b]) | b in Job];
 constraint bin_packing_load(load, batch, size);
 constraint forall(j in Job)(batch[j] <= j /\ batch[batch[j]] = batch[j] /\ closes[j] - due[j] <= cost);
 
+% A job joins an earlier batch where that costs nothing.
+constraint forall(j in Job, b in 1..j - 1)(
+  batch[b] = b /\ lasts[b] >= duration[j] /\ load[b] + size[j] <= capacity -> batch[j] <= b
+);
+
 constraint if with_machine then
   let {
     array[Job] of var int: finish = [closes[batch[j]] | j in Job];
@@ -31,8 +36,7 @@ constraint if with_machine then
   batch_machine(start, finish, duration, [1 | j in Job], size, capacity, [|0|])
 endif;
 
-% Each side has the order that suits it better.
 solve :: seq_search([
-  int_search(batch, if with_machine then input_order else dom_w_deg endif, indomain_min),
+  int_search(batch, dom_w_deg, indomain_min),
   int_search([cost], input_order, indomain_min),
 ]) minimize cost;

@@ -4,9 +4,10 @@ Operation s of job j is called "Jj.s", both counted from 1. Machines and familie
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from itertools import pairwise
+from itertools import count as numbers
+from itertools import pairwise, takewhile
 from typing import Any
 
 from batchprop._model.inputs import MAX_FAMILIES, MAX_WORK, show
@@ -150,35 +151,31 @@ def _on(machine: str, matrix: dict[str, dict[str, int]], activities: list[Activi
     return {earlier: {later: matrix[earlier][later] for later in used if later in matrix[earlier]} for earlier in used}
 
 
-def _classic(lines: Lines) -> Records:
+def _classic(lines: Lines, *, uneven: bool = False) -> Records:
+    """With `uneven` the routes have any length, and each may end in -1 -1."""
+
+    def goes_on(step: int) -> bool:
+        if not uneven:
+            return step < machines
+        ahead = lines.words[lines.taken : lines.taken + 3]
+        return bool(ahead) and (step == 0 or ahead != ["-1", "-1"])
+
     lines.begin("the numbers of jobs and machines")
     count, machines, jobs = _take_jobs(lines), _take_machines(lines), _Jobs(lines)
     for _ in range(count):
         jobs.begin()
-        jobs.add({"duration": {_take_machine(lines, machines, 0): lines.take("a duration")}} for _ in range(machines))
-        if count * machines > MAX_FILE_ACTIVITIES:  # only a line of this format tells what the two numbers mean
+        steps = takewhile(goes_on, numbers())
+        jobs.add({"duration": {_take_machine(lines, machines, 0): lines.take("a duration")}} for _ in steps)
+        if uneven:
+            lines.taken = len(lines.words)
+        elif count * machines > MAX_FILE_ACTIVITIES:  # only a line of this format tells what the two numbers mean
             lines.fail(f"more than the limit of {MAX_FILE_ACTIVITIES} activities")
     lines.end()
     return Records([Machine(f"M{m}") for m in range(machines)], jobs.activities, jobs.links, "makespan")
 
 
 def _uneven(lines: Lines) -> Records:
-    """Like the classic ones, with routes of any length. Each may end in -1 -1."""
-
-    def operations() -> Iterator[dict[str, Any]]:
-        while lines.taken < len(lines.words) and (
-            lines.taken == 0 or lines.words[lines.taken : lines.taken + 3] != ["-1", "-1"]
-        ):
-            yield {"duration": {_take_machine(lines, machines, 0): lines.take("a duration")}}
-        lines.taken = len(lines.words)
-
-    lines.begin("the numbers of jobs and machines")
-    count, machines, jobs = _take_jobs(lines), _take_machines(lines), _Jobs(lines)
-    for _ in range(count):
-        jobs.begin()
-        jobs.add(operations())
-    lines.end()
-    return Records([Machine(f"M{m}") for m in range(machines)], jobs.activities, jobs.links, "makespan")
+    return _classic(lines, uneven=True)
 
 
 def _taillards(lines: Lines) -> Records:

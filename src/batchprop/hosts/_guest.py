@@ -97,12 +97,11 @@ class Guest:
                     f"±{limit} that {host} can take; count from a later origin or in a coarser unit"
                 )
 
-    def replace_time(self, place: int, variable: Any) -> None:
-        self.times[place] = variable
-        if place < len(self.starts):
-            self.starts[place] = variable
-        else:
-            self.ends[int(self.activity[place])] = variable
+    def with_times(self, times: list[Any]) -> "Guest":
+        """The same, on other variables."""
+        twin, count = copy.copy(self), len(self.starts)
+        twin.times, twin.starts, twin.ends = times, times[:count], dict(zip(self.ends, times[count:], strict=True))
+        return twin
 
     def least_gaps(self) -> tuple[Integers, Integers]:
         """The least time from a batch to any later one: a matrix, and each activity's row in it."""

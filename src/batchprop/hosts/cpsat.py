@@ -1,6 +1,5 @@
 """A resource as constraints of CP-SAT, which has no hook for a propagator. The model is exact."""
 
-import copy
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -52,28 +51,27 @@ def post(
         model.add_bool_or([])
         return
     if max((abs(time) for domain in domains for time in domain), default=0) > _SAFE_TIME:
-        _try_on_a_clone(model, guest)
-    _encode(model, guest)
+        _try_on_a_clone(model, guest, domains)
+    _encode(model, guest, domains)
 
 
-def _encode(model: Any, guest: Guest) -> None:
+def _encode(model: Any, guest: Guest, domains: list[tuple[int, int]]) -> None:
     """The encoding needs variables, so each expression gets one."""
-    guest = copy.copy(guest)
-    guest.times, guest.starts, guest.ends = list(guest.times), list(guest.starts), dict(guest.ends)
+    times = list(guest.times)
     for place, time in enumerate(guest.times):
         if not isinstance(time, cp_model.IntVar):
-            guest.replace_time(place, model.new_int_var(*_range_of(time), ""))
-            model.add(guest.times[place] == time)
-    Encoding(model, guest).post()
+            times[place] = model.new_int_var(*domains[place], "")
+            model.add(times[place] == time)
+    Encoding(model, guest.with_times(times)).post()
 
 
-def _try_on_a_clone(model: Any, guest: Guest) -> None:
+def _try_on_a_clone(model: Any, guest: Guest, domains: list[tuple[int, int]]) -> None:
     """CP-SAT would only say MODEL_INVALID, and by then the model is spoilt."""
-    _encode(clone := model.clone(), guest)
+    _encode(clone := model.clone(), guest, domains)
     if clone.validate() and not model.validate():
-        place = max(range(len(guest.times)), key=lambda place: max(map(abs, _range_of(guest.times[place]))))
+        place = max(range(len(domains)), key=lambda place: max(map(abs, domains[place])))
         name = f"{'starts' if place < len(guest.starts) else 'ends'}[{guest.activity[place]}]"
-        low, high = _range_of(guest.times[place])
+        low, high = domains[place]
         raise InputError(
             f"{name} ranges from {low} to {high}, so that CP-SAT's sums could overflow; "
             "give the variables narrower domains, or the activities deadlines"

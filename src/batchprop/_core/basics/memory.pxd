@@ -42,9 +42,17 @@ cdef inline void* take_copy(Pool* pool, const void* source, size_t count, size_t
     return array
 
 
+cdef inline void expect(Pool* pool, size_t arrays, size_t length) noexcept nogil:
+    """Begin with a chunk for just so many arrays of this length in all. Many small clones then lie close together."""
+    length += arrays * ALIGNMENT
+    if length < CHUNK_BYTES:
+        pool.unused = extend_pool(pool, length, False)
+        pool.left = 0 if pool.unused == NULL else length
+
+
 cdef inline void* carve(Pool* pool, size_t length, bint zeroed) noexcept nogil:
     cdef char* array
-    if 2 * length >= CHUNK_BYTES:
+    if 2 * length >= CHUNK_BYTES and length + ALIGNMENT > pool.left:
         return extend_pool(pool, length, zeroed)
     length = (length + ALIGNMENT) // ALIGNMENT * ALIGNMENT
     if length > pool.left:

@@ -2,7 +2,8 @@
 
 from libc.stdlib cimport calloc, free
 
-from batchprop._core.basics.memory cimport drain, take, take_raw
+from batchprop._core.basics.fast_paths cimport ALL_FAST_PATHS
+from batchprop._core.basics.memory cimport Pool, drain, take, take_raw
 from batchprop._core.basics.outcome cimport NO_MEMORY, UNCHANGED, Outcome
 from batchprop._core.engine.state cimport EngineState
 from batchprop._core.machine.loading cimport new_machine
@@ -50,15 +51,29 @@ cdef inline EngineState* allocate_engine(const Machine* machine) noexcept nogil:
         release_machine(machine)
         return NULL
     allocate_store(&engine.store, machine, &engine.pool)
-    allocate_views(&engine.forward, &engine.backward, &engine.stretch, &engine.store, &engine.pulse, &engine.pool)
-    allocate_scratch(&engine.scratch, machine, &engine.pool)
-    engine.buffer.by_family = <GreedyBatch*>take(&engine.pool, machine.families, sizeof(GreedyBatch))
-    engine.changed.numbers = <int*>take_raw(&engine.pool, 2 * machine.count, sizeof(int))
-    engine.to_try = <char*>take(&engine.pool, machine.count, sizeof(char))
+    engine.stretch.paths.allowed = ALL_FAST_PATHS
     if engine.pool.exhausted:
         destroy_engine(engine)
         return NULL
     return engine
+
+
+cdef inline bint equip(EngineState* engine) noexcept nogil:
+    """Before the first propagation, which many clones never see. Returns False if there is no memory."""
+    cdef const Machine* machine = engine.store.machine
+    cdef Pool* pool = &engine.workspace
+    allocate_views(&engine.forward, &engine.backward, &engine.stretch, &engine.store, &engine.pulse, pool)
+    allocate_scratch(&engine.scratch, machine, pool)
+    engine.buffer.by_family = <GreedyBatch*>take(pool, machine.families, sizeof(GreedyBatch))
+    engine.changed.numbers = <int*>take_raw(pool, 2 * machine.count, sizeof(int))
+    engine.to_try = <char*>take(pool, machine.count, sizeof(char))
+    if pool.exhausted:
+        drain(pool)
+    return is_equipped(engine)
+
+
+cdef inline bint is_equipped(const EngineState* engine) noexcept nogil:
+    return engine.workspace.newest != NULL
 
 
 cdef inline void destroy_engine(EngineState* engine) noexcept nogil:
@@ -66,4 +81,5 @@ cdef inline void destroy_engine(EngineState* engine) noexcept nogil:
         free_store(&engine.store)
         free_scratch(&engine.scratch)
         drain(&engine.pool)
+        drain(&engine.workspace)
         free(engine)

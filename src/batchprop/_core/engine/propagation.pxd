@@ -11,6 +11,7 @@ from batchprop._core.engine.diagram_rounds cimport diagram_may_go_on, run_diagra
 from batchprop._core.engine.dispatcher cimport SHORTS_PASSES, choose_passes
 from batchprop._core.engine.fixed_starts cimport judge_fixed_starts
 from batchprop._core.engine.fixpoint cimport settle_dirty
+from batchprop._core.engine.lifetime cimport equip, is_equipped
 from batchprop._core.engine.neighbourhood cimport neighbours_are_due, settle_neighbours
 from batchprop._core.engine.short_fixpoint cimport FEW, settle_in_shorts, suits_shorts
 from batchprop._core.engine.state cimport EngineState
@@ -33,7 +34,7 @@ cdef inline Outcome propagate_engine(EngineState* engine, int filters) noexcept 
         return FAILED
     if not (everything or store.pending.count):
         return UNCHANGED
-    if not push(store):
+    if not ((is_equipped(engine) or equip(engine)) and push(store)):
         return NO_MEMORY
     store.narrowed = False
     choose_passes(engine, filters)

@@ -21,6 +21,7 @@ cdef struct EngineState:
     bint partial  # a search has taken activities out, so what is left is not to be judged as a whole
     Py_ssize_t changes_from  # the last propagation's part of the trail
     Py_ssize_t changes_to
+    Pool pool
 
     unsigned passes  # that the filters of the stretch call for
     Stretch stretch
@@ -31,4 +32,4 @@ cdef struct EngineState:
     ActivityList changed  # by the last step, and yet to be marked as dirty; with room for each activity twice
     char* to_try  # by activity, for `try_related`; all False between its calls
     Py_ssize_t unfixed  # where the last look for an open start ended
-    Pool pool
+    Pool workspace  # of this second part

@@ -1,6 +1,6 @@
 """Lists what a propagation has changed, for the C table. The trail has each activity as it was before the call."""
 
-from batchprop._core.basics.memory cimport drain, take_raw
+from batchprop._core.basics.memory cimport drain, expect, take_raw
 from batchprop._core.engine.state cimport EngineState
 from batchprop._core.entries.calls cimport activity_count, presence_of, visible_bounds
 from batchprop._core.entries.handle cimport CallerOfTable, Handle
@@ -25,6 +25,7 @@ cdef inline bint make_room_for_changes(Handle* handle) noexcept nogil:
     cdef CallerOfTable* caller = &handle.caller
     cdef Py_ssize_t count = activity_count(handle)
     if caller.pool.newest == NULL:
+        expect(&caller.pool, 3, count * (sizeof(batchprop_change) + sizeof(batchprop_bound_change) + sizeof(count)))
         caller.changes = <batchprop_change*>take_raw(&caller.pool, count, sizeof(batchprop_change))
         caller.bound_changes = <batchprop_bound_change*>take_raw(&caller.pool, count, sizeof(batchprop_bound_change))
         caller.first_entries = <Py_ssize_t*>take_raw(&caller.pool, count, sizeof(Py_ssize_t))

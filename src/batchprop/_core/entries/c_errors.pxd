@@ -69,10 +69,12 @@ cdef inline int code_of(Outcome outcome) noexcept nogil:
     return min(<int>outcome, 0)
 
 
+cdef inline int need_machine(batchprop_resource* resource) noexcept nogil:
+    return <int>BATCHPROP_WRONG_KIND if resource != NULL and (<Handle*>resource).engine == NULL else BATCHPROP_OK
+
+
 cdef inline int enter_machine(batchprop_resource* resource, int64_t i, int64_t j) noexcept nogil:
-    if resource != NULL and (<Handle*>resource).engine == NULL:
-        return BATCHPROP_WRONG_KIND
-    return enter_at(resource, i, j, True)
+    return need_machine(resource) or enter_at(resource, i, j, True)
 
 
 cdef inline int enter_shop(batchprop_resource* resource, int64_t i, int64_t machine) noexcept nogil:

@@ -17,7 +17,7 @@ from batchprop._core.machine.limits cimport refuse
 from batchprop._core.machine.setup_paths cimport MAX_PATH_FAMILIES
 from batchprop._core.machine.shelf cimport Shelf, clear_shelf
 from batchprop._core.machine.specs cimport ResourceSpec, ShopSpec
-from batchprop._core.network.checks cimport check_shop
+from batchprop._core.network.checks cimport check_links_and_work
 from batchprop._core.network.loading cimport new_network
 from batchprop.capi cimport (
     BATCHPROP_BAD_VALUE,
@@ -52,7 +52,7 @@ cdef inline int api_make_shop(
     cdef Reader reader
     cdef ShopSpec spec
     cdef bint fit = begin_making(&reader, made) and read_shop(&reader, &spec, shop)
-    cdef Outcome outcome = check_shop(&reader.refusal, &spec) if fit else <Outcome>BAD_VALUE
+    cdef Outcome outcome = check_links_and_work(&reader.refusal, &spec) if fit else <Outcome>BAD_VALUE
     return end_making(&reader, load_handle(made, NULL, &spec) if outcome == UNCHANGED else outcome, why)
 
 

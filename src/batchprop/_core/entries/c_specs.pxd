@@ -8,7 +8,7 @@ from libc.string cimport memcpy
 
 from batchprop._core.basics.memory cimport Pool, take_raw
 from batchprop._core.basics.order cimport Keyed, repair
-from batchprop._core.basics.times cimport MAX_TIME, MAX_WORK, NEVER
+from batchprop._core.basics.times cimport MAX_TIME, NEVER
 from batchprop._core.machine.calendar cimport AVOID
 from batchprop._core.machine.checks cimport check_columns, check_family
 from batchprop._core.machine.limits cimport (
@@ -23,10 +23,11 @@ from batchprop._core.machine.limits cimport (
     check_count,
     check_entry,
     check_number,
+    range_of,
     refuse,
 )
 from batchprop._core.machine.specs cimport Columns, LinkSpec, MachineSpec, ResourceSpec, ShopSpec, greatest
-from batchprop._core.network.checks cimport check_machines
+from batchprop._core.network.checks cimport check_machines, check_mode
 from batchprop.capi cimport (
     BATCHPROP_AVOID,
     BATCHPROP_PAUSE,
@@ -67,11 +68,11 @@ cdef inline bint check_array(
 
 
 cdef inline bint read_machine(
-    Reader* reader, const char* name, MachineSpec* spec, const void* given, int64_t families_in_use
+    Reader* reader, MachineSpec* spec, const void* given, int64_t families_in_use
 ) noexcept nogil:
     cdef batchprop_machine own
     if not (
-        read_struct(reader, name, &own, sizeof(own), given)
+        read_struct(reader, "the machine", &own, sizeof(own), given)
         and check_array(reader, "breaks", own.breaks, own.break_count, MAX_BREAKS)
         and check_number(&reader.refusal, "capacity", own.capacity, Range(0, MAX_TIME, False))
         and check_number(&reader.refusal, "break_rule", own.break_rule, Range(BATCHPROP_AVOID, BATCHPROP_PAUSE, False))
@@ -132,11 +133,12 @@ cdef inline bint read_resource(
     return (
         read_activities(reader, &spec.activities, activities, MAX_ACTIVITIES)
         and check_array(reader, "duration", spec.activities.duration, spec.activities.count, MAX_ACTIVITIES)
-        and read_machine(reader, "the machine", &spec.machine, machine, families_of(&spec.activities))
+        and read_machine(reader, &spec.machine, machine, families_of(&spec.activities))
     )
 
 
 cdef inline bint read_shop(Reader* reader, ShopSpec* spec, const batchprop_shop* given) noexcept nogil:
+    """Of the checks of a shop, only `check_links_and_work` is left to do."""
     cdef batchprop_shop own
     if not (
         read_struct(reader, "the shop", &own, sizeof(own), given)
@@ -166,7 +168,7 @@ cdef inline bint read_machines(Reader* reader, ShopSpec* spec, const batchprop_s
     cdef long long i
     spec.machines, spec.machine_count = machines, given.machine_count
     for i in range(0 if machines == NULL else given.machine_count):
-        if not read_machine(reader, "the machine", &machines[i], place, families):
+        if not read_machine(reader, &machines[i], place, families):
             own = reader.refusal
             return refuse(&reader.refusal, "machines[%lld]: %.200s", i, own.text)
         place += given.machines.struct_size
@@ -174,20 +176,26 @@ cdef inline bint read_machines(Reader* reader, ShopSpec* spec, const batchprop_s
 
 
 cdef inline bint read_modes(Reader* reader, ShopSpec* spec, const batchprop_shop* given) noexcept nogil:
-    """Sorts them, and drops those for which the activity is too large."""
+    """Checks them while the caller's numbers still hold. Sorts them, and drops those that are too small."""
     cdef Keyed* order = <Keyed*>take_raw(&reader.pool, 2 * given.mode_count, sizeof(Keyed))
     cdef int64_t* activity = <int64_t*>take_raw(&reader.pool, given.mode_count, sizeof(int64_t))
     cdef int64_t* machine = <int64_t*>take_raw(&reader.pool, given.mode_count, sizeof(int64_t))
     cdef int64_t* duration = <int64_t*>take_raw(&reader.pool, given.mode_count, sizeof(int64_t))
     cdef int64_t* family = <int64_t*>take_raw(&reader.pool, given.mode_count, sizeof(int64_t))
+    cdef Range durations = range_of("duration")
     cdef batchprop_mode mode
     cdef long long i, count = 0, served = 0
     if reader.pool.exhausted:
         return False
     for i in range(given.mode_count):
-        if not check_mode(reader, spec, given.modes[i], i):
+        mode = given.modes[i]
+        if not (
+            check_mode(&reader.refusal, spec, i, mode.activity, mode.machine)
+            and check_entry(&reader.refusal, "the duration of modes[%lld]", i, mode.duration, durations)
+            and check_family(&reader.refusal, &spec.machines[mode.machine], &spec.activities, mode.activity)
+        ):
             return False
-        order[i] = Keyed(given.modes[i].activity * spec.machine_count + given.modes[i].machine, i)
+        order[i] = Keyed(mode.activity * spec.machine_count + mode.machine, i)
     repair(order, given.mode_count, order + given.mode_count)
     for i in range(given.mode_count):
         mode = given.modes[order[i].item]
@@ -240,16 +248,3 @@ cdef inline void keep_families(Reader* reader, MachineSpec* spec, const int64_t*
         tables[cells + f] = 0 if spec.initial_setup == NULL else spec.initial_setup[kept[f]]
     spec.families, spec.setup = count, tables if cells else NULL
     spec.initial_setup = NULL if spec.initial_setup == NULL else tables + cells
-
-
-cdef inline bint check_mode(Reader* reader, const ShopSpec* spec, batchprop_mode mode, long long i) noexcept nogil:
-    """While the caller's numbers still hold, for the message."""
-    cdef Refusal* refusal = &reader.refusal
-    return (
-        check_entry(
-            refusal, "the activity of modes[%lld]", i, mode.activity, Range(0, spec.activities.count - 1, False)
-        )
-        and check_entry(refusal, "the machine of modes[%lld]", i, mode.machine, Range(0, spec.machine_count - 1, False))
-        and check_entry(refusal, "the duration of modes[%lld]", i, mode.duration, Range(0, MAX_WORK, False))
-        and check_family(refusal, &spec.machines[mode.machine], &spec.activities, mode.activity)
-    )

@@ -7,7 +7,16 @@ from batchprop._core.basics.outcome cimport FAILED, Outcome
 from batchprop._core.basics.pulse cimport listen
 from batchprop._core.basics.times cimport is_deadline, is_time
 from batchprop._core.entries.c_changes cimport exported, list_changes, make_room_for_changes
-from batchprop._core.entries.c_errors cimport api_error_text, code_of, enter, enter_at, enter_machine, enter_shop, leave
+from batchprop._core.entries.c_errors cimport (
+    api_error_text,
+    code_of,
+    enter,
+    enter_at,
+    enter_machine,
+    enter_shop,
+    leave,
+    need_machine,
+)
 from batchprop._core.entries.c_lifetime cimport api_clone, api_destroy, api_make_resource, api_make_shop
 from batchprop._core.entries.calls cimport (
     activity_count,
@@ -111,12 +120,10 @@ cdef inline int api_get_windows(batchprop_resource* resource, int64_t* release, 
 cdef inline int api_set_windows(
     batchprop_resource* resource, const int64_t* release, const int64_t* deadline
 ) noexcept nogil:
-    cdef int error = enter(resource, release != NULL and deadline != NULL)
+    cdef int error = need_machine(resource) or enter(resource, release != NULL and deadline != NULL)
     cdef Py_ssize_t i
     if error:
         return error
-    if (<Handle*>resource).engine == NULL:
-        return leave(resource, BATCHPROP_WRONG_KIND)
     for i in range(activity_count(<Handle*>resource)):
         if not (is_time(release[i]) and is_deadline(deadline[i])):
             return leave(resource, BATCHPROP_BAD_VALUE)

@@ -29,9 +29,19 @@ from batchprop._core.machine.specs cimport LinkSpec, ShopSpec, greatest, longest
 
 cdef inline Outcome check_shop(Refusal* refusal, const ShopSpec* spec) noexcept nogil:
     """BAD_VALUE if not."""
-    cdef Pool pool = empty_pool()
-    if not (check_shop_counts(refusal, spec) and check_machines(refusal, spec) and check_modes(refusal, spec)):
+    if not (
+        check_shop_counts(refusal, spec)
+        and check_machines(refusal, spec)
+        and check_columns(refusal, &spec.activities, spec.mode_count)
+        and check_modes(refusal, spec)
+    ):
         return BAD_VALUE
+    return check_links_and_work(refusal, spec)
+
+
+cdef inline Outcome check_links_and_work(Refusal* refusal, const ShopSpec* spec) noexcept nogil:
+    """The last of those checks."""
+    cdef Pool pool = empty_pool()
     if not check_links(refusal, spec):
         return BAD_VALUE
     cdef Time* setups = longest_setups(spec, &pool)
@@ -80,16 +90,11 @@ cdef inline bint check_machines(Refusal* refusal, const ShopSpec* spec) noexcept
 
 
 cdef inline bint check_modes(Refusal* refusal, const ShopSpec* spec) noexcept nogil:
-    cdef Range activities = Range(0, spec.activities.count - 1, False)
-    cdef Range machines = Range(0, spec.machine_count - 1, False)
     cdef int64_t key, previous = -1
     cdef long long i
-    if not check_columns(refusal, &spec.activities, spec.mode_count):
-        return False
     for i in range(spec.mode_count):
         if not (
-            check_entry(refusal, "the activity of modes[%lld]", i, spec.mode_activity[i], activities)
-            and check_entry(refusal, "the machine of modes[%lld]", i, spec.mode_machine[i], machines)
+            check_mode(refusal, spec, i, spec.mode_activity[i], spec.mode_machine[i])
             and check_fit(refusal, &spec.machines[spec.mode_machine[i]], &spec.activities, spec.mode_activity[i], i)
         ):
             return False
@@ -98,6 +103,15 @@ cdef inline bint check_modes(Refusal* refusal, const ShopSpec* spec) noexcept no
             return refuse(refusal, "modes[%lld] is out of order: they rise by activity, and then by machine", i)
         previous = key
     return True
+
+
+cdef inline bint check_mode(
+    Refusal* refusal, const ShopSpec* spec, long long i, int64_t activity, int64_t machine
+) noexcept nogil:
+    return (
+        check_entry(refusal, "the activity of modes[%lld]", i, activity, Range(0, spec.activities.count - 1, False))
+        and check_entry(refusal, "the machine of modes[%lld]", i, machine, Range(0, spec.machine_count - 1, False))
+    )
 
 
 cdef inline bint check_links(Refusal* refusal, const ShopSpec* spec) noexcept nogil:

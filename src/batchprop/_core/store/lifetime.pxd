@@ -5,7 +5,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
 from batchprop._core.basics.closure cimport Closure
-from batchprop._core.basics.memory cimport Pool, grow, grow_with, take, take_raw
+from batchprop._core.basics.memory cimport Pool, expect, grow, grow_with, take, take_raw
 from batchprop._core.basics.order cimport Keyed
 from batchprop._core.basics.times cimport Time
 from batchprop._core.machine.batches cimport bulk_of
@@ -32,7 +32,9 @@ from batchprop._core.store.store cimport (
 cdef inline void allocate_store(Store* store, const Machine* machine, Pool* pool) noexcept nogil:
     """For a zeroed store, which takes over a reference to the machine."""
     cdef Py_ssize_t count = machine.count
+    cdef size_t for_index = 2 * sizeof(Keyed) + 2 * sizeof(Time) + sizeof(char)
     store.machine, store.count, store.calendar = machine, count, machine.calendar
+    expect(pool, 8, count * (sizeof(Activity) + machine.traits.detailed * sizeof(Detail) + sizeof(int) + for_index))
     store.activities = <Activity*>take_raw(pool, count, sizeof(Activity))
     if machine.traits.detailed:
         store.details = <Detail*>take(pool, count, sizeof(Detail))

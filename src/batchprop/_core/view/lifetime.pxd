@@ -1,6 +1,5 @@
 """Gives a stretch and its two views their memory."""
 
-from batchprop._core.basics.fast_paths cimport ALL_FAST_PATHS
 from batchprop._core.basics.memory cimport Pool, take, take_raw
 from batchprop._core.basics.order cimport Keyed
 from batchprop._core.basics.pulse cimport Pulse
@@ -19,7 +18,7 @@ cdef inline void allocate_views(
 ) noexcept nogil:
     """For zeroed ones."""
     cdef const Machine* machine = store.machine
-    stretch.machine, stretch.calendar, stretch.paths.allowed = machine, machine.calendar, ALL_FAST_PATHS
+    stretch.machine, stretch.calendar = machine, machine.calendar
     stretch.closure, stretch.ledger, stretch.pulse = &store.relations.closure, &store.ledger, pulse
     stretch.seats = <SeenActivity*>take_raw(pool, machine.count, sizeof(SeenActivity))
     stretch.spare_order = <Keyed*>take_raw(pool, machine.count, sizeof(Keyed))
