@@ -19,9 +19,10 @@ def gecode(tmp_path_factory):
     programs.need_gecode()
     source = Path(__file__).with_name("in_gecode.cpp")
     program = programs.compiled(source, tmp_path_factory.mktemp("gecode"), "-Wno-deprecated-copy", *programs.GECODE)
+    env = programs.with_leak_checks() | {"LSAN_OPTIONS": f"suppressions={source.with_name('leaks_of_gecode.txt')}"}
 
     def run(lines):
-        output = programs.run(program, text=wire.text_of(lines), env=programs.with_leak_checks())
+        output = programs.run(program, text=wire.text_of(lines), env=env)
         return [json.loads(it)[1:] for it in output.splitlines()]
 
     return run
