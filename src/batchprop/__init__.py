@@ -7,6 +7,7 @@ import typing as _typing
 
 from batchprop._engine import native as _native
 from batchprop._model import vocabulary as _vocabulary
+from batchprop._model.facts import Fact
 from batchprop._model.solution import Solution, SolveStatus
 from batchprop._model.vocabulary import NEVER, Filter, InputError, Status
 from batchprop.resource import Resource
@@ -15,6 +16,7 @@ from batchprop.setups import SetupTimes
 __all__ = [
     "NEVER",
     "Activity",
+    "Fact",
     "Filter",
     "InputError",
     "Link",

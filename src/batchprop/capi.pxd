@@ -37,6 +37,8 @@ cdef extern from "batchprop.h" nogil:
         BATCHPROP_BUSY
         BATCHPROP_WRONG_KIND
         BATCHPROP_NOT_OWNED
+        BATCHPROP_NO_REASON
+        BATCHPROP_NEVER_MEET
 
         BATCHPROP_RELEASE_MOVED
         BATCHPROP_DEADLINE_MOVED
@@ -48,6 +50,17 @@ cdef extern from "batchprop.h" nogil:
         BATCHPROP_AVOID
         BATCHPROP_AVOID_WITH_SETUP
         BATCHPROP_PAUSE
+
+        BATCHPROP_FACT_RELEASE
+        BATCHPROP_FACT_LATEST_START
+        BATCHPROP_FACT_EARLIEST_END
+        BATCHPROP_FACT_DEADLINE
+        BATCHPROP_FACT_PRESENT
+        BATCHPROP_FACT_ABSENT
+        BATCHPROP_FACT_PRECEDENCE
+        BATCHPROP_FACT_SAME_BATCH
+        BATCHPROP_FACT_ON
+        BATCHPROP_FACT_OFF
 
     ctypedef struct batchprop_resource:
         pass
@@ -118,6 +131,11 @@ cdef extern from "batchprop.h" nogil:
     ctypedef struct batchprop_message:
         char text[256]
 
+    ctypedef struct batchprop_fact:
+        int64_t kind
+        int64_t activity
+        int64_t value
+
 
 cdef extern from "batchprop.h":
     ctypedef struct batchprop_api:
@@ -155,5 +173,12 @@ cdef extern from "batchprop.h":
         int (*assign)(batchprop_resource*, int64_t i, int64_t machine) noexcept nogil
         int (*forbid)(batchprop_resource*, int64_t i, int64_t machine) noexcept nogil
         int (*can_run_on)(batchprop_resource*, int64_t i, int64_t machine) noexcept nogil
+        int (*tell)(batchprop_resource*, const batchprop_fact* fact) noexcept nogil
+        int (*holds)(batchprop_resource*, const batchprop_fact* fact) noexcept nogil
+        int (*watch)(batchprop_resource*, const batchprop_fact* facts, int64_t count) noexcept nogil
+        int64_t (*derived)(batchprop_resource*, const batchprop_fact** facts) noexcept nogil
+        int64_t (*reason)(
+            batchprop_resource*, const batchprop_fact* fact, int minimal, const batchprop_fact** facts
+        ) noexcept nogil
 
     const batchprop_api* batchprop_import() except NULL

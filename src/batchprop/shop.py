@@ -18,7 +18,7 @@ from batchprop._network import pickling, snapshot
 
 __all__ = ["Activity", "Link", "Machine", "Shop"]
 
-_PICKLE_VERSION = 1
+_PICKLE_VERSION = 2
 _KINDS: dict[str, Any] = {"machines": Machine, "activities": Activity, "links": Link}
 
 
@@ -71,7 +71,7 @@ class Shop(Network, Facade):
         context: Context,
         relations: Any,
     ) -> None:
-        """`relations` are those of a sole machine that no link can state. They come only from that machine's file."""
+        """`relations` come only from a file."""
         machines = tuple(map(without_pandas, listed(machines, "machines", Machine, MAX_MACHINES)))
         activities = listed(activities, "activities", Activity, MAX_SHOP_ACTIVITIES)
         links = listed(links, "links", Link, MAX_LINKS)
@@ -156,7 +156,7 @@ class Shop(Network, Facade):
     def __reduce__(self) -> tuple[Any, ...]:
         state = {
             "version": _PICKLE_VERSION,
-            "levels": pickling.save(self),
+            **pickling.save(self),
             **{
                 name: {key.name: [plain(getattr(it, key.name)) for it in self._made_with[name]] for key in fields(kind)}
                 for name, kind in _KINDS.items()
@@ -173,5 +173,5 @@ class Shop(Network, Facade):
             machines, activities, links = (list(map(kind, *state[name].values())) for name, kind in _KINDS.items())
             context = Context(**state["context"])
             self._fill(machines, activities, links, state["objective"], state["scales"], context, state["relations"])
-            pickling.restore(self, state["levels"])
+            pickling.restore(self, state)
             vars(self).update(state["attributes"])

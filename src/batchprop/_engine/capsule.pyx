@@ -3,7 +3,7 @@
 from cpython.pycapsule cimport PyCapsule_New
 
 from batchprop._core.entries.c_table cimport c_table
-from batchprop._core.entries.handle cimport Handle
+from batchprop._core.handle.handle cimport Handle
 from batchprop._engine.native cimport Propagator
 from batchprop.capi cimport BATCHPROP_CAPSULE, batchprop_api, batchprop_resource
 

@@ -4,14 +4,15 @@ cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t
 
-from batchprop._core.basics.outcome cimport TOO_LARGE, Outcome
+from batchprop._core.basics.outcome cimport TOO_LARGE
 from batchprop._core.basics.times cimport is_deadline, is_time
-from batchprop._core.entries.calls cimport activity_count
+from batchprop._core.handle.calls cimport replacing
+from batchprop._core.handle.reading cimport activity_count
 from batchprop._core.machine.limits cimport MAX_RELATED
 from batchprop._core.store.decisions cimport set_windows
-from batchprop._core.store.precedences cimport list_successors, precedes
-from batchprop._core.store.store cimport Relation, Store
-from batchprop._engine.native cimport Propagator, add_relation
+from batchprop._core.store.precedences cimport list_successors
+from batchprop._core.store.store cimport Store
+from batchprop._engine.native cimport Propagator
 from batchprop._model.arrays cimport is_small_int, is_vector, new_table, new_vector, numbers_in
 
 from batchprop._model import inputs
@@ -50,29 +51,8 @@ cdef class Engine(Propagator):
             deadline = self.checked_times(deadline, "deadline", True)
         release = self.checked_times(release, "release", False)
         deadline = self.checked_times(deadline, "deadline", True)
-        set_windows(self.acquire_store(), numbers_in(release), numbers_in(deadline))
+        set_windows(replacing(self.acquire()), numbers_in(release), numbers_in(deadline))
         self.done()
-
-    cdef int relate(self, object i, object j, bint same_batch) except -1:
-        cdef Relation relation = Relation(self.checked_index(i), self.checked_index(j), same_batch)
-        cdef Outcome outcome = add_relation(self.acquire_store(), relation)
-        self.done()
-        return self.raise_for(outcome)
-
-    def add_precedence(self, i, j):
-        """Require that activity i runs in an earlier batch than j, if both are present."""
-        self.relate(i, j, False)
-
-    def add_same_batch(self, i, j):
-        """Require that activities i and j share a batch, if both are present."""
-        self.relate(i, j, True)
-
-    def precedes(self, i, j):
-        """Whether i is known to run in an earlier batch than j, if both are present."""
-        cdef Py_ssize_t first = self.checked_index(i), second = self.checked_index(j)
-        cdef bint known = precedes(self.acquire_store(), first, second)
-        self.done()
-        return known
 
     def precedence_matrix(self):
         """`precedes(i, j)` for all pairs, as an n x n array of bools."""

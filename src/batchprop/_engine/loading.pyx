@@ -4,7 +4,10 @@ from batchprop._core.basics.memory cimport Pool, drain, take_raw
 from batchprop._core.basics.outcome cimport BAD_VALUE, NO_MEMORY, UNCHANGED, Outcome
 from batchprop._core.basics.pulse cimport Pulse
 from batchprop._core.engine.lifetime cimport new_engine
-from batchprop._core.entries.calls cimport activity_count, clone_handle
+from batchprop._core.handle.calls cimport replacing
+from batchprop._core.handle.findings cimport list_findings
+from batchprop._core.handle.lifetime cimport clone_handle
+from batchprop._core.handle.reading cimport activity_count
 from batchprop._core.machine.checks cimport check_resource
 from batchprop._core.machine.limits cimport Refusal
 from batchprop._core.machine.shelf cimport Shelf, clear_shelf, shelve
@@ -18,7 +21,7 @@ from batchprop._model.arrays cimport checked_numbers
 import numpy
 
 from batchprop._model import breaks
-from batchprop._model.vocabulary import PRESENT as IS_PRESENT, InputError
+from batchprop._model.vocabulary import PRESENT as MUST_RUN, InputError
 
 
 cdef class _Loader(Stoppable):
@@ -30,7 +33,7 @@ cdef class _Loader(Stoppable):
     cdef Pool pool
 
     def __cinit__(self, known, Py_ssize_t most_tabled, watch):
-        self.arrays, self.watch = [], watch
+        self.arrays, self.lookout = [], watch
         self.shelf.most_tabled, self.shelf.pulse = most_tabled, &self.pulse
         self.listen_to(&self.pulse)
         for tables in known:
@@ -95,7 +98,7 @@ cdef class _Loader(Stoppable):
         return ShopSpec(
             machines=machines,
             machine_count=count,
-            activities=self.columns(given, modes.duration, problem.mode_family, given.presence != IS_PRESENT),
+            activities=self.columns(given, modes.duration, problem.mode_family, given.presence != MUST_RUN),
             mode_count=len(modes.duration),
             mode_activity=self.numbers(modes.activity, modes.duration.shape),
             mode_machine=self.numbers(modes.machine, modes.duration.shape),
@@ -127,7 +130,7 @@ def load(Propagator owner not None, problem, known, Py_ssize_t most_tabled, bint
         elif outcome == UNCHANGED:
             outcome = new_engine(&owner.handle.engine, &resource, &loader.shelf)
     if outcome == UNCHANGED:
-        owner._problem, owner.watch = problem, watch
+        owner._problem, owner.lookout = problem, watch
     owner.done()
     if outcome == BAD_VALUE:
         raise InputError(refusal.text.decode())
@@ -140,10 +143,10 @@ def clone(Propagator owner not None, Propagator source not None, bint with_level
         raise TypeError(f"a {source.noun()} is no {owner.noun()}")
     owner.reserve()
     try:
-        cloned = clone_handle(&owner.handle, source.acquire(), with_levels)
+        cloned = list_findings(source.acquire()) and clone_handle(&owner.handle, &source.handle, with_levels)
         source.done()
         owner.raise_for(UNCHANGED if cloned else NO_MEMORY)
-        owner._problem, owner.watch = source._problem, watch
+        owner._problem, owner.lookout = source._problem, watch
     finally:
         owner.done()
 
@@ -154,5 +157,5 @@ def give_bounds(Engine engine not None, release, latest_start, earliest_end, dea
     cdef Columns given
     given.release, given.deadline = checked_numbers(release, shape), checked_numbers(deadline, shape)
     given.latest_start, given.earliest_end = checked_numbers(latest_start, shape), checked_numbers(earliest_end, shape)
-    set_bounds(engine.acquire_store(), &given)
+    set_bounds(replacing(engine.acquire()), &given)
     engine.done()

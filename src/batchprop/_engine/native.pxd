@@ -1,11 +1,12 @@
 """The classes of the compiled module, and the calls by which a search drives the core without compiling it again."""
 
 from batchprop._core.basics.atomics cimport release_flag
+from batchprop._core.basics.facts cimport Fact
 from batchprop._core.basics.outcome cimport Outcome
 from batchprop._core.basics.pulse cimport Pulse
 from batchprop._core.basics.times cimport Time
 from batchprop._core.engine.state cimport EngineState
-from batchprop._core.entries.handle cimport Handle
+from batchprop._core.handle.handle cimport Handle
 from batchprop._core.machine.bounds cimport Bounds
 from batchprop._core.machine.setup_table cimport SetupTable
 from batchprop._core.network.state cimport NetworkState
@@ -26,7 +27,7 @@ cdef void forbid_mode(NetworkState* network, Py_ssize_t mode) noexcept nogil
 
 
 cdef class Stoppable:
-    cdef object watch  # called now and then in long work, which it may stop by raising
+    cdef object lookout  # called now and then in long work, which it may stop by raising
     cdef object interruption
 
     cdef void listen_to(self, Pulse* pulse) noexcept
@@ -44,7 +45,8 @@ cdef class Propagator(Stoppable):
     cdef Py_ssize_t checked_index(self, object i) except -1
     cdef Py_ssize_t other_index(self, object i) except -2
     cdef object column(self, int number)
-    cdef int decide(self, object i, int presence) except -1
+    cdef int decide(self, Fact fact) except -1
+    cdef Fact checked_relation(self, int kind, object i, object j) except *
     cdef int presence(self, object i) except -1
 
     cdef inline void done(self) noexcept:
@@ -53,7 +55,6 @@ cdef class Propagator(Stoppable):
 
 cdef class Engine(Propagator):
     cdef Store* acquire_store(self) except NULL
-    cdef int relate(self, object i, object j, bint same_batch) except -1
     cdef object checked_times(self, object values, str name, bint open_ended)
 
 
@@ -61,7 +62,7 @@ cdef class Network(Propagator):
     cdef dict numbers
     cdef dict machine_numbers
 
-    cdef int choose(self, object i, object name, bint wanted) except -1
+    cdef Py_ssize_t machine_number(self, object name) except -1
 
 
 cdef class SetupTables(Stoppable):

@@ -1,6 +1,7 @@
 """The calls that only a `Shop` has."""
 
-from batchprop._core.network.decisions cimport choose_machine, is_open
+from batchprop._core.basics.facts cimport IS_ABSENT, IS_PRESENT, fact_on
+from batchprop._core.network.decisions cimport is_open
 from batchprop._core.network.state cimport NetworkState
 from batchprop._engine.native cimport Propagator
 
@@ -25,22 +26,18 @@ cdef class Network(Propagator):
 
     def assign(self, i, machine):
         """Decide that activity i runs, and on the machine of this name."""
-        self.choose(i, machine, True)
+        self.decide(fact_on(IS_PRESENT, self.checked_index(i), self.machine_number(machine)))
 
     def forbid(self, i, machine):
         """Decide that activity i does not run on the machine of this name."""
-        self.choose(i, machine, False)
+        self.decide(fact_on(IS_ABSENT, self.checked_index(i), self.machine_number(machine)))
 
-    cdef int choose(self, object i, object name, bint wanted) except -1:
-        cdef Py_ssize_t machine, number = self.checked_index(i)
+    cdef Py_ssize_t machine_number(self, object name) except -1:
         if self.machine_numbers is None:
             self.machine_numbers = {known: place for place, known in enumerate(self._problem.machine_names)}
         if not isinstance(name, str) or name not in self.machine_numbers:
             raise InputError(inputs.unknown("machine", name, self.machine_numbers))
-        machine = self.machine_numbers[name]
-        choose_machine(self.acquire().network, number, machine, wanted)
-        self.done()
-        return 0
+        return self.machine_numbers[name]
 
     def machines_of(self, i):
         """The names of the machines on which activity i can still run, in the shop's order."""

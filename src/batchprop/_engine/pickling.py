@@ -11,7 +11,7 @@ import numpy as np
 
 from batchprop._engine import native
 from batchprop._engine.loader import load
-from batchprop._engine.native import Engine
+from batchprop._engine.native import Engine, Propagator
 from batchprop._engine.snapshot import STORED_FIELDS
 from batchprop._model.arguments import keywords_of, problem_from
 from batchprop._model.inputs import MAX_TIME, MAX_WORK, Integers
@@ -19,7 +19,7 @@ from batchprop._model.labels import Context
 from batchprop._model.problem import BOUNDS
 from batchprop._model.vocabulary import NEVER, InputError
 
-VERSION = 2
+VERSION = 3
 
 
 def save(engine: Engine) -> dict[str, Any]:
@@ -37,6 +37,7 @@ def save(engine: Engine) -> dict[str, Any]:
         "context": vars(keywords["context"]),
         "levels": levels,
         "stats": native.counters(engine),
+        "journal": saved_journal(engine),
     }
 
 
@@ -88,6 +89,20 @@ def restore(engine: Engine, state: dict[str, Any]) -> None:
         rows = checked_rows(level["records"], len(engine._problem))
         native.restore_engine(engine, rows, unpack(level["relations"], 3), level["failed"])
     native.set_counters(engine, state["stats"])
+    restore_journal(engine, state)
+
+
+def saved_journal(owner: Propagator) -> dict[str, Any]:
+    rows, marks = native.journal_of(owner)
+    return {"rows": pack(rows), "marks": marks}
+
+
+def restore_journal(owner: Propagator, state: dict[str, Any]) -> None:
+    """Earlier formats have none."""
+    if "journal" in state:
+        native.restore_journal(owner, unpack(state["journal"]["rows"], 4), state["journal"]["marks"])
+    else:
+        native.forget_journal(owner)
 
 
 def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:

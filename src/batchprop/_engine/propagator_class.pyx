@@ -7,23 +7,17 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t
 
 from batchprop._core.basics.atomics cimport try_acquire
+from batchprop._core.basics.facts cimport IS_ABSENT, IS_PRESENT, PRECEDENCE, SAME_BATCH, Fact, fact_of
+from batchprop._core.basics.journal cimport start_journal
 from batchprop._core.basics.ledger cimport ALL_FILTERS, KNOWN_FILTERS
-from batchprop._core.basics.outcome cimport FAILED, INTERRUPTED, NO_MEMORY, TOO_LARGE, Outcome
+from batchprop._core.basics.outcome cimport FAILED, INTERRUPTED, NO_MEMORY, TOO_LARGE, UNCHANGED, Outcome
 from batchprop._core.basics.pulse cimport Pulse, listen
 from batchprop._core.basics.times cimport LONG_AGO, NEVER, Time
-from batchprop._core.entries.calls cimport (
-    activity_count,
-    clear_handle,
-    pop_handle,
-    presence_of,
-    propagate_handle,
-    pulse_of,
-    push_handle,
-    read_column,
-    tell_bounds,
-    tell_presence,
-)
-from batchprop._core.entries.handle cimport Handle
+from batchprop._core.entries.c_lifetime cimport clear_handle
+from batchprop._core.handle.calls cimport pop_handle, propagate_handle, push_handle, tell, tell_bounds
+from batchprop._core.handle.handle cimport Handle
+from batchprop._core.handle.questions cimport check_fact, exported_fact
+from batchprop._core.handle.reading cimport activity_count, holds, is_known_before, presence_of, pulse_of, read_column
 from batchprop._core.machine.bounds cimport Bounds
 from batchprop._core.machine.limits cimport MAX_RELATED
 from batchprop._core.store.store cimport ABSENT, PRESENT
@@ -79,8 +73,8 @@ cdef class Stoppable:
 
     cdef int look_up(self) except -1:
         PyErr_CheckSignals()
-        if self.watch is not None:
-            self.watch()
+        if self.lookout is not None:
+            self.lookout()
         return 0
 
     cdef int raise_for(self, Outcome outcome) except -1:
@@ -96,6 +90,9 @@ cdef class Stoppable:
 
 cdef class Propagator(Stoppable):
     """Owns an engine or a network of the core."""
+
+    def __cinit__(self):
+        start_journal(&self.handle.journal)
 
     def __dealloc__(self):
         clear_handle(&self.handle)
@@ -121,7 +118,7 @@ cdef class Propagator(Stoppable):
         if outcome == TOO_LARGE and self._problem is not None:
             raise InputError(
                 f"precedences need an n x n matrix, so the limit is {MAX_RELATED} activities; "
-                f"this resource has {len(self._problem)}"
+                f"this {self.noun().lower()} has {len(self._problem)}"
             )
         return Stoppable.raise_for(self, outcome)
 
@@ -192,8 +189,10 @@ cdef class Propagator(Stoppable):
         """Narrow the bounds of activity i. A looser value changes nothing."""
         cdef Py_ssize_t number = self.checked_index(i)
         cdef Bounds bounds = checked_bounds(release, latest_start, earliest_end, deadline)
-        tell_bounds(self.acquire(), number, bounds)
+        cdef Outcome outcome = tell_bounds(self.acquire(), number, bounds)
         self.done()
+        if outcome != UNCHANGED:
+            self.raise_for(outcome)
 
     def push(self):
         """Save the state, for `pop`."""
@@ -209,19 +208,18 @@ cdef class Propagator(Stoppable):
         if not matched:
             raise IndexError("pop() without a matching push()")
 
-    cdef int decide(self, object i, int presence) except -1:
-        cdef Py_ssize_t number = self.checked_index(i)
-        cdef Outcome outcome = tell_presence(self.acquire(), number, presence)
+    cdef int decide(self, Fact fact) except -1:
+        cdef Outcome outcome = tell(self.acquire(), fact)
         self.done()
         return self.raise_for(outcome)
 
     def set_present(self, i):
         """Decide that activity i runs."""
-        self.decide(i, PRESENT)
+        self.decide(fact_of(IS_PRESENT, self.checked_index(i), 0))
 
     def set_absent(self, i):
         """Decide that activity i does not run."""
-        self.decide(i, ABSENT)
+        self.decide(fact_of(IS_ABSENT, self.checked_index(i), 0))
 
     cdef int presence(self, object i) except -1:
         cdef Py_ssize_t number = self.checked_index(i)
@@ -236,6 +234,54 @@ cdef class Propagator(Stoppable):
     def is_absent(self, i):
         """Whether activity i is sure not to run, by decision or by propagation."""
         return self.presence(i) == ABSENT
+
+    cdef Fact checked_relation(self, int kind, object i, object j) except *:
+        cdef Fact relation = fact_of(kind, self.checked_index(i), self.checked_index(j))
+        cdef Outcome outcome = check_fact(&self.handle, exported_fact(relation), True)
+        if outcome != UNCHANGED:
+            refuse_fact(self, python_fact(self, relation), outcome)
+        return relation
+
+    def add_precedence(self, i, j):
+        """Require that activity i runs in an earlier batch than j, if both run on one machine."""
+        self.decide(self.checked_relation(PRECEDENCE, i, j))
+
+    def add_same_batch(self, i, j):
+        """Require that activities i and j share a batch, if both run on one machine."""
+        self.decide(self.checked_relation(SAME_BATCH, i, j))
+
+    def precedes(self, i, j):
+        """Whether i is known to run in an earlier batch than j, if both run on one machine, and they still can."""
+        cdef Fact relation = self.checked_relation(PRECEDENCE, i, j)
+        cdef bint known = is_known_before(self.acquire(), relation.activity, relation.value)
+        self.done()
+        return known
+
+    def tell(self, fact):
+        """Make a `Fact` true, as the call for its kind does."""
+        self.decide(checked_fact(self, fact, True))
+
+    def holds(self, fact):
+        """Whether a `Fact` follows from the bounds, presences, machines and relations that are known now."""
+        cdef Fact question = checked_fact(self, fact, False)
+        cdef bint known = holds(self.acquire(), question)
+        self.done()
+        return known
+
+    def watch(self, facts):
+        """Have `derived` list the relations among these facts too, beside those that it watches already."""
+        watch_facts(self, facts)
+
+    def derived(self):
+        """What the last `propagate` found, as facts: new bounds, presences, machines and watched relations."""
+        return findings_of(self)
+
+    def reason(self, fact=None, *, minimal=False):
+        """Why a `Fact` holds, or without one why `propagate` has failed: facts that were told since the first `push`.
+
+        With `minimal` none of them can be left out, which takes a few propagations for each.
+        """
+        return reason_of(self, fact, minimal)
 
     def __len__(self):
         return 0 if self._problem is None else activity_count(&self.handle)

@@ -30,13 +30,14 @@ from batchprop._core.basics.fast_paths cimport (
 from batchprop._core.basics.ledger cimport RULE_COUNT, Counters, filter_of
 from batchprop._core.basics.outcome cimport UNCHANGED, Outcome
 from batchprop._core.engine.dispatcher cimport allow_fast_paths
-from batchprop._core.entries.calls cimport engine_at, engine_count, pulse_of
-from batchprop._core.entries.handle cimport Handle
+from batchprop._core.handle.handle cimport Handle
+from batchprop._core.handle.reading cimport engine_at, engine_count, pulse_of
 from batchprop._core.machine.bounds cimport Bounds, outward
 from batchprop._core.machine.checks cimport check_relations
 from batchprop._core.machine.limits cimport Refusal
 from batchprop._core.machine.specs cimport RelationSpec
 from batchprop._core.network.decisions cimport restore_activity, restore_mode
+from batchprop._core.network.relations cimport relate_activities
 from batchprop._core.network.state cimport (
     NetworkLevel,
     NetworkState,
@@ -159,18 +160,22 @@ cdef inline StoredActivity stored_activity(Py_ssize_t i, const ShopActivity* act
     )
 
 
-cdef tuple engine_state(const Store* store):
-    cdef const Relation* relation
+cdef object relation_rows(const Relation* listed, Py_ssize_t count):
     cdef Py_ssize_t i
-    activities, added = new_rows(store.count, STORED_FIELDS), new_rows(store.level.relations, 3)
+    rows = new_rows(count, 3)
+    for i in range(count):
+        (<RelationSpec*>numbers_in(rows))[i] = RelationSpec(listed[i].first, listed[i].second, listed[i].same_batch)
+    return rows
+
+
+cdef tuple engine_state(const Store* store):
+    cdef Py_ssize_t i
+    activities = new_rows(store.count, STORED_FIELDS)
     for i in range(store.count):
         (<StoredActivity*>numbers_in(activities))[i] = stored_record(
             i, &store.activities[i].now, shown_bounds(store, i)
         )
-    for i in range(store.level.relations):
-        relation = &store.relations.listed[i]
-        (<RelationSpec*>numbers_in(added))[i] = RelationSpec(relation.first, relation.second, relation.same_batch)
-    return activities, added
+    return activities, relation_rows(store.relations.listed, store.level.relations)
 
 
 cdef tuple engine_trail(const Store* store):
@@ -194,7 +199,7 @@ cdef tuple network_state(const NetworkState* network):
         (<StoredActivity*>numbers_in(activities))[i] = stored_activity(i, &network.activities[i])
     for i in range(network.mode_count):
         numbers_in(modes)[2 * i], numbers_in(modes)[2 * i + 1] = i, network.modes[i].status
-    return activities, modes
+    return activities, relation_rows(network.relations, network.level.relations), modes
 
 
 cdef tuple network_trail(const NetworkState* network):
@@ -202,7 +207,7 @@ cdef tuple network_trail(const NetworkState* network):
     cdef NetworkLevel level
     cdef Py_ssize_t i
     trail, modes = new_rows(network.level.activities, STORED_FIELDS), new_rows(network.level.modes, 2)
-    levels = new_rows(network.trail.depth + 1, 3)
+    levels = new_rows(network.trail.depth + 1, 4)
     for i in range(network.level.activities):
         saved = &network.trail.activities[i]
         (<StoredActivity*>numbers_in(trail))[i] = stored_activity(saved.number, &saved.activity)
@@ -210,15 +215,15 @@ cdef tuple network_trail(const NetworkState* network):
         modes[i] = network.trail.modes[i].number, network.trail.modes[i].value
     for i in range(network.trail.depth + 1):
         level = network.trail.levels[i] if i < network.trail.depth else network.level
-        levels[i] = level.activities, level.modes, level.failed
+        levels[i] = level.activities, level.relations, level.failed, level.modes
     return trail, modes, levels
 
 
 def state(Propagator owner not None, bint with_trail=False):
-    """The activities, and then the relations of an engine or the modes of a network, each with its status.
+    """The activities, the relations, and for a network the modes, each with its status.
 
     The trail adds the saved activities, a network's saved modes, and the levels. Each of those has how many activities
-    are saved, how many relations there are or modes are saved, and whether it has failed.
+    are saved, how many relations there are, whether it has failed, and for a network how many modes are saved.
     """
     cdef const Handle* handle = owner.acquire()
     try:
@@ -251,12 +256,17 @@ def restore_engine(Engine engine not None, activities, added, bint failed):
         engine.done()
 
 
-def restore_network(Network owner not None, activities, modes, bint failed):
-    """Take checked rows as the current state."""
+def restore_network(Network owner not None, activities, modes, added, bint failed):
+    """Take checked rows as the current state, and add these relations. After an exception it is of no use."""
     cdef Py_ssize_t i, count = len(activities), mode_count = len(modes)
     cdef const StoredActivity* rows = <StoredActivity*>checked_numbers(activities, (count, STORED_FIELDS))
     cdef const int64_t* statuses = checked_numbers(modes, (mode_count, 2))
+    cdef const RelationSpec* specs = <RelationSpec*>checked_numbers(added, (len(added), 3))
+    cdef Outcome outcome = UNCHANGED
     cdef NetworkState* network = owner.acquire().network
+    for i in range(len(added)):
+        if outcome == UNCHANGED:
+            outcome = relate_activities(network, Relation(specs[i].first, specs[i].second, specs[i].same_batch != 0))
     for i in range(count):
         restore_activity(network, &rows[i])
     for i in range(mode_count):
@@ -264,3 +274,4 @@ def restore_network(Network owner not None, activities, modes, bint failed):
     if failed:
         fail_network(network)
     owner.done()
+    owner.raise_for(outcome)

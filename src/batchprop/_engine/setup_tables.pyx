@@ -6,8 +6,8 @@ from libc.string cimport memcpy
 from batchprop._core.basics.outcome cimport Outcome
 from batchprop._core.basics.pulse cimport Pulse
 from batchprop._core.basics.times cimport Time
-from batchprop._core.entries.calls cimport engine_at, engine_count
-from batchprop._core.entries.handle cimport Handle
+from batchprop._core.handle.handle cimport Handle
+from batchprop._core.handle.reading cimport engine_at, engine_count
 from batchprop._core.machine.machine cimport Machine
 from batchprop._core.machine.setup_paths cimport MAX_PATH_FAMILIES
 from batchprop._core.machine.setup_table cimport new_setup_table, release_table, share_table

@@ -35,7 +35,7 @@ class ShopProblem:
     modes: Modes
     links: Integers  # a row for each: before, after, the least wait, and the greatest or NEVER
     labels: Labels
-    relations: Integers = field(default_factory=lambda: np.empty((0, 3), np.int64))  # of a sole machine
+    relations: Integers = field(default_factory=lambda: np.empty((0, 3), np.int64))  # as in a `Problem`
 
     @classmethod
     def of(cls, problem: Problem) -> Self:

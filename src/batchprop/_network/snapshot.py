@@ -37,14 +37,14 @@ def loaded(problem: ShopProblem, watch: Watch | None = None) -> Network:
 
 def problem_of(network: Network) -> ShopProblem:
     """All that the caller has said so far, without what propagation made of it."""
-    rows, modes = native.state(network)
-    return _with(network._problem, rows[:, GIVEN], rows[:, GIVEN_PRESENCE], modes[:, 1] != FORBIDDEN)
+    rows, relations, modes = native.state(network)
+    return _with(replace(network._problem, relations=relations), rows[:, GIVEN], rows[:, GIVEN_PRESENCE], modes[:, 1] != FORBIDDEN)
 
 
 def narrowed(network: Network) -> ShopProblem:
     """With the current bounds, presences and modes."""
-    rows, modes = native.state(network)
-    return _with(network._problem, rows[:, NOW], rows[:, PRESENCE], modes[:, 1] == OPEN)
+    rows, relations, modes = native.state(network)
+    return _with(replace(network._problem, relations=relations), rows[:, NOW], rows[:, PRESENCE], modes[:, 1] == OPEN)
 
 
 def _with(problem: ShopProblem, bounds: Integers, presence: Integers, allowed: Integers) -> ShopProblem:

@@ -45,11 +45,13 @@ enum { /* every error is negative */
     BATCHPROP_NO_MEMORY = -2,
     BATCHPROP_TOO_LARGE = -3,   /* too many activities for added precedences */
     BATCHPROP_BAD_INDEX = -4,
-    BATCHPROP_BAD_VALUE = -5,   /* a null pointer, a time out of range, or unknown filters */
+    BATCHPROP_BAD_VALUE = -5,   /* a null pointer, a time out of range, or unknown filters or kind of fact */
     BATCHPROP_NO_LEVEL = -6,    /* pop without push */
     BATCHPROP_BUSY = -7,        /* another call is using this resource */
     BATCHPROP_WRONG_KIND = -8,  /* a call for one machine on a shop, or the other way round */
-    BATCHPROP_NOT_OWNED = -9    /* destroy, on a handle that Python owns */
+    BATCHPROP_NOT_OWNED = -9,   /* destroy, on a handle that Python owns */
+    BATCHPROP_NO_REASON = -10,  /* see reason */
+    BATCHPROP_NEVER_MEET = -11  /* a relation between two activities of a shop that have no machine in common */
 };
 
 typedef struct batchprop_resource batchprop_resource;
@@ -144,6 +146,25 @@ typedef struct batchprop_message {
     char text[256];
 } batchprop_message;
 
+enum { /* kinds of facts, and what their value is. docs/reasons.md says when each is true. */
+    BATCHPROP_FACT_RELEASE = 0, /* a time, for these four */
+    BATCHPROP_FACT_LATEST_START = 1,
+    BATCHPROP_FACT_EARLIEST_END = 2,
+    BATCHPROP_FACT_DEADLINE = 3,
+    BATCHPROP_FACT_PRESENT = 4, /* nothing, for these two */
+    BATCHPROP_FACT_ABSENT = 5,
+    BATCHPROP_FACT_PRECEDENCE = 6, /* the second activity, for these two */
+    BATCHPROP_FACT_SAME_BATCH = 7,
+    BATCHPROP_FACT_ON = 8, /* a machine of a shop, for these two */
+    BATCHPROP_FACT_OFF = 9
+};
+
+typedef struct batchprop_fact {
+    int64_t kind;
+    int64_t activity;
+    int64_t value;
+} batchprop_fact;
+
 struct _object; /* PyObject */
 
 typedef struct batchprop_api {
@@ -160,7 +181,7 @@ typedef struct batchprop_api {
     int (*set_windows)(batchprop_resource *, const int64_t *release, const int64_t *deadline); /* not on a shop */
     int (*tighten)(batchprop_resource *, int64_t i, int64_t release, int64_t deadline);
 
-    /* Not on a shop. */
+    /* On a shop from version 3 on, where they speak of the case that both run on one machine. */
     int (*add_precedence)(batchprop_resource *, int64_t i, int64_t j);
     int (*add_same_batch)(batchprop_resource *, int64_t i, int64_t j);
     int (*precedes)(batchprop_resource *, int64_t i, int64_t j); /* 1 or 0 */
@@ -200,6 +221,18 @@ typedef struct batchprop_api {
     int (*assign)(batchprop_resource *, int64_t i, int64_t machine);
     int (*forbid)(batchprop_resource *, int64_t i, int64_t machine);
     int (*can_run_on)(batchprop_resource *, int64_t i, int64_t machine); /* 1 or 0 */
+
+    /* Facts. One that you give through a call above counts as told, too. */
+    int (*tell)(batchprop_resource *, const batchprop_fact *fact);
+    int (*holds)(batchprop_resource *, const batchprop_fact *fact); /* 1 or 0 */
+    /* Adds the relations among these to those that derived lists. A clone has them too. */
+    int (*watch)(batchprop_resource *, const batchprop_fact *facts, int64_t count);
+    /* These two point at facts and return their number. The handle owns them. They stay valid until the next call of
+     * the same function on it, or its end. This one gives what the last propagate found, unless that was popped. */
+    int64_t (*derived)(batchprop_resource *, const batchprop_fact **facts);
+    /* Why a fact holds, or with NULL why propagate has failed. BATCHPROP_NO_REASON if it does not or has not, and
+     * after a set_windows in an open level. It can be interrupted, like propagate. */
+    int64_t (*reason)(batchprop_resource *, const batchprop_fact *fact, int minimal, const batchprop_fact **facts);
 } batchprop_api;
 
 #ifdef __cplusplus

@@ -5,6 +5,10 @@ Every rule runs between `begin_pass` and the next one, so a change or a failure 
 
 from libc.stdint cimport int64_t
 
+from batchprop._core.basics.facts cimport Fact
+from batchprop._core.basics.journal cimport FAILURE, NO_ENTRY, Journal, write_move
+from batchprop._core.basics.times cimport Time
+
 cdef enum:
     EDGE_FINDING = 1
     NOT_FIRST_NOT_LAST = 2
@@ -43,6 +47,8 @@ cdef struct Ledger:
     Rule rule  # at work; after a failure, the one that found it
     bint failed
     Counters counters[RULE_COUNT]
+    Journal* journal  # while a thorough one listens, and else NULL
+    int machine  # as that knows it
 
 
 cdef inline int filter_of(Rule rule) noexcept nogil:
@@ -74,10 +80,17 @@ cdef inline void count_changes(Ledger* ledger, int64_t count) noexcept nogil:
     ledger.counters[ledger.rule].changes += count
 
 
+cdef inline void note(const Ledger* ledger, int kind, Py_ssize_t i, Time value) noexcept nogil:
+    """The rule at work has found this. It may be more than the activity's window allows."""
+    if ledger.journal != NULL:
+        write_move(ledger.journal, Fact(value, i, ledger.machine, kind, 0), ledger.rule)
+
+
 cdef inline void fail(Ledger* ledger) noexcept nogil:
     """The rule at work has found that there is no schedule. Nothing else ends a propagation that way."""
     ledger.counters[ledger.rule].failures += not ledger.failed
     ledger.failed = True
+    note(ledger, FAILURE, NO_ENTRY, 0)
 
 
 cdef inline void forget_failure(Ledger* ledger) noexcept nogil:

@@ -72,3 +72,12 @@ cdef inline void radix_sort(Keyed* order, Py_ssize_t count, Keyed* spare) noexce
         shift += width
     if source != order:
         memcpy(order, source, count * sizeof(Keyed))
+
+
+cdef inline Py_ssize_t first_from(const Keyed* order, Py_ssize_t count, Time key) noexcept nogil:
+    """The first place in a sorted order with this key or a greater one, or else `count`."""
+    cdef Py_ssize_t middle, low = 0, high = count
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if order[middle].key < key else (low, middle)
+    return low

@@ -3,7 +3,11 @@
 ctypedef int Outcome
 
 cdef enum:
+    NEVER_MEET = -11
+    NO_REASON = -10
+    WRONG_KIND = -8
     BAD_VALUE = -5
+    BAD_INDEX = -4
     TOO_LARGE = -3
     NO_MEMORY = -2
     INTERRUPTED = -1

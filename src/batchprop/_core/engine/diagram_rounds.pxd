@@ -6,6 +6,7 @@ Undecided activities take no part.
 from libc.stdint cimport INT64_MAX, uint64_t
 from libc.stdlib cimport calloc
 
+from batchprop._core.basics.journal cimport FROM_CLOCKS
 from batchprop._core.basics.ledger cimport BY_DIAGRAM, count_changes, resume_pass
 from batchprop._core.basics.order cimport Keyed, repair
 from batchprop._core.basics.outcome cimport NO_MEMORY, TIGHTENED, UNCHANGED, Outcome
@@ -17,7 +18,16 @@ from batchprop._core.rules.diagram cimport EXACT
 from batchprop._core.rules.diagram_parts cimport MAX_MEMBERS, Diagram, Member
 from batchprop._core.store.decisions cimport impose
 from batchprop._core.store.relations cimport can_share
-from batchprop._core.store.store cimport UNDECIDED, Activity, Store, is_added_before, leads, shown_in_batch
+from batchprop._core.store.store cimport (
+    UNDECIDED,
+    Activity,
+    Store,
+    is_added_before,
+    leads,
+    note_bounds,
+    shown_bounds,
+    shown_in_batch,
+)
 from batchprop._core.view.seen cimport describe
 
 cdef enum:
@@ -101,10 +111,13 @@ cdef inline void list_members(
 
 cdef inline void narrow_members(Store* store, const Diagram* diagram) noexcept nogil:
     cdef Py_ssize_t number, i
+    cdef Bounds reached
     for number in range(diagram.count):
         i = diagram.members[number].seen.number
         while not diagram.dropped >> number & 1:
-            impose(store, i, with_missing(diagram.members[number].reached))
+            reached = with_missing(diagram.members[number].reached)
+            note_bounds(store, i, shown_bounds(store, i), reached, FROM_CLOCKS)
+            impose(store, i, reached)
             i = store.activities[i].batch.next
             if i == diagram.members[number].seen.number:
                 break

@@ -4,6 +4,7 @@ The call is all or nothing. After a failure or an interruption the windows are t
 """
 
 from batchprop._core.basics.fast_paths cimport WITHOUT_INDEX, takes
+from batchprop._core.basics.journal cimport Journal
 from batchprop._core.basics.ledger cimport ALL_FILTERS, DIAGRAM, forget_failure
 from batchprop._core.basics.outcome cimport FAILED, NO_MEMORY, TIGHTENED, TOO_LARGE, UNCHANGED, Outcome
 from batchprop._core.engine.added_pairs cimport enforce_relations
@@ -19,7 +20,7 @@ from batchprop._core.engine.transfer cimport mark_changed
 from batchprop._core.machine.bounds cimport Bounds
 from batchprop._core.store.decisions cimport set_present
 from batchprop._core.store.index cimport mark_all_clean, mark_range_dirty, refresh_index
-from batchprop._core.store.narrowing cimport conclude, dismiss, narrow_as_tried, publish, take_up_changes
+from batchprop._core.store.narrowing cimport conclude, narrow_as_tried, publish, refute, take_up_changes
 from batchprop._core.store.store cimport PRESENT, UNDECIDED, UNSETTLED, Relation, Store, bounds_of, shown_bounds
 from batchprop._core.store.trail cimport pop, push
 
@@ -121,8 +122,10 @@ cdef inline Outcome try_present(EngineState* engine, Py_ssize_t i, int filters) 
     cdef Store* store = &engine.store
     cdef Py_ssize_t first_entry = store.level.records
     cdef bint narrowed = store.narrowed
+    cdef Journal* journal = store.ledger.journal
     if not push(store):
         return NO_MEMORY
+    store.ledger.journal = NULL
     cdef Outcome outcome = set_present(store, i)
     if outcome == UNCHANGED:
         outcome = FAILED if store.level.contradictory else settle(engine, filters, False)
@@ -131,9 +134,9 @@ cdef inline Outcome try_present(EngineState* engine, Py_ssize_t i, int filters) 
     cdef Bounds working = bounds_of(store, i), shown = shown_bounds(store, i)
     pop(store)
     forget_failure(&store.ledger)
-    store.narrowed = narrowed
+    store.narrowed, store.ledger.journal = narrowed, journal
     if outcome == FAILED:
-        dismiss(store, i)
+        refute(store, i)
     elif outcome == UNCHANGED:
         narrow_as_tried(store, i, working, shown)
     return UNCHANGED if outcome == FAILED else outcome

@@ -58,6 +58,7 @@ cdef inline Outcome settle_in_shorts(EngineState* engine, Py_ssize_t first, Py_s
         small.duration[lane] = store.activities[members[lane]].batch.duration
         small.hidden[lane] = LATE if record.presence == UNDECIDED else 0
     small.count, small.span, small.ledger = count, horizon - origin, &store.ledger
+    small.numbers, small.zero[0], small.zero[1] = members, origin, -horizon
     settle_small(&small)
     if store.ledger.failed:
         return FAILED

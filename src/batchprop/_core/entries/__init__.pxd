@@ -1,1 +1,1 @@
-"""The calls that Python and C have in common."""
+"""The C table."""

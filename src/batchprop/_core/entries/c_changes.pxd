@@ -2,8 +2,8 @@
 
 from batchprop._core.basics.memory cimport drain, expect, take_raw
 from batchprop._core.engine.state cimport EngineState
-from batchprop._core.entries.calls cimport activity_count, presence_of, visible_bounds
-from batchprop._core.entries.handle cimport CallerOfTable, Handle
+from batchprop._core.handle.handle cimport CallerOfTable, Handle
+from batchprop._core.handle.reading cimport activity_count, presence_of, visible_bounds
 from batchprop._core.machine.bounds cimport Bounds, outward
 from batchprop._core.network.state cimport NetworkState, SavedActivity, bounds_at
 from batchprop._core.store.store cimport SavedRecord, saved_bounds

@@ -4,16 +4,18 @@ from libc.stdint cimport int64_t
 
 from batchprop._core.basics.atomics cimport release_flag, try_acquire
 from batchprop._core.basics.outcome cimport Outcome
-from batchprop._core.entries.calls cimport activity_count
-from batchprop._core.entries.handle cimport Handle
+from batchprop._core.handle.handle cimport Handle
+from batchprop._core.handle.reading cimport activity_count
 from batchprop.capi cimport (
     BATCHPROP_BAD_INDEX,
     BATCHPROP_BAD_VALUE,
     BATCHPROP_BUSY,
     BATCHPROP_INTERRUPTED,
+    BATCHPROP_NEVER_MEET,
     BATCHPROP_NOT_OWNED,
     BATCHPROP_NO_LEVEL,
     BATCHPROP_NO_MEMORY,
+    BATCHPROP_NO_REASON,
     BATCHPROP_OK,
     BATCHPROP_TOO_LARGE,
     BATCHPROP_WRONG_KIND,
@@ -40,6 +42,10 @@ cdef inline const char* api_error_text(int code) noexcept nogil:
         return "the call is only for one machine, or only for a shop"
     if code == BATCHPROP_NOT_OWNED:
         return "Python owns this handle"
+    if code == BATCHPROP_NO_REASON:
+        return "the fact does not hold, propagate has not failed, or set_windows has replaced the windows in this level"
+    if code == BATCHPROP_NEVER_MEET:
+        return "no machine can run both activities of the relation"
     return "no error" if code >= 0 else "unknown error"
 
 
@@ -73,12 +79,12 @@ cdef inline int need_machine(batchprop_resource* resource) noexcept nogil:
     return <int>BATCHPROP_WRONG_KIND if resource != NULL and (<Handle*>resource).engine == NULL else BATCHPROP_OK
 
 
-cdef inline int enter_machine(batchprop_resource* resource, int64_t i, int64_t j) noexcept nogil:
-    return need_machine(resource) or enter_at(resource, i, j, True)
+cdef inline int need_shop(batchprop_resource* resource) noexcept nogil:
+    return <int>BATCHPROP_WRONG_KIND if resource != NULL and (<Handle*>resource).network == NULL else BATCHPROP_OK
 
 
 cdef inline int enter_shop(batchprop_resource* resource, int64_t i, int64_t machine) noexcept nogil:
-    if resource != NULL and (<Handle*>resource).network == NULL:
+    if need_shop(resource):
         return BATCHPROP_WRONG_KIND
     if resource != NULL and not 0 <= machine < (<Handle*>resource).network.machine_count:
         return BATCHPROP_BAD_INDEX

@@ -4,14 +4,16 @@ from libc.stdio cimport snprintf
 from libc.stdlib cimport calloc, free
 
 from batchprop._core.basics.atomics cimport try_acquire, try_share, unshare
+from batchprop._core.basics.journal cimport start_journal
 from batchprop._core.basics.memory cimport drain, empty_pool
 from batchprop._core.basics.outcome cimport BAD_VALUE, NO_MEMORY, UNCHANGED, Outcome
 from batchprop._core.basics.pulse cimport Pulse
 from batchprop._core.engine.lifetime cimport new_engine
 from batchprop._core.entries.c_errors cimport api_error_text, code_of
 from batchprop._core.entries.c_specs cimport Reader, read_resource, read_shop
-from batchprop._core.entries.calls cimport clear_handle, clone_handle, is_loaded
-from batchprop._core.entries.handle cimport Handle
+from batchprop._core.handle.handle cimport Handle
+from batchprop._core.handle.lifetime cimport clone_handle, unload
+from batchprop._core.handle.reading cimport is_loaded
 from batchprop._core.machine.checks cimport check_resource
 from batchprop._core.machine.limits cimport refuse
 from batchprop._core.machine.setup_paths cimport MAX_PATH_FAMILIES
@@ -19,6 +21,7 @@ from batchprop._core.machine.shelf cimport Shelf, clear_shelf
 from batchprop._core.machine.specs cimport ResourceSpec, ShopSpec
 from batchprop._core.network.checks cimport check_links_and_work
 from batchprop._core.network.loading cimport new_network
+from batchprop._core.reasons.lifetime cimport drop_explainer
 from batchprop.capi cimport (
     BATCHPROP_BAD_VALUE,
     BATCHPROP_BUSY,
@@ -94,6 +97,7 @@ cdef inline Handle* new_handle() noexcept nogil:
     cdef Handle* handle = <Handle*>calloc(1, sizeof(Handle))
     if handle != NULL:
         handle.standalone = True
+        start_journal(&handle.journal)
     return handle
 
 
@@ -132,3 +136,12 @@ cdef inline int api_destroy(batchprop_resource* resource) noexcept nogil:
     clear_handle(handle)
     free(handle)
     return BATCHPROP_OK
+
+
+cdef inline void clear_handle(Handle* handle) noexcept nogil:
+    """Frees all that it holds."""
+    unload(handle)
+    drop_explainer(handle)
+    drain(&handle.caller.pool)
+    free(handle.caller.derived.all)
+    free(handle.caller.reason.all)

@@ -12,35 +12,36 @@ from batchprop._core.entries.c_errors cimport (
     code_of,
     enter,
     enter_at,
-    enter_machine,
     enter_shop,
     leave,
     need_machine,
+    need_shop,
 )
+from batchprop._core.entries.c_facts cimport api_derived, api_holds, api_reason, api_tell, api_watch, enter_with
 from batchprop._core.entries.c_lifetime cimport api_clone, api_destroy, api_make_resource, api_make_shop
-from batchprop._core.entries.calls cimport (
+from batchprop._core.handle.calls cimport pop_handle, propagate_handle, push_handle, replacing, tell_bounds
+from batchprop._core.handle.handle cimport Handle
+from batchprop._core.handle.reading cimport (
     activity_count,
     engine_count,
-    pop_handle,
+    is_known_before,
     presence_of,
-    propagate_handle,
     pulse_of,
-    push_handle,
-    tell_bounds,
-    tell_presence,
     visible_bounds,
 )
-from batchprop._core.entries.handle cimport Handle
 from batchprop._core.machine.bounds cimport Bounds
-from batchprop._core.network.decisions cimport can_run_on, choose_machine
+from batchprop._core.network.decisions cimport can_run_on
 from batchprop._core.store.decisions cimport set_windows
-from batchprop._core.store.precedences cimport precedes
-from batchprop._core.store.relations cimport add_relation
-from batchprop._core.store.store cimport ABSENT, PRESENT, Relation, Store
 from batchprop.capi cimport (
     BATCHPROP_ANY_RELEASE,
     BATCHPROP_API_VERSION,
     BATCHPROP_BAD_VALUE,
+    BATCHPROP_FACT_ABSENT,
+    BATCHPROP_FACT_OFF,
+    BATCHPROP_FACT_ON,
+    BATCHPROP_FACT_PRECEDENCE,
+    BATCHPROP_FACT_PRESENT,
+    BATCHPROP_FACT_SAME_BATCH,
     BATCHPROP_NEVER,
     BATCHPROP_NO_LEVEL,
     BATCHPROP_NO_MEMORY,
@@ -50,6 +51,7 @@ from batchprop.capi cimport (
     batchprop_bound_change,
     batchprop_bounds,
     batchprop_change,
+    batchprop_fact,
     batchprop_resource,
 )
 
@@ -69,13 +71,10 @@ cdef inline const batchprop_api* c_table() noexcept nogil:
         api_tighten, api_add_precedence, api_add_same_batch, api_precedes, api_presence, api_set_present,
         api_set_absent, api_propagate, api_changes, api_push, api_pop, api_set_interrupt, api_get_bounds,
         api_tighten_bounds, api_bound_changes, api_make_resource, api_make_shop, api_clone, api_destroy,
-        api_machine_count, api_assign, api_forbid, api_can_run_on,
+        api_machine_count, api_assign, api_forbid, api_can_run_on, api_tell, api_holds, api_watch, api_derived,
+        api_reason,
     )
     return &TABLE
-
-
-cdef inline Store* store_in(batchprop_resource* resource) noexcept nogil:
-    return &(<Handle*>resource).engine.store
 
 
 cdef inline bint is_lower_bound(int64_t value) noexcept nogil:
@@ -127,7 +126,7 @@ cdef inline int api_set_windows(
     for i in range(activity_count(<Handle*>resource)):
         if not (is_time(release[i]) and is_deadline(deadline[i])):
             return leave(resource, BATCHPROP_BAD_VALUE)
-    set_windows(store_in(resource), release, deadline)
+    set_windows(replacing(<Handle*>resource), release, deadline)
     return leave(resource, BATCHPROP_OK)
 
 
@@ -146,26 +145,26 @@ cdef inline int api_tighten_bounds(
     cdef int error = enter_at(resource, i, i, valid)
     if error:
         return error
-    tell_bounds(<Handle*>resource, i, Bounds(bounds.release, bounds.latest_start, bounds.earliest_end, bounds.deadline))
-    return leave(resource, BATCHPROP_OK)
+    cdef Bounds given = Bounds(bounds.release, bounds.latest_start, bounds.earliest_end, bounds.deadline)
+    return leave(resource, code_of(tell_bounds(<Handle*>resource, i, given)))
 
 
-cdef inline int relate(batchprop_resource* resource, int64_t i, int64_t j, bint same_batch) noexcept nogil:
-    return enter_machine(resource, i, j) or leave(
-        resource, code_of(add_relation(store_in(resource), Relation(i, j, same_batch)))
-    )
+cdef inline int tell_from(batchprop_resource* resource, int kind, int64_t i, int64_t value) noexcept nogil:
+    cdef batchprop_fact fact = batchprop_fact(kind, i, value)
+    return api_tell(resource, &fact)
 
 
 cdef inline int api_add_precedence(batchprop_resource* resource, int64_t i, int64_t j) noexcept nogil:
-    return relate(resource, i, j, False)
+    return tell_from(resource, BATCHPROP_FACT_PRECEDENCE, i, j)
 
 
 cdef inline int api_add_same_batch(batchprop_resource* resource, int64_t i, int64_t j) noexcept nogil:
-    return relate(resource, i, j, True)
+    return tell_from(resource, BATCHPROP_FACT_SAME_BATCH, i, j)
 
 
 cdef inline int api_precedes(batchprop_resource* resource, int64_t i, int64_t j) noexcept nogil:
-    return enter_machine(resource, i, j) or leave(resource, precedes(store_in(resource), i, j))
+    cdef batchprop_fact fact = batchprop_fact(BATCHPROP_FACT_PRECEDENCE, i, j)
+    return enter_with(resource, &fact, False) or leave(resource, is_known_before(<Handle*>resource, i, j))
 
 
 cdef inline int api_presence(batchprop_resource* resource, int64_t i) noexcept nogil:
@@ -173,11 +172,11 @@ cdef inline int api_presence(batchprop_resource* resource, int64_t i) noexcept n
 
 
 cdef inline int api_set_present(batchprop_resource* resource, int64_t i) noexcept nogil:
-    return enter_at(resource, i, i, True) or leave(resource, code_of(tell_presence(<Handle*>resource, i, PRESENT)))
+    return tell_from(resource, BATCHPROP_FACT_PRESENT, i, 0)
 
 
 cdef inline int api_set_absent(batchprop_resource* resource, int64_t i) noexcept nogil:
-    return enter_at(resource, i, i, True) or leave(resource, code_of(tell_presence(<Handle*>resource, i, ABSENT)))
+    return tell_from(resource, BATCHPROP_FACT_ABSENT, i, 0)
 
 
 cdef inline int api_propagate(batchprop_resource* resource, int filters) noexcept nogil:
@@ -238,20 +237,12 @@ cdef inline int64_t api_machine_count(batchprop_resource* resource) noexcept nog
     return <int64_t>BATCHPROP_WRONG_KIND if (<Handle*>resource).network == NULL else engine_count(<Handle*>resource)
 
 
-cdef inline int choose(batchprop_resource* resource, int64_t i, int64_t machine, bint wanted) noexcept nogil:
-    cdef int error = enter_shop(resource, i, machine)
-    if error:
-        return error
-    choose_machine((<Handle*>resource).network, i, machine, wanted)
-    return leave(resource, BATCHPROP_OK)
-
-
 cdef inline int api_assign(batchprop_resource* resource, int64_t i, int64_t machine) noexcept nogil:
-    return choose(resource, i, machine, True)
+    return need_shop(resource) or tell_from(resource, BATCHPROP_FACT_ON, i, machine)
 
 
 cdef inline int api_forbid(batchprop_resource* resource, int64_t i, int64_t machine) noexcept nogil:
-    return choose(resource, i, machine, False)
+    return need_shop(resource) or tell_from(resource, BATCHPROP_FACT_OFF, i, machine)
 
 
 cdef inline int api_can_run_on(batchprop_resource* resource, int64_t i, int64_t machine) noexcept nogil:

@@ -1,6 +1,8 @@
 """The four bounds of a batch, and how its length and the breaks tie them together."""
 
-from batchprop._core.basics.times cimport MAX_TIME, NEVER, UNBOUNDED, Time
+from batchprop._core.basics.facts cimport Fact, rising
+from batchprop._core.basics.journal cimport Journal, put_entry
+from batchprop._core.basics.times cimport LONG_AGO, MAX_TIME, NEVER, UNBOUNDED, Time
 from batchprop._core.machine.calendar cimport Shifts, opening
 
 # A latest start after MAX_TIME stems from a missing deadline, and means nothing.
@@ -74,3 +76,23 @@ cdef inline Bounds outward(Bounds bounds) noexcept nogil:
 cdef inline Bounds inward(Bounds bounds) noexcept nogil:
     bounds.latest_start, bounds.deadline = min(bounds.latest_start, UNBOUNDED), min(bounds.deadline, UNBOUNDED)
     return bounds
+
+
+cdef inline Time bound_at(const Bounds* bounds, int side) noexcept nogil:
+    """As the value of a fact."""
+    return rising(side, (<const Time*>bounds)[side])
+
+
+cdef inline Bounds only_bound(int side, Time value) noexcept nogil:
+    cdef Bounds bounds = Bounds(LONG_AGO, UNBOUNDED, LONG_AGO, UNBOUNDED)
+    (<Time*>&bounds)[side] = rising(side, value)
+    return bounds
+
+
+cdef inline void put_moved(Journal* journal, Fact about, Bounds before, Bounds now) noexcept nogil:
+    """After `make_room`: an entry like `about` for each bound that has moved."""
+    cdef int side
+    for side in range(4):
+        if bound_at(&now, side) > bound_at(&before, side):
+            about.kind, about.value = side, bound_at(&now, side)
+            put_entry(journal, about, about.source)

@@ -54,7 +54,7 @@ cdef struct ShopSpec:
     const int64_t* mode_machine
     const LinkSpec* links
     int64_t link_count
-    const RelationSpec* relations  # of a sole machine
+    const RelationSpec* relations
     int64_t relation_count
 
 

@@ -71,7 +71,6 @@ cdef inline bint check_shop_counts(Refusal* refusal, const ShopSpec* spec) noexc
         and check_count(refusal, "modes", spec.mode_count, MAX_MODES)
         and check_count(refusal, "links", spec.link_count, MAX_LINKS)
         and check_relations(refusal, spec.relations, spec.relation_count, spec.activities.count)
-        and (spec.relation_count == 0 or spec.machine_count == 1 or refuse(refusal, "relations need a sole machine"))
     )
 
 

@@ -1,19 +1,18 @@
 """The caller's changes to a shop. Each only changes its activity, and reaches the rest at the next propagation."""
 
+from batchprop._core.basics.facts cimport DEADLINE, EARLIEST_END, LATEST_START, RELEASE
 from batchprop._core.basics.queue cimport enqueue
 from batchprop._core.basics.times cimport MAX_TIME, UNBOUNDED
 from batchprop._core.machine.bounds cimport Bounds, common, differ, inward
 from batchprop._core.network.state cimport (
-    DEADLINE,
-    EARLIEST_END,
     FORBIDDEN,
-    LATEST_START,
+    NOTHING,
     OPEN,
-    RELEASE,
     NetworkState,
     ShopActivity,
     bounds_at,
     fail_network,
+    mode_on,
 )
 from batchprop._core.network.trail cimport edit_activity, set_status
 from batchprop._core.store.store cimport ABSENT, PRESENT, StoredActivity
@@ -87,11 +86,8 @@ cdef inline void restore_mode(NetworkState* network, Py_ssize_t mode, int status
 
 
 cdef inline bint can_run_on(const NetworkState* network, Py_ssize_t i, Py_ssize_t machine) noexcept nogil:
-    cdef Py_ssize_t mode
-    for mode in range(network.routing.first_mode[i], network.routing.first_mode[i + 1]):
-        if network.modes[mode].machine == machine:
-            return is_open(network, mode)
-    return False
+    cdef Py_ssize_t mode = mode_on(network, i, machine)
+    return mode != NOTHING and is_open(network, mode)
 
 
 cdef inline bint is_open(const NetworkState* network, Py_ssize_t mode) noexcept nogil:

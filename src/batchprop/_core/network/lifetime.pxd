@@ -21,6 +21,7 @@ from batchprop._core.network.state cimport (
     ShopActivity,
     ShopEngine,
 )
+from batchprop._core.store.store cimport Relation
 
 
 cdef inline NetworkState* allocate_network(
@@ -73,9 +74,15 @@ cdef inline bint copy_network(NetworkState* network, const NetworkState* source,
         )
         if network.engines[i].state == NULL:
             return False
-    return grow_with(
-        &network.graph.edges, &network.graph.edge_capacity, source.graph.edges, source.level.edges, sizeof(Edge)
-    ) and (not with_levels or copy_network_trail(&network.trail, source))
+    return (
+        grow_with(
+            &network.graph.edges, &network.graph.edge_capacity, source.graph.edges, source.level.edges, sizeof(Edge)
+        )
+        and grow_with(
+            &network.relations, &network.relation_capacity, source.relations, source.level.relations, sizeof(Relation)
+        )
+        and (not with_levels or copy_network_trail(&network.trail, source))
+    )
 
 
 cdef inline bint copy_network_trail(NetworkTrail* trail, const NetworkState* source) noexcept nogil:
@@ -110,6 +117,7 @@ cdef inline void destroy_network(NetworkState* network) noexcept nogil:
         destroy_engine(network.engines[i].state)
     release_routing(network.routing)
     free(network.graph.edges)
+    free(network.relations)
     free(network.trail.activities)
     free(network.trail.modes)
     free(network.trail.machines)

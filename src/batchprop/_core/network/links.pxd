@@ -6,22 +6,20 @@ have risen as there are, those notes are followed back. If they lead in a circle
 
 from libc.stdint cimport int64_t
 
+from batchprop._core.basics.facts cimport DEADLINE, EARLIEST_END, IS_ABSENT, LATEST_START, RELEASE
 from batchprop._core.basics.memory cimport grow
 from batchprop._core.basics.order cimport Keyed, repair
 from batchprop._core.basics.pulse cimport interrupted
 from batchprop._core.basics.queue cimport dequeue, enqueue
 from batchprop._core.basics.times cimport MAX_TIME, Time
 from batchprop._core.network.state cimport (
-    DEADLINE,
-    EARLIEST_END,
-    LATEST_START,
     NOTHING,
-    RELEASE,
     Cause,
     Edge,
     NetworkState,
     ShopActivity,
     fail_network,
+    note_activity,
     run_out_of_memory,
 )
 from batchprop._core.network.trail cimport edit_activity
@@ -51,6 +49,7 @@ cdef inline void put_bound(
     NetworkState* network, ShopActivity* activity, Py_ssize_t bound, Time value, int cause
 ) noexcept nogil:
     activity.bound[bound & 3] = value
+    note_activity(network, bound & 3, bound >> 2, value)
     network.graph.causes[bound] = Cause(network.graph.round, cause)
     if network.graph.first_edge[bound] != NOTHING:
         enqueue(&network.graph.risen, bound)
@@ -65,6 +64,7 @@ cdef inline bint is_spent(const NetworkState* network, const ShopActivity* activ
 
 cdef inline void refute_activity(NetworkState* network, Py_ssize_t i) noexcept nogil:
     """The activity has no place."""
+    note_activity(network, IS_ABSENT, i, 0)
     if network.activities[i].presence == PRESENT:
         fail_network(network)
     else:

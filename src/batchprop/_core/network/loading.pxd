@@ -17,6 +17,7 @@ from batchprop._core.network.decisions cimport edit_decided, put_activity_bounds
 from batchprop._core.network.lifetime cimport allocate_network, destroy_network
 from batchprop._core.network.links cimport add_delay, rank_activities
 from batchprop._core.network.machines cimport longest_stay
+from batchprop._core.network.relations cimport list_shop_relation
 from batchprop._core.network.state cimport (
     END,
     NOTHING,
@@ -26,13 +27,19 @@ from batchprop._core.network.state cimport (
     NetworkState,
     Routing,
     ShopActivity,
+    mode_on,
     store_of,
 )
-from batchprop._core.store.store cimport PRESENT, UNDECIDED, UNSETTLED, Store
+from batchprop._core.store.store cimport PRESENT, UNDECIDED, UNSETTLED, Relation, Store
 
 cdef enum:
     # For the exact setup tables of all machines; those with the most families make do with bounds.
     TABLE_BYTES = 1 << 26
+
+# The relations of each machine, with its own numbers.
+cdef struct ByMachine:
+    RelationSpec* relations
+    int64_t* first
 
 
 cdef inline Outcome new_network(NetworkState** result, const ShopSpec* spec, Shelf* shelf) noexcept nogil:
@@ -56,6 +63,7 @@ cdef inline Outcome fill_network(NetworkState* network, const ShopSpec* spec, Sh
     cdef Routing* routing = network.routing
     cdef const Time* setups = longest_setups(spec, spare)
     cdef Keyed* order = <Keyed*>take_raw(spare, 2 * spec.machine_count, sizeof(Keyed))
+    cdef ByMachine related
     cdef Py_ssize_t machine
     cdef Outcome outcome
     routing.first_mode = <int64_t*>take(&routing.pool, network.count + 1, sizeof(int64_t))
@@ -65,11 +73,14 @@ cdef inline Outcome fill_network(NetworkState* network, const ShopSpec* spec, Sh
     if spare.exhausted or routing.pool.exhausted:
         return NO_MEMORY
     describe_modes(network, spec)
+    if not sort_out_relations(network, spec, &related, spare):
+        return NO_MEMORY
     shelf.most_tabled = min(shelf.most_tabled, most_tabled(spec, order))
     for machine in range(network.machine_count):
-        outcome = load_engine(network, spec, machine, shelf)
+        outcome = load_engine(network, spec, &related, machine, shelf)
         if outcome != UNCHANGED:
             return outcome
+        store_of(network, machine).ledger.machine = machine
         routing.shifts += store_of(network, machine).calendar.real.count
     routing.work = work_of_shop(spec, setups).exactly
     network.horizon, network.level.settled = last_event(spec) + routing.work, UNSETTLED
@@ -114,7 +125,7 @@ cdef inline Py_ssize_t most_tabled(const ShopSpec* spec, Keyed* order) noexcept 
 
 
 cdef inline Outcome load_engine(
-    NetworkState* network, const ShopSpec* shop, Py_ssize_t machine, Shelf* shelf
+    NetworkState* network, const ShopSpec* shop, const ByMachine* related, Py_ssize_t machine, Shelf* shelf
 ) noexcept nogil:
     """An activity that has another choice is optional here."""
     cdef const Routing* routing = network.routing
@@ -124,15 +135,14 @@ cdef inline Outcome load_engine(
     cdef Pool pool = empty_pool()
     cdef int* own = <int*>take_raw(&pool, count, sizeof(int))
     cdef int64_t* optional = <int64_t*>take_raw(&pool, count, sizeof(int64_t))
-    cdef RelationSpec* relations = <RelationSpec*>take_raw(&pool, shop.relation_count, sizeof(RelationSpec))
     cdef ResourceSpec spec
     cdef Outcome outcome = NO_MEMORY
     if not pool.exhausted:
         for i in range(count):
             own[i] = j = network.modes[modes[i]].activity
             optional[i] = given.optional[j] or routing.first_mode[j + 1] - routing.first_mode[j] > 1
-        spec.machine, spec.relations = shop.machines[machine], relations
-        spec.relation_count = renumber_relations(network, shop, relations)
+        spec.machine, spec.relations = shop.machines[machine], related.relations + related.first[machine]
+        spec.relation_count = related.first[machine + 1] - related.first[machine]
         spec.activities = Columns(
             count=count,
             duration=gather(&pool, given.duration, modes, count),
@@ -159,22 +169,42 @@ cdef inline int64_t* gather(Pool* pool, const int64_t* column, const int* chosen
     return values
 
 
-cdef inline Py_ssize_t renumber_relations(
-    const NetworkState* network, const ShopSpec* spec, RelationSpec* relations
+cdef inline bint sort_out_relations(
+    NetworkState* network, const ShopSpec* spec, ByMachine* related, Pool* pool
 ) noexcept nogil:
-    """On a sole machine, an activity has the number of its mode, if it has one. Returns how many are left."""
-    cdef const int64_t* first_mode = network.routing.first_mode
+    """One round counts them, and one lists them. Returns False if there is no memory."""
     cdef RelationSpec given
-    cdef Py_ssize_t i, count = 0
+    cdef Py_ssize_t i
+    related[0] = ByMachine(NULL, <int64_t*>take(pool, network.machine_count + 2, sizeof(int64_t)))
+    if pool.exhausted:
+        return False
     for i in range(spec.relation_count):
         given = spec.relations[i]
-        if (
-            first_mode[given.first] < first_mode[given.first + 1]
-            and first_mode[given.second] < first_mode[given.second + 1]
-        ):
-            relations[count] = RelationSpec(first_mode[given.first], first_mode[given.second], given.same_batch)
-            count += 1
-    return count
+        place_relation(network, given, related.first + 2, NULL)
+        if not list_shop_relation(network, Relation(given.first, given.second, given.same_batch != 0)):
+            return False
+    for i in range(network.machine_count):
+        related.first[i + 2] += related.first[i + 1]
+    related.relations = <RelationSpec*>take_raw(pool, related.first[network.machine_count + 1], sizeof(RelationSpec))
+    for i in range(0 if pool.exhausted else spec.relation_count):
+        place_relation(network, spec.relations[i], related.first + 1, related.relations)
+    return not pool.exhausted
+
+
+cdef inline void place_relation(
+    const NetworkState* network, RelationSpec given, int64_t* places, RelationSpec* relations
+) noexcept nogil:
+    cdef const Mode* mode
+    cdef Py_ssize_t number, other
+    for number in range(network.routing.first_mode[given.first], network.routing.first_mode[given.first + 1]):
+        mode = &network.modes[number]
+        other = mode_on(network, given.second, mode.machine)
+        if other != NOTHING:
+            if relations != NULL:
+                relations[places[mode.machine]] = RelationSpec(
+                    mode.number, network.modes[other].number, given.same_batch
+                )
+            places[mode.machine] += 1
 
 
 cdef inline Time last_event(const ShopSpec* spec) noexcept nogil:

@@ -1,5 +1,6 @@
 """The traffic between the activities and the machines. A machine wakes only if it hears something new."""
 
+from batchprop._core.basics.facts cimport DEADLINE, EARLIEST_END, LATEST_START, RELEASE
 from batchprop._core.basics.outcome cimport FAILED, UNCHANGED, Outcome
 from batchprop._core.basics.queue cimport enqueue
 from batchprop._core.basics.times cimport LONG_AGO, MAX_TIME, UNBOUNDED, Time
@@ -9,12 +10,8 @@ from batchprop._core.machine.bounds cimport Bounds, hull_of
 from batchprop._core.machine.calendar cimport PAUSE, Shifts, first_to_close
 from batchprop._core.network.links cimport raise_bound, refute_activity
 from batchprop._core.network.state cimport (
-    DEADLINE,
-    EARLIEST_END,
-    LATEST_START,
     NOTHING,
     OPEN,
-    RELEASE,
     RULED_OUT,
     Mode,
     NetworkState,

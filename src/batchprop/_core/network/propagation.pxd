@@ -18,6 +18,7 @@ cdef inline Outcome propagate_network(NetworkState* network, int filters) noexce
     """All or nothing, as for one machine."""
     cdef Outcome outcome
     network.changes_from = network.changes_to = network.level.activities
+    network.modes_from = network.modes_to = network.level.modes
     if network.level.failed:
         return FAILED
     if not push_level(network):
@@ -29,7 +30,7 @@ cdef inline Outcome propagate_network(NetworkState* network, int filters) noexce
         if outcome == FAILED:
             fail_network(network)
         return outcome
-    network.changes_to = network.level.activities
+    network.changes_to, network.modes_to = network.level.activities, network.level.modes
     commit_level(network)
     return TIGHTENED if network.narrowed else UNCHANGED
 

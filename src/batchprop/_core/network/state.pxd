@@ -8,12 +8,14 @@ negated. So all only rise, and a link is two edges of one graph.
 |---|---|
 | the bounds of the activities, the graph | `links` |
 | presences, the status of modes, the engines | `machines` |
-| what is given | `decisions` |
+| what is given | `decisions`, `relations` |
 | level, trail | `trail` |
 """
 
 from libc.stdint cimport int64_t
 
+from batchprop._core.basics.facts cimport DEADLINE, EARLIEST_END, LATEST_START, RELEASE, fact_of
+from batchprop._core.basics.journal cimport FROM_NETWORK, Journal, write_move
 from batchprop._core.basics.memory cimport Pool
 from batchprop._core.basics.order cimport Keyed
 from batchprop._core.basics.pulse cimport Pulse
@@ -21,13 +23,7 @@ from batchprop._core.basics.queue cimport Queue
 from batchprop._core.basics.times cimport Time
 from batchprop._core.engine.state cimport EngineState
 from batchprop._core.machine.bounds cimport Bounds
-from batchprop._core.store.store cimport UNSETTLED, Store
-
-cdef enum:
-    RELEASE = 0
-    LATEST_START = 1  # bound ^ 1 is the other side of the same time, and bound ^ 2 the same side of the other time
-    EARLIEST_END = 2
-    DEADLINE = 3
+from batchprop._core.store.store cimport UNSETTLED, Relation, Store
 
 cdef enum:
     START = RELEASE
@@ -51,6 +47,7 @@ cdef struct ShopActivity:
     char presence
     char given_presence
     char pending  # the caller changed it after the last propagation
+    char marked  # for `findings.pxd`, and False between its calls
 
 cdef struct Mode:
     int activity
@@ -82,6 +79,7 @@ cdef struct NetworkLevel:
     Py_ssize_t modes
     Py_ssize_t machines
     Py_ssize_t edges
+    Py_ssize_t relations
     int settled  # as for one machine
     bint failed
 
@@ -130,6 +128,8 @@ cdef struct NetworkState:
     Mode* modes
     ShopEngine* engines
     LinkGraph graph
+    Relation* relations  # as the caller gave them; the level has their number
+    Py_ssize_t relation_capacity
     Time horizon  # if there is a schedule, there is one that ends by then
     NetworkLevel level
     NetworkTrail trail
@@ -138,6 +138,9 @@ cdef struct NetworkState:
     Queue awake  # machines
     Py_ssize_t changes_from  # the part of the trail's activities that the last propagation has saved
     Py_ssize_t changes_to
+    Py_ssize_t modes_from  # and of its modes
+    Py_ssize_t modes_to
+    Journal* journal  # while a thorough one listens, and else NULL
     bint narrowed
     bint exhausted  # memory ran out
     Pulse pulse
@@ -157,6 +160,20 @@ cdef inline Store* store_of(const NetworkState* network, Py_ssize_t machine) noe
 cdef inline Py_ssize_t activity_on(const NetworkState* network, Py_ssize_t machine, Py_ssize_t number) noexcept nogil:
     """The shop's number for the one that has this number on the machine."""
     return network.modes[network.routing.modes_on[network.routing.first_on[machine] + number]].activity
+
+
+cdef inline Py_ssize_t mode_on(const NetworkState* network, Py_ssize_t i, Py_ssize_t machine) noexcept nogil:
+    """NOTHING if the activity has none there."""
+    cdef Py_ssize_t mode
+    for mode in range(network.routing.first_mode[i], network.routing.first_mode[i + 1]):
+        if network.modes[mode].machine == machine:
+            return mode
+    return NOTHING
+
+
+cdef inline void note_activity(const NetworkState* network, int kind, Py_ssize_t i, Time value) noexcept nogil:
+    if network.journal != NULL:
+        write_move(network.journal, fact_of(kind, i, value), FROM_NETWORK)
 
 
 cdef inline bint gave_up(const NetworkState* network) noexcept nogil:

@@ -104,6 +104,7 @@ cdef inline EngineState* open_machine(NetworkState* network, Py_ssize_t number) 
         network.trail.machines[network.level.machines] = SavedValue(number, machine.opened_at)
         network.level.machines += 1
         machine.opened_at = network.trail.depth
+    machine.state.store.ledger.journal = network.journal
     return machine.state
 
 

@@ -10,6 +10,7 @@ there on the arcs are *relaxed*: they go by the closure of the setups, and a bat
 
 from libc.stdint cimport int64_t, uint64_t
 
+from batchprop._core.basics.bits cimport lowest_in, size_of
 from batchprop._core.basics.memory cimport grow
 from batchprop._core.basics.pulse cimport interrupted
 from batchprop._core.basics.times cimport LONG_AGO, MAX_TIME, MAX_WORK, UNBOUNDED, Time
@@ -24,16 +25,7 @@ from batchprop._core.machine.calendar cimport (
     start_to_reach,
 )
 from batchprop._core.machine.machine cimport given_setup, least_gap
-from batchprop._core.rules.diagram_parts cimport (
-    BUCKET_BITS,
-    NO_VERTEX,
-    Arc,
-    Diagram,
-    Member,
-    Vertex,
-    lowest_in,
-    size_of,
-)
+from batchprop._core.rules.diagram_parts cimport BUCKET_BITS, NO_VERTEX, Arc, Diagram, Member, Vertex
 from batchprop._core.view.load cimport Load, add, setup_time
 from batchprop._core.view.view cimport ORIGIN, View, empty_load, fail_view
 

@@ -9,20 +9,6 @@ from batchprop._core.basics.times cimport Time
 from batchprop._core.machine.bounds cimport Bounds
 from batchprop._core.view.seen cimport SeenActivity
 
-cdef extern from * nogil:
-    """
-    #ifdef _MSC_VER
-    #include <intrin.h>
-    #define batchprop_lowest(set) _tzcnt_u64(set)
-    #define batchprop_size(set) __popcnt64(set)
-    #else
-    #define batchprop_lowest(set) __builtin_ctzll(set)
-    #define batchprop_size(set) __builtin_popcountll(set)
-    #endif
-    """
-    int lowest_in "batchprop_lowest" (uint64_t members)
-    int size_of "batchprop_size" (uint64_t members)
-
 cdef enum:
     MAX_MEMBERS = 64
     BUCKET_BITS = 12

@@ -4,6 +4,7 @@ A break is an instant of working time. A batch that has a length starts after it
 nothing on the way. A batch of no length can be on either side, which only its real bounds and the verdict can tell.
 """
 
+from batchprop._core.basics.facts cimport EARLIEST_END, LATEST_START
 from batchprop._core.basics.times cimport LONG_AGO, MAX_TIME, UNBOUNDED, Time
 from batchprop._core.machine.bounds cimport Bounds, Earliest, Shape, differ, fitted
 from batchprop._core.machine.calendar cimport (
@@ -16,7 +17,11 @@ from batchprop._core.machine.calendar cimport (
     first_to_close,
     last_to_open,
 )
+from batchprop._core.machine.machine cimport GivenActivity, Machine
 from batchprop._core.store.store cimport Ring, Store, rigid_bounds
+
+cdef extern from *:
+    const Time NO_TIE "INT64_MIN"
 
 
 cdef inline Bounds carried(Store* store, Py_ssize_t i, Bounds bounds, Shifts* source) noexcept nogil:
@@ -69,12 +74,26 @@ cdef inline Bounds fit_to_batch(Store* store, Py_ssize_t i, Bounds bounds) noexc
     cdef const Ring* batch = &store.activities[i].batch
     if store.details == NULL:
         return rigid_bounds(bounds.release, bounds.deadline, batch.duration)
-    cdef Time lead = store.machine.leads[store.activities[i].family]
+    return fit_to_lengths(store, store.activities[i].family, batch.duration, batch.longest, bounds)
+
+
+cdef inline Bounds fit_to_lengths(
+    Store* store, Py_ssize_t family, Time shortest, Time longest, Bounds bounds
+) noexcept nogil:
+    cdef Time lead = 0 if store.details == NULL else store.machine.leads[family]
     cdef bint avoids = avoids_breaks(&store.calendar)
     cdef Earliest lower = Earliest(bounds.release, bounds.earliest_end)
     cdef Earliest upper = Earliest(-bounds.deadline, -bounds.latest_start)
-    if batch.longest < batch.duration:
+    if longest < shortest:
         return Bounds(UNBOUNDED, LONG_AGO, UNBOUNDED, LONG_AGO)
-    lower = fitted(lower, Shape(batch.duration, batch.longest, lead, 0), &store.calendar.working if avoids else NULL)
-    upper = fitted(upper, Shape(batch.duration, batch.longest, 0, lead), &store.calendar.mirrored if avoids else NULL)
+    lower = fitted(lower, Shape(shortest, longest, lead, 0), &store.calendar.working if avoids else NULL)
+    upper = fitted(upper, Shape(shortest, longest, 0, lead), &store.calendar.mirrored if avoids else NULL)
     return Bounds(lower.start, -upper.end, lower.end, -upper.start)
+
+
+cdef inline Time tie_of(const Machine* machine, Py_ssize_t i, int side) noexcept nogil:
+    """In real time, a bound is at least the one at `side ^ 2` plus this, whatever the batch."""
+    cdef const GivenActivity* own = &machine.activities[i]
+    if side == EARLIEST_END or side == LATEST_START:
+        return own.duration
+    return NO_TIE if machine.calendar.rule == PAUSE and own.longest > 0 else -max(own.duration, own.longest)

@@ -3,6 +3,7 @@
 A deadline or a latest start of UNBOUNDED or more is none.
 """
 
+from batchprop._core.basics.journal cimport FROM_CLOCKS
 from batchprop._core.basics.outcome cimport NO_MEMORY, UNCHANGED, Outcome
 from batchprop._core.basics.times cimport LONG_AGO, MAX_TIME, UNBOUNDED, Time
 from batchprop._core.machine.bounds cimport Bounds, common, differ, inward
@@ -21,6 +22,7 @@ from batchprop._core.store.store cimport (
     StoredActivity,
     binds,
     bounds_of,
+    note_bounds,
 )
 from batchprop._core.store.trail cimport commit, edit, edit_pending, pop, push
 
@@ -54,6 +56,7 @@ cdef inline void impose_details(Store* store, Py_ssize_t i, Bounds bounds) noexc
     shown = tied(store, i, common(shown, store.details[i].shown))
     if differ(working, bounds_of(store, i)) or differ(shown, store.details[i].shown):
         put_bounds(store, edit_pending(store, i), i, working)
+        note_bounds(store, i, store.details[i].shown, shown, FROM_CLOCKS)
         store.details[i].shown = shown
 
 

@@ -5,6 +5,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
 from batchprop._core.basics.closure cimport Closure
+from batchprop._core.basics.facts cimport ANYWHERE
 from batchprop._core.basics.memory cimport Pool, expect, grow, grow_with, take, take_raw
 from batchprop._core.basics.order cimport Keyed
 from batchprop._core.basics.times cimport Time
@@ -65,6 +66,7 @@ cdef inline void fill_store(Store* store, const Columns* given) noexcept nogil:
             own.duration, own.longest, own.size, i, i, bulk_of(own.size, machine.parts[own.family], machine.capacity), 0
         )
         activity.now.presence = activity.now.given_presence = UNDECIDED if own.optional else PRESENT
+    store.ledger.machine = ANYWHERE
     set_bounds(store, given)
 
 
@@ -82,7 +84,7 @@ cdef inline bint copy_store(Store* store, const Store* source, bint with_levels)
     memcpy(store.index.reach, source.index.reach, count * sizeof(Time))
     store.pending.count, store.index.stale = source.pending.count, source.index.stale
     store.level, store.ledger, store.trail.epoch = source.level, source.ledger, source.trail.epoch
-    store.relations.closure.words = closure.words
+    store.relations.closure.words, store.ledger.journal = closure.words, NULL
     if not with_levels:
         store.level.records = store.level.rings = store.level.words = 0
     return (

@@ -1,6 +1,8 @@
 """How a propagation writes what it finds: `narrow` for bounds, and `refute` for an activity that has no place."""
 
-from batchprop._core.basics.ledger cimport BY_OWN_BOUNDS, begin_pass, fail, forget_failure
+from batchprop._core.basics.facts cimport IS_ABSENT
+from batchprop._core.basics.journal cimport FROM_CLOCKS
+from batchprop._core.basics.ledger cimport BY_OWN_BOUNDS, begin_pass, fail, forget_failure, note
 from batchprop._core.basics.outcome cimport FAILED, TIGHTENED, UNCHANGED, Outcome
 from batchprop._core.basics.times cimport UNBOUNDED, Time
 from batchprop._core.machine.bounds cimport Bounds, common, differ, is_empty
@@ -16,6 +18,7 @@ from batchprop._core.store.store cimport (
     Store,
     append_to,
     bounds_of,
+    note_bounds,
     nowhere,
     shown_bounds,
 )
@@ -36,6 +39,7 @@ cdef inline void put_bounds(Store* store, Record* record, Py_ssize_t i, Bounds b
 
 
 cdef inline void refute(Store* store, Py_ssize_t i) noexcept nogil:
+    note(&store.ledger, IS_ABSENT, i, 0)
     if store.activities[i].now.presence == UNDECIDED:
         dismiss(store, i)
     else:
@@ -50,16 +54,21 @@ cdef inline void dismiss(Store* store, Py_ssize_t i) noexcept nogil:
 
 cdef inline void narrow_or_refute(Store* store, Py_ssize_t i, Bounds bounds) noexcept nogil:
     """For bounds that may not hold its batch."""
-    bounds = fit_to_batch(store, i, bounds)
-    if is_empty(bounds):
+    cdef Bounds fit = fit_to_batch(store, i, bounds)
+    if store.ledger.journal != NULL:
+        note_bounds(store, i, bounds_of(store, i), bounds, store.ledger.rule)
+        if store.details != NULL and store.activities[i].batch.longest >= store.activities[i].batch.duration:
+            note_bounds(store, i, bounds, fit, BY_OWN_BOUNDS)
+    if is_empty(fit):
         refute(store, i)
     else:
-        narrow(store, i, bounds)
+        narrow(store, i, fit)
 
 
 cdef inline void narrow_as_tried(Store* store, Py_ssize_t i, Bounds working, Bounds shown) noexcept nogil:
     """To what a trial has found, by both clocks."""
     if differ(working, bounds_of(store, i)) or differ(shown, shown_bounds(store, i)):
+        note_bounds(store, i, shown_bounds(store, i), shown, FROM_CLOCKS)
         narrow(store, i, working)
         if store.details != NULL:
             store.details[i].shown = shown
@@ -116,7 +125,9 @@ cdef inline void publish(Store* store, Py_ssize_t first_entry) noexcept nogil:
         detail, presence = &store.details[i], store.activities[i].now.presence
         if presence != ABSENT:
             found = carried(store, i, bounds_of(store, i), &store.calendar.working)
-            detail.shown = tied(store, i, common(detail.shown, found))
+            found = tied(store, i, common(detail.shown, found))
+            note_bounds(store, i, detail.shown, found, FROM_CLOCKS)
+            detail.shown = found
             if is_empty(detail.shown):
                 refute(store, i)
         store.narrowed |= differ(detail.shown, store.trail.details[entry].shown)

@@ -1,9 +1,10 @@
 """Which activity is known to precede which: by the added relations, or by the windows."""
 
 from batchprop._core.basics.times cimport Time
+from batchprop._core.machine.bounds cimport Bounds
 from batchprop._core.machine.machine cimport least_gap
 from batchprop._core.store.relations cimport can_share
-from batchprop._core.store.store cimport ABSENT, UNDECIDED, Activity, Relation, Store, binds, bounds_of, is_added_before
+from batchprop._core.store.store cimport ABSENT, UNDECIDED, Relation, Store, binds, bounds_of, is_added_before
 
 
 cdef inline bint precedes(const Store* store, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
@@ -30,16 +31,41 @@ cdef inline void list_successors(const Store* store, Py_ssize_t i, char* row) no
 
 
 cdef inline bint follows_from_closure_or_windows(const Store* store, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
-    cdef const Activity* first = &store.activities[i]
-    cdef const Activity* second = &store.activities[j]
-    cdef Time second_end = bounds_of(store, j).earliest_end, first_start = bounds_of(store, i).latest_start
-    if first.batch.leader == second.batch.leader or (first.now.presence | second.now.presence) & ABSENT:
+    if (store.activities[i].now.presence | store.activities[j].now.presence) & ABSENT:
+        return False
+    return comes_earlier(store, i, j, bounds_of(store, i), bounds_of(store, j))
+
+
+cdef inline bint comes_earlier(
+    const Store* store, Py_ssize_t i, Py_ssize_t j, Bounds first, Bounds second
+) noexcept nogil:
+    """By the closure, or by these working bounds."""
+    cdef Py_ssize_t leader = store.activities[i].batch.leader, other = store.activities[j].batch.leader
+    if leader == other:
         return False
     if is_added_before(store, i, j):
         return True
-    if can_share(store, first.batch.leader, second.batch.leader):
-        return second_end > first.now.deadline or second.now.release > first_start
-    return second_end + least_gap(store.machine, second.family, first.family) > first_start
+    if can_share(store, leader, other):
+        return second.earliest_end > first.deadline or second.release > first.latest_start
+    return has_no_time_before(store, j, i, second, first)
+
+
+cdef inline bint has_no_time_before(
+    const Store* store, Py_ssize_t i, Py_ssize_t j, Bounds first, Bounds second
+) noexcept nogil:
+    cdef Time between = least_gap(store.machine, store.activities[i].family, store.activities[j].family)
+    return first.earliest_end + between > second.latest_start
+
+
+cdef inline bint keeps_relation(const Store* store, Relation relation, Bounds first, Bounds second) noexcept nogil:
+    """Whether it is sure to hold if both run here, within these working bounds."""
+    cdef Py_ssize_t i = relation.first, j = relation.second
+    if not relation.same_batch:
+        return comes_earlier(store, i, j, first, second)
+    return store.activities[i].batch.leader == store.activities[j].batch.leader or (
+        store.activities[i].family == store.activities[j].family and store.machine.traits.batching
+        and has_no_time_before(store, i, j, first, second) and has_no_time_before(store, j, i, second, first)
+    )
 
 
 cdef inline bint waits_for_presence(const Store* store, const Relation* relation, Py_ssize_t first) noexcept nogil:

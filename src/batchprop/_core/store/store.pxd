@@ -13,10 +13,12 @@ It holds numbers of activities and never their addresses, so a copy of each arra
 from libc.stdint cimport int64_t, uint64_t
 
 from batchprop._core.basics.closure cimport Closure, ordered
+from batchprop._core.basics.facts cimport Fact
+from batchprop._core.basics.journal cimport make_room
 from batchprop._core.basics.ledger cimport Ledger
 from batchprop._core.basics.order cimport Keyed
 from batchprop._core.basics.times cimport LONG_AGO, Time
-from batchprop._core.machine.bounds cimport Bounds, common
+from batchprop._core.machine.bounds cimport Bounds, common, put_moved
 from batchprop._core.machine.calendar cimport Calendar
 from batchprop._core.machine.machine cimport Machine
 
@@ -64,7 +66,7 @@ cdef struct Activity:
     int family
     int position  # in the index
     char listed  # among the pending ones
-    char marked  # for `thin_out`, and False between its calls
+    char marked  # for `thin_out` and `findings.pxd`, and False between their calls
 
 # An activity of a machine or a shop as a pickle has it: all that the caller can see.
 cdef struct StoredActivity:
@@ -214,3 +216,19 @@ cdef inline void append_to(ActivityList* activities, Py_ssize_t i) noexcept nogi
 
 cdef inline Interval nowhere() noexcept nogil:
     return Interval(-LONG_AGO, LONG_AGO)
+
+
+cdef inline void note_bounds(const Store* store, Py_ssize_t i, Bounds before, Bounds now, int source) noexcept nogil:
+    if store.ledger.journal != NULL and make_room(store.ledger.journal, 5):
+        put_moved(store.ledger.journal, Fact(0, i, store.ledger.machine, 0, source), before, now)
+
+
+cdef inline bint is_among(Relation relation, const Relation* listed, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        if listed[i].same_batch == relation.same_batch and (
+            (listed[i].first == relation.first and listed[i].second == relation.second)
+            or (relation.same_batch and listed[i].first == relation.second and listed[i].second == relation.first)
+        ):
+            return True
+    return False

@@ -11,8 +11,10 @@ from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from batchprop._core.basics.closure cimport Closure, ordered
+from batchprop._core.basics.facts cimport DEADLINE, EARLIEST_END, IS_ABSENT, RELEASE, Fact
 from batchprop._core.basics.fast_paths cimport DELEGATE, FastPaths, takes
-from batchprop._core.basics.ledger cimport Ledger, count_changes, fail
+from batchprop._core.basics.journal cimport write_move
+from batchprop._core.basics.ledger cimport BY_OWN_BOUNDS, Ledger, Rule, count_changes, fail, note
 from batchprop._core.basics.order cimport Keyed
 from batchprop._core.basics.pulse cimport Pulse
 from batchprop._core.basics.times cimport MAX_TIME, UNBOUNDED, Time
@@ -82,15 +84,25 @@ cdef inline void raise_release(View* view, Py_ssize_t seat, Time value) noexcept
         return
     if view.earliest_end != NULL:
         raise_earliest(view, seat, Earliest(value, value))
-    elif value + view.stretch.seats[seat].duration > -view.mirror.release[seat]:
+        return
+    note_seat(view, seat, RELEASE, value, view.stretch.ledger.rule)
+    if value + view.stretch.seats[seat].duration > -view.mirror.release[seat]:
         refute_seat(view, seat)
     else:
         view.release[seat] = value
         note_change(view)
 
 
+cdef inline void note_seat(const View* view, Py_ssize_t seat, int side, Time value, Rule rule) noexcept nogil:
+    cdef const Ledger* ledger = view.stretch.ledger
+    if ledger.journal != NULL:
+        side ^= DEADLINE if view.backward else 0
+        write_move(ledger.journal, Fact(value, view.stretch.seats[seat].number, ledger.machine, side, 0), rule)
+
+
 cdef inline void refute_seat(View* view, Py_ssize_t seat) noexcept nogil:
     """It has no place. Its window stays as it is, so the scans never meet an empty one."""
+    note(view.stretch.ledger, IS_ABSENT, view.stretch.seats[seat].number, 0)
     if is_guest(view.stretch, seat):
         view.stretch.seats[seat].marks |= HOMELESS
     else:
@@ -237,13 +249,23 @@ cdef inline Earliest sharing(const View* view, Py_ssize_t seat, Py_ssize_t mate,
     return Earliest(UNBOUNDED, UNBOUNDED)
 
 
+cdef inline void note_earliest(const View* view, Py_ssize_t seat, Earliest earliest, Rule rule) noexcept nogil:
+    if view.stretch.ledger.journal != NULL:
+        if earliest.start > view.release[seat]:
+            note_seat(view, seat, RELEASE, earliest.start, rule)
+        if earliest.end > view.earliest_end[seat]:
+            note_seat(view, seat, EARLIEST_END, earliest.end, rule)
+
+
 cdef inline void raise_earliest(View* view, Py_ssize_t seat, Earliest earliest) noexcept nogil:
     """A start of UNBOUNDED says that the seat has no place."""
     if earliest.start >= UNBOUNDED:
         refute_seat(view, seat)
     elif earliest.end >= -MAX_TIME and would_raise(view, seat, earliest):
         earliest = Earliest(max(earliest.start, view.release[seat]), max(earliest.end, view.earliest_end[seat]))
+        note_earliest(view, seat, earliest, view.stretch.ledger.rule)
         earliest = fitted(earliest, shape_of(view, seat), view.shifts)
+        note_earliest(view, seat, earliest, BY_OWN_BOUNDS)
         if is_possible(view, seat, earliest):
             view.release[seat], view.earliest_end[seat] = earliest.start, earliest.end
             note_change(view)

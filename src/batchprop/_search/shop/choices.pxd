@@ -6,14 +6,13 @@ matter to it. A choice has a set of *options*, and a *literal* keeps some of the
 
 from libc.stdint cimport int64_t
 
+from batchprop._core.basics.facts cimport EARLIEST_END, LATEST_START
 from batchprop._core.basics.memory cimport Pool
 from batchprop._core.basics.outcome cimport UNCHANGED
 from batchprop._core.basics.queue cimport enqueue
 from batchprop._core.basics.times cimport Time
 from batchprop._core.network.state cimport (
-    EARLIEST_END,
     END,
-    LATEST_START,
     OPEN,
     START,
     NetworkState,
@@ -40,7 +39,7 @@ cdef struct Choice:
     int activity[2]
     float rating[2]  # see `ratings.pxd`
     short options
-    short allowed  # by the relations of a sole machine
+    short allowed  # by the relations
 
 # The same as `choice_table.py` lists it.
 cdef struct ListedChoice:

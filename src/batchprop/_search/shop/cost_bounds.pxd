@@ -3,16 +3,9 @@
 from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memset
 
+from batchprop._core.basics.facts cimport DEADLINE, EARLIEST_END
 from batchprop._core.basics.times cimport LONG_AGO, UNBOUNDED, Time
-from batchprop._core.network.state cimport (
-    DEADLINE,
-    EARLIEST_END,
-    NOTHING,
-    OPEN,
-    NetworkState,
-    ShopActivity,
-    fail_network,
-)
+from batchprop._core.network.state cimport NOTHING, OPEN, NetworkState, ShopActivity, fail_network
 from batchprop._core.store.store cimport ABSENT, PRESENT
 from batchprop._engine.native cimport decide_presence, raise_bound
 from batchprop._search.shop.choices cimport SECOND, TOGETHER, Choice, Choices, applies

@@ -62,7 +62,7 @@ cdef struct PricedShop:
     const PricedMode* modes
     const int64_t* by_length  # the modes by machine, family and duration; NULL if no batch can have two lengths
     const Linked* links[2]
-    const RelationSpec* relations  # of a sole machine, where no link says the same
+    const RelationSpec* relations
     Py_ssize_t relation_count
     PricedMachine* machines
     Time horizon

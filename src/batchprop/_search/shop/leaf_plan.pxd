@@ -2,10 +2,11 @@
 
 from libc.stdint cimport int64_t
 
+from batchprop._core.basics.facts cimport RELEASE
 from batchprop._core.basics.order cimport Keyed, repair
 from batchprop._core.basics.outcome cimport FAILED, INTERRUPTED, Outcome
 from batchprop._core.basics.times cimport Time
-from batchprop._core.network.state cimport RELEASE, NetworkState, gave_up
+from batchprop._core.network.state cimport NetworkState, gave_up
 from batchprop._engine.native cimport follow_links
 from batchprop._search.answers cimport FOUND
 from batchprop._search.shop.choices cimport (

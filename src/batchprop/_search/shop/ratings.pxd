@@ -5,7 +5,8 @@ Nothing here can change an answer, only how soon it comes.
 
 from libc.math cimport exp, log
 
-from batchprop._core.network.state cimport LATEST_START, RELEASE, NetworkState
+from batchprop._core.basics.facts cimport LATEST_START, RELEASE
+from batchprop._core.network.state cimport NetworkState
 from batchprop._search.parameters cimport BLAME_GROWTH, DEPTH_MEAN_STEP, RATED_DEPTHS, RATING_STEP
 from batchprop._search.shop.choices cimport FIRST, Choice, Choices, applies, slack_of
 from batchprop._search.shop.layout cimport NONE

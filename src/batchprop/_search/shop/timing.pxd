@@ -169,7 +169,7 @@ cdef inline bint keeps_relations(const Plan* plan) noexcept nogil:
     for i in range(plan.shop.relation_count):
         first = plan.places[plan.shop.relations[i].first].batch
         second = plan.places[plan.shop.relations[i].second].batch
-        if first == NONE or second == NONE:
+        if first == NONE or second == NONE or batches[first].machine != batches[second].machine:
             continue
         if (first == second) != plan.shop.relations[i].same_batch:
             return False

@@ -55,7 +55,7 @@ def read(root: Node) -> Records:
         [Link(**_whole(fields)) for fields in links],
         json_parts.read_objective(top.get("objective"), labels),
         replace(labels, context=json_parts.read_clock(top)),
-        list(_relations(top, {name: i for i, name in enumerate(activities)}, len(machines))),
+        list(_relations(top, activities)),
         _whole(bounds),
         absent,
     )
@@ -152,12 +152,14 @@ def _link(times: Scale, entry: Node, activities: Collection[str]) -> dict[str, A
     return link
 
 
-def _relations(top: dict[str, Node], number: dict[str, int], machines: int) -> Iterator[list[int]]:
+def _relations(top: dict[str, Node], activities: dict[str, dict[str, Any]]) -> Iterator[list[int]]:
+    number = {name: i for i, name in enumerate(activities)}
     for shared, key in enumerate(("precedences", "same_batch")):
         for pair in top[key].entries() if key in top else ():
-            if machines != 1:
-                top[key].fail(f"{show(key)} needs a shop of one machine; use 'links'")
-            members = [number[_known(entry, number)] for entry in pair.entries()]
-            if len(members) != 2 and not shared:
+            names = [_known(entry, number) for entry in pair.entries()]
+            if len(names) != 2 and not shared:
                 pair.fail("a precedence is a list of two names, the earlier activity first")
-            yield from ([members[0], other, shared] for other in members[1:])
+            for other in names[1:]:
+                if activities[names[0]]["duration"].keys().isdisjoint(activities[other]["duration"]):
+                    pair.fail(f"no machine can run both {show(names[0])} and {show(other)}; use 'links'")
+                yield [number[names[0]], number[other], shared]

@@ -9,6 +9,7 @@ The fast path IN_SHORTS: over 2x on 30 activities.
 
 from libc.stdint cimport int16_t, int64_t
 
+from batchprop._core.basics.facts cimport DEADLINE, IS_ABSENT, RELEASE
 from batchprop._core.basics.ledger cimport (
     BY_EDGE_FINDING,
     BY_NOT_LAST,
@@ -18,6 +19,7 @@ from batchprop._core.basics.ledger cimport (
     begin_pass,
     count_changes,
     fail,
+    note,
     resume_pass,
 )
 from batchprop._core.basics.short_vectors cimport (
@@ -31,6 +33,7 @@ from batchprop._core.basics.short_vectors cimport (
     shorts_at,
     spread,
 )
+from batchprop._core.basics.times cimport Time
 from batchprop._core.basics.vectors cimport block_void
 
 cdef enum:
@@ -52,6 +55,8 @@ cdef struct Small:
     Py_ssize_t vectors
     int64_t passes
     Ledger* ledger
+    const int* numbers  # these two for the journal: of the activities on the machine
+    Time zero[2]  # in each direction
 
 # The activities as they were when a pass began.
 cdef struct PassStart:
@@ -76,7 +81,7 @@ cdef extern from *:
 
 
 cdef inline block_void settle_small(Small* small) noexcept nogil:
-    """The caller has set the activities, the span, the count and the ledger."""
+    """The caller has set the activities, the span, the count and all from the ledger on."""
     cdef Py_ssize_t v, side = 0, quiet = 0
     cdef int changes
     cdef Shorts used
@@ -163,6 +168,7 @@ cdef inline block_void sweep_and_not_last(Small* small, Py_ssize_t side, int* ch
     cdef Shorts live, own, number, start, earliest_end, deadline, given, late
     cdef Shorts release, duration, latest_start, others, member, ahead, work, end, latest
     cdef Py_ssize_t v, rank, j, top = small.count
+    cdef int16_t found[2][SHORTS]
     cdef int raised = 0, lowered = 0
     see(&seen, small, side, True)
     for v in range(small.vectors):
@@ -192,6 +198,10 @@ cdef inline block_void sweep_and_not_last(Small* small, Py_ssize_t side, int* ch
                 latest = greater(latest, latest_start & member)
             late = live & exceeds(plus(end, own), deadline) & ~exceeds(plus(start, own), deadline)
             deadline = (latest & late) | (deadline & ~late)
+            if small.ledger.journal != NULL:
+                shorts_at(found[0])[0], shorts_at(found[1])[0] = start & live, spread(small.span) - deadline
+                note_lanes(small, side, v, found[0], BY_SWEEP)
+                note_lanes(small, 1 - side, v, found[1], BY_NOT_LAST)
         raised += count_of(live & exceeds(start, shorts_at(seen.release)[v]))
         lowered += count_of(exceeds(given, deadline))
         shorts_at(small.release[side])[v] = start
@@ -257,6 +267,7 @@ cdef inline block_void follow_small_edges(
             shorts_at(starts)[0], changes[0] = last & follows, changes[0] + 1
             for lane in range(SHORTS):
                 small.release[side][j] = max(small.release[side][j], starts[lane])
+            note_lane(small, side, j)
         end = plus(greater(end, release & member), duration & member)
         work -= duration & member
 
@@ -269,6 +280,22 @@ cdef inline block_void keep_live(Small* small, Py_ssize_t v, Shorts live) noexce
     shorts_at(small.release[1])[v] &= live
 
 
+cdef inline void note_lanes(
+    Small* small, Py_ssize_t side, Py_ssize_t v, const int16_t* releases, Rule rule
+) noexcept nogil:
+    """Writes them at once, so that the journal has each step of a pass."""
+    cdef Py_ssize_t lane
+    resume_pass(small.ledger, rule)
+    for lane in range(v * SHORTS, min((v + 1) * SHORTS, small.count)):
+        if releases[lane % SHORTS] > small.release[side][lane]:
+            small.release[side][lane] = releases[lane % SHORTS]
+            note_lane(small, side, lane)
+
+
+cdef inline void note_lane(const Small* small, Py_ssize_t side, Py_ssize_t lane) noexcept nogil:
+    note(small.ledger, DEADLINE if side else RELEASE, small.numbers[lane], small.zero[side] + small.release[side][lane])
+
+
 cdef inline void note_pass(Small* small, Py_ssize_t side, Rule rule, int changes) noexcept nogil:
     begin_pass(small.ledger, rule)
     count_changes(small.ledger, changes)
@@ -278,13 +305,18 @@ cdef inline void note_pass(Small* small, Py_ssize_t side, Rule rule, int changes
 cdef inline block_void drop_misfits(Small* small, Py_ssize_t side, Rule rule) noexcept nogil:
     """An activity with an empty window fails the pass, unless it is a guest."""
     cdef Shorts end, empty
-    cdef Py_ssize_t v
+    cdef int16_t lanes[SHORTS]
+    cdef Py_ssize_t v, lane
     resume_pass(small.ledger, rule)
     for v in range(small.vectors):
         end = plus(shorts_at(small.release[side])[v], shorts_at(small.duration)[v])
         empty = exceeds(plus(end, shorts_at(small.release[1 - side])[v]), spread(small.span))
         empty &= shorts_at(small.live)[v]
         if count_of(empty):
+            shorts_at(lanes)[0] = empty
+            for lane in range(0 if small.ledger.journal == NULL else SHORTS):
+                if lanes[lane]:
+                    note(small.ledger, IS_ABSENT, small.numbers[v * SHORTS + lane], 0)
             if count_of(empty & same_as(shorts_at(small.hidden)[v], spread(0))):
                 fail(small.ledger)
             keep_live(small, v, shorts_at(small.live)[v] & ~empty)

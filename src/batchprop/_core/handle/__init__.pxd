@@ -1,0 +1,1 @@
+"""A resource or a shop behind one set of calls, which keep its journal."""
