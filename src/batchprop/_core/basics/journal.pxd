@@ -6,6 +6,7 @@ of the last propagation.
 """
 
 from batchprop._core.basics.facts cimport FACT_KINDS, Fact, fact_of
+from batchprop._core.basics.hints cimport rare_void
 from batchprop._core.basics.memory cimport grow, grow_with
 
 # Entries that are no facts.
@@ -36,7 +37,7 @@ cdef struct Journal:
     Py_ssize_t found_from  # the findings of the last propagation
     Py_ssize_t found_to
     Py_ssize_t intact  # so many entries have not been taken back since the last reason
-    bint unlisted  # those findings are still on the trail only
+    bint unlisted  # they are still on the trail only
     bint thorough
     bint same_base  # as for the last reason
 
@@ -61,7 +62,7 @@ cdef inline void put_entry(Journal* journal, Fact fact, int source) noexcept nog
     journal.count += 1
 
 
-cdef inline void write_move(Journal* journal, Fact fact, int source) noexcept nogil:
+cdef inline rare_void write_move(Journal* journal, Fact fact, int source) noexcept nogil:
     """It leaves room for a FAILURE. Without memory the move is lost, and its reason only takes longer."""
     if make_room(journal, 2):
         put_entry(journal, fact, source)

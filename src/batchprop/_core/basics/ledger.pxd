@@ -88,9 +88,14 @@ cdef inline void note(const Ledger* ledger, int kind, Py_ssize_t i, Time value) 
 
 cdef inline void fail(Ledger* ledger) noexcept nogil:
     """The rule at work has found that there is no schedule. Nothing else ends a propagation that way."""
+    fail_unnoted(ledger)
+    note(ledger, FAILURE, NO_ENTRY, 0)
+
+
+cdef inline void fail_unnoted(Ledger* ledger) noexcept nogil:
+    """For a kernel that must make no call. Its caller calls `fail` too."""
     ledger.counters[ledger.rule].failures += not ledger.failed
     ledger.failed = True
-    note(ledger, FAILURE, NO_ENTRY, 0)
 
 
 cdef inline void forget_failure(Ledger* ledger) noexcept nogil:

@@ -43,14 +43,15 @@ cdef inline void list_changes(Handle* handle) noexcept nogil:
 
 
 cdef inline void list_engine_changes(Handle* handle, const EngineState* engine) noexcept nogil:
-    """An activity may have been saved several times. The first counts."""
+    """After a trial, a record may have been saved again. The first counts."""
     cdef const SavedRecord* records = engine.store.trail.records
     cdef Py_ssize_t entry, i
-    for entry in range(engine.changes_to - 1, engine.changes_from - 1, -1):
+    cdef bint repeats = engine.store.machine.optional_count != 0
+    for entry in range(engine.changes_to - 1 if repeats else -1, engine.changes_from - 1, -1):
         handle.caller.first_entries[records[entry].activity] = entry
     for entry in range(engine.changes_from, engine.changes_to):
         i = records[entry].activity
-        if handle.caller.first_entries[i] == entry:
+        if not repeats or handle.caller.first_entries[i] == entry:
             list_change(handle, i, saved_bounds(&engine.store, entry), records[entry].record.presence, False)
 
 

@@ -4,6 +4,7 @@ The callers check their arguments and hold the flag `busy`.
 """
 
 from batchprop._core.basics.facts cimport ANYWHERE, IS_ABSENT, IS_PRESENT, Fact, fact_of, is_bound, is_relation
+from batchprop._core.basics.hints cimport InlinedOutcome
 from batchprop._core.basics.journal cimport (
     CALLED,
     FAILURE,
@@ -72,26 +73,30 @@ cdef inline Outcome decide(Handle* handle, Fact fact) noexcept nogil:
     return UNCHANGED
 
 
-cdef inline Outcome tell_bounds(Handle* handle, Py_ssize_t i, Bounds bounds) noexcept nogil:
+cdef inline InlinedOutcome tell_bounds(Handle* handle, Py_ssize_t i, Bounds bounds) noexcept nogil:
     cdef Store* store = NULL if handle.engine == NULL else &handle.engine.store
-    cdef bint journaled = handle.journal.opened != NO_ENTRY
-    cdef Bounds before
     if not begin_change(handle):
         return NO_MEMORY
-    if journaled:
-        before = handle.network.activities[i].given if store == NULL else store.activities[i].now.given
-        put_moved(&handle.journal, Fact(0, i, ANYWHERE, 0, TOLD), before, bounds)
-    if store != NULL and (store.details == NULL or not journaled):  # there the other bounds go without saying
-        tighten(store, i, bounds)
-        return UNCHANGED
-    before = common(visible_bounds(handle, i), bounds)
-    if store != NULL:
+    if handle.journal.opened != NO_ENTRY:
+        put_moved(
+            &handle.journal, Fact(0, i, ANYWHERE, 0, TOLD),
+            handle.network.activities[i].given if store == NULL else store.activities[i].now.given, bounds,
+        )
+    if store != NULL and store.details == NULL:  # there the other bounds go without saying
         tighten(store, i, bounds)
     else:
-        tighten_activity(handle.network, i, bounds)
-    if journaled:
-        put_moved(&handle.journal, Fact(0, i, ANYWHERE, 0, FROM_OWN_BOUNDS), before, visible_bounds(handle, i))
+        tighten_with_ties(handle, i, bounds)
     return UNCHANGED
+
+
+cdef inline void tighten_with_ties(Handle* handle, Py_ssize_t i, Bounds bounds) noexcept nogil:
+    cdef Bounds before = common(visible_bounds(handle, i), bounds)
+    if handle.engine != NULL:
+        tighten(&handle.engine.store, i, bounds)
+    else:
+        tighten_activity(handle.network, i, bounds)
+    if handle.journal.opened != NO_ENTRY:
+        put_moved(&handle.journal, Fact(0, i, ANYWHERE, 0, FROM_OWN_BOUNDS), before, visible_bounds(handle, i))
 
 
 cdef inline Store* replacing(Handle* handle) noexcept nogil:
@@ -109,7 +114,7 @@ cdef inline Store* replacing(Handle* handle) noexcept nogil:
     return &handle.engine.store
 
 
-cdef inline Outcome propagate_handle(Handle* handle, int filters) noexcept nogil:
+cdef inline InlinedOutcome propagate_handle(Handle* handle, int filters) noexcept nogil:
     cdef Journal* journal = &handle.journal
     cdef Journal* listening = NULL
     cdef Outcome outcome

@@ -4,8 +4,20 @@ The trail has each activity as it was before the call. That stays so until the n
 then. A search that pops at once never makes it.
 """
 
-from batchprop._core.basics.facts cimport ANYWHERE, IS_ABSENT, IS_PRESENT, Fact, fact_of, fact_on
+from batchprop._core.basics.facts cimport (
+    ANYWHERE,
+    DEADLINE,
+    EARLIEST_END,
+    IS_ABSENT,
+    IS_PRESENT,
+    LATEST_START,
+    RELEASE,
+    Fact,
+    fact_of,
+    fact_on,
+)
 from batchprop._core.basics.journal cimport FOUND_IN_CALL, Journal, make_room, put_entry
+from batchprop._core.basics.times cimport MAX_TIME, Time
 from batchprop._core.engine.state cimport EngineState
 from batchprop._core.handle.handle cimport Handle
 from batchprop._core.handle.reading cimport follows
@@ -32,13 +44,37 @@ cdef inline bint write_findings(Handle* handle) noexcept nogil:
     if not make_room(journal, most):
         return False
     journal.unlisted, journal.found_from = False, journal.count
-    if network == NULL:
+    if network == NULL and handle.engine.store.details == NULL and handle.engine.store.machine.optional_count == 0:
+        list_windows(journal, handle.engine)
+    elif network == NULL:
         list_engine_findings(journal, handle.engine)
     else:
         list_network_findings(handle)
     list_watched(handle)
     journal.found_to = journal.count
     return True
+
+
+cdef inline void list_windows(Journal* journal, const EngineState* engine) noexcept nogil:
+    """The same as the next where only windows can change, in half the time."""
+    cdef const SavedRecord* saved = engine.store.trail.records + engine.changes_from
+    cdef const SavedRecord* end = engine.store.trail.records + engine.changes_to
+    cdef const Activity* activity
+    cdef Fact* entry = journal.entries + journal.count
+    cdef Time duration, time
+    while saved != end:
+        activity = &engine.store.activities[saved.activity]
+        duration, time = activity.batch.duration, activity.now.release
+        if time > saved.record.release:
+            entry[0] = Fact(time, saved.activity, ANYWHERE, RELEASE, FOUND_IN_CALL)
+            entry[1], entry = Fact(time + duration, saved.activity, ANYWHERE, EARLIEST_END, FOUND_IN_CALL), entry + 2
+        time = activity.now.deadline
+        if time < saved.record.deadline:
+            entry[0] = Fact(-time, saved.activity, ANYWHERE, DEADLINE, FOUND_IN_CALL)
+            entry[1] = Fact(duration - time, saved.activity, ANYWHERE, LATEST_START, FOUND_IN_CALL)
+            entry += 1 + (time - duration <= MAX_TIME)
+        saved += 1
+    journal.count = entry - journal.entries
 
 
 cdef inline void list_engine_findings(Journal* journal, EngineState* engine) noexcept nogil:

@@ -1,7 +1,7 @@
 """The four bounds of a batch, and how its length and the breaks tie them together."""
 
-from batchprop._core.basics.facts cimport Fact, rising
-from batchprop._core.basics.journal cimport Journal, put_entry
+from batchprop._core.basics.facts cimport DEADLINE, EARLIEST_END, LATEST_START, RELEASE, Fact, rising
+from batchprop._core.basics.journal cimport Journal
 from batchprop._core.basics.times cimport LONG_AGO, MAX_TIME, NEVER, UNBOUNDED, Time
 from batchprop._core.machine.calendar cimport Shifts, opening
 
@@ -91,8 +91,13 @@ cdef inline Bounds only_bound(int side, Time value) noexcept nogil:
 
 cdef inline void put_moved(Journal* journal, Fact about, Bounds before, Bounds now) noexcept nogil:
     """After `make_room`: an entry like `about` for each bound that has moved."""
-    cdef int side
-    for side in range(4):
-        if bound_at(&now, side) > bound_at(&before, side):
-            about.kind, about.value = side, bound_at(&now, side)
-            put_entry(journal, about, about.source)
+    cdef Fact* entry = journal.entries + journal.count
+    if now.release > before.release:
+        entry[0], entry = Fact(now.release, about.activity, about.machine, RELEASE, about.source), entry + 1
+    if now.latest_start < before.latest_start:
+        entry[0], entry = Fact(-now.latest_start, about.activity, about.machine, LATEST_START, about.source), entry + 1
+    if now.earliest_end > before.earliest_end:
+        entry[0], entry = Fact(now.earliest_end, about.activity, about.machine, EARLIEST_END, about.source), entry + 1
+    if now.deadline < before.deadline:
+        entry[0], entry = Fact(-now.deadline, about.activity, about.machine, DEADLINE, about.source), entry + 1
+    journal.count = entry - journal.entries

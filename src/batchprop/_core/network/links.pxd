@@ -7,6 +7,7 @@ have risen as there are, those notes are followed back. If they lead in a circle
 from libc.stdint cimport int64_t
 
 from batchprop._core.basics.facts cimport DEADLINE, EARLIEST_END, IS_ABSENT, LATEST_START, RELEASE
+from batchprop._core.basics.hints cimport rare_void, unlikely
 from batchprop._core.basics.memory cimport grow
 from batchprop._core.basics.order cimport Keyed, repair
 from batchprop._core.basics.pulse cimport interrupted
@@ -41,6 +42,17 @@ cdef inline void raise_bound(NetworkState* network, Py_ssize_t bound, Time value
         put_bound(network, activity, bound ^ 2, value, bound)
     enqueue(&network.changed, bound >> 2)
     network.narrowed = True
+    if unlikely(network.journal != NULL):
+        note_rise(network, bound)
+    elif is_spent(network, activity):
+        refute_activity(network, bound >> 2)
+
+
+cdef inline rare_void note_rise(NetworkState* network, Py_ssize_t bound) noexcept nogil:
+    """It ends `raise_bound` for a thorough journal."""
+    cdef const ShopActivity* activity = &network.activities[bound >> 2]
+    note_activity(network, bound & 3, bound >> 2, activity.bound[bound & 3])
+    note_activity(network, bound & 3 ^ 2, bound >> 2, activity.bound[bound & 3 ^ 2])
     if is_spent(network, activity):
         refute_activity(network, bound >> 2)
 
@@ -49,7 +61,6 @@ cdef inline void put_bound(
     NetworkState* network, ShopActivity* activity, Py_ssize_t bound, Time value, int cause
 ) noexcept nogil:
     activity.bound[bound & 3] = value
-    note_activity(network, bound & 3, bound >> 2, value)
     network.graph.causes[bound] = Cause(network.graph.round, cause)
     if network.graph.first_edge[bound] != NOTHING:
         enqueue(&network.graph.risen, bound)
@@ -64,13 +75,13 @@ cdef inline bint is_spent(const NetworkState* network, const ShopActivity* activ
 
 cdef inline void refute_activity(NetworkState* network, Py_ssize_t i) noexcept nogil:
     """The activity has no place."""
-    note_activity(network, IS_ABSENT, i, 0)
     if network.activities[i].presence == PRESENT:
         fail_network(network)
     else:
         edit_activity(network, i).presence = ABSENT
         enqueue(&network.changed, i)
         network.narrowed = True
+    note_activity(network, IS_ABSENT, i, 0)
 
 
 cdef inline void add_delay(NetworkState* network, Py_ssize_t earlier, Py_ssize_t later, Time delay) noexcept nogil:

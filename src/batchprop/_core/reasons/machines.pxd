@@ -4,7 +4,7 @@ They are tried on single activities first, which takes fewer relations, and then
 """
 
 from batchprop._core.basics.facts cimport Fact
-from batchprop._core.basics.ledger cimport BY_NOT_AFTER, BY_NOT_LAST
+from batchprop._core.basics.ledger cimport BY_BATCH_MATES, BY_NOT_AFTER, BY_NOT_LAST
 from batchprop._core.reasons.relations cimport gather_ring, gather_rings, place_others
 from batchprop._core.reasons.staging cimport (
     call_all,
@@ -16,6 +16,7 @@ from batchprop._core.reasons.staging cimport (
     suppose_to_run,
 )
 from batchprop._core.reasons.state cimport Explainer
+from batchprop._core.rules.reasons.batch_mates cimport lacks_mate
 from batchprop._core.rules.reasons.edge_finding cimport is_overloaded, is_pushed_past_edge
 from batchprop._core.rules.reasons.pairs cimport comes_before, has_no_place, is_blocked, shares_batch
 from batchprop._core.rules.reasons.precedence_sweep cimport is_crowded_out
@@ -63,6 +64,8 @@ cdef inline bint is_refuted(Scene* scene, Fact broken) noexcept nogil:
         return is_overloaded(scene)
     if has_no_place(scene):
         return True
+    if broken.source == BY_BATCH_MATES and lacks_mate(scene):
+        return True
     for way in range(2):
         face(scene, backward ^ way)
         if is_blocked(scene):
@@ -75,7 +78,7 @@ cdef inline bint is_refuted(Scene* scene, Fact broken) noexcept nogil:
         face(scene, backward ^ way)
         if is_pushed_past_edge(scene) or (way == 0 and is_overloaded(scene)):
             return True
-    return False
+    return lacks_mate(scene)
 
 
 cdef inline bint rest_on_relation(

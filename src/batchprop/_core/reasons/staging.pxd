@@ -29,13 +29,26 @@ from batchprop._core.reasons.supports cimport (
     bounds_then,
     cheaper,
     give_up,
+    is_found,
     rest_on,
     rest_on_running,
     seek_bound_of_mode,
+    seek_off,
 )
 from batchprop._core.store.clocks cimport carried, fit_to_lengths, tied
 from batchprop._core.store.store cimport Store
-from batchprop._core.view.scene cimport ALONGSIDE, NO_SEAT, PLACED, RUNS, Premise, Scene, Witness, face, suppose
+from batchprop._core.view.scene cimport (
+    ALONGSIDE,
+    NO_SEAT,
+    PLACED,
+    RUNS,
+    STAYS_OFF,
+    Premise,
+    Scene,
+    Witness,
+    face,
+    suppose,
+)
 
 
 cdef inline bint open_scene(
@@ -111,6 +124,7 @@ cdef inline void make_witness(Explainer* explainer, Py_ssize_t seat) noexcept no
         until, step = step, explainer.steps[step].previous_of_activity
     witness.since, seating_of(explainer, seat).until = step, until
     witness.runs, explainer.supports.count = rest_on_running(explainer, mode, explainer.moment), mark
+    witness.is_off = store.machine.traits.elastic and is_found(seek_off(explainer, mode, explainer.moment))
     witness.seen.duration, witness.seen.size, witness.longest = own.duration, own.size, own.longest
     if store.calendar.rule != NO_BREAKS:
         bounds = carried(store, seat, bounds, &store.calendar.real)
@@ -146,6 +160,8 @@ cdef inline bint rest_on_premises(Explainer* explainer, Py_ssize_t also_supposed
         premise = scene.premises[i]
         if premise.kind == RUNS:
             found = rest_on_ring(explainer, premise.seat, also_supposed)
+        elif premise.kind == STAYS_OFF:
+            found = rest_on(explainer, seek_off(explainer, mode_of(explainer, premise.seat), explainer.moment))
         elif premise.kind == PLACED:
             found = rest_on_path(explainer, premise.seat, premise.value, also_supposed)
         else:

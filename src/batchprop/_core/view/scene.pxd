@@ -24,7 +24,8 @@ cdef enum:
 # Premises, after the four bounds.
 cdef enum:
     RUNS = 4
-    PLACED = 5  # its value is one of those three
+    STAYS_OFF = 5
+    PLACED = 6  # its value is one of those three
 
 cdef enum:
     NO_SEAT = -1
@@ -35,6 +36,7 @@ cdef struct Witness:
     Time bound[4]  # as in a fact
     Time free[4]  # so much needs no premise
     bint runs  # it is sure to, or supposed to
+    bint is_off  # it is sure not to
     int places  # a bit for each that the relations give it
     int since  # the greater, the later it last changed
 
@@ -103,6 +105,11 @@ cdef inline bint need_place(Scene* scene, Py_ssize_t seat, int place) noexcept n
 
 cdef inline bint need_to_run(Scene* scene, Py_ssize_t seat) noexcept nogil:
     add_premise(scene, seat, RUNS, 0)
+    return True
+
+
+cdef inline bint need_to_be_off(Scene* scene, Py_ssize_t seat) noexcept nogil:
+    add_premise(scene, seat, STAYS_OFF, 0)
     return True
 
 

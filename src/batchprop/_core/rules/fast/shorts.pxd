@@ -18,7 +18,7 @@ from batchprop._core.basics.ledger cimport (
     Rule,
     begin_pass,
     count_changes,
-    fail,
+    fail_unnoted,
     note,
     resume_pass,
 )
@@ -81,7 +81,16 @@ cdef extern from *:
 
 
 cdef inline block_void settle_small(Small* small) noexcept nogil:
-    """The caller has set the activities, the span, the count and all from the ledger on."""
+    """The caller has set the activities, the span, the count and the ledger."""
+    take_passes(small, False)
+
+
+cdef inline block_void settle_small_with_notes(Small* small) noexcept nogil:
+    """The same for a thorough journal. It is compiled by itself, so that the other has no test for that."""
+    take_passes(small, True)
+
+
+cdef inline block_void take_passes(Small* small, bint noting) noexcept nogil:
     cdef Py_ssize_t v, side = 0, quiet = 0
     cdef int changes
     cdef Shorts used
@@ -99,9 +108,9 @@ cdef inline block_void settle_small(Small* small) noexcept nogil:
             sort_small(small, side)
         small.sorted[side] = True
         if quiet < 2:
-            sweep_and_not_last(small, side, &changes)
+            sweep_and_not_last(small, side, &changes, noting)
         else:
-            find_small_edges(small, side, &changes)
+            find_small_edges(small, side, &changes, noting)
         quiet, side, small.passes = 0 if changes else quiet + 1, 1 - side, small.passes + 1
 
 
@@ -162,7 +171,7 @@ cdef inline bint looks_up(const Small* small, Py_ssize_t rank) noexcept nogil:
     return small.count > ALWAYS_WHOLE and rank & 7 == 7
 
 
-cdef inline block_void sweep_and_not_last(Small* small, Py_ssize_t side, int* changes) noexcept nogil:
+cdef inline block_void sweep_and_not_last(Small* small, Py_ssize_t side, int* changes, bint noting) noexcept nogil:
     """For not-last each lane goes on, against the others as they were, so that no two can leapfrog."""
     cdef PassStart seen
     cdef Shorts live, own, number, start, earliest_end, deadline, given, late
@@ -198,7 +207,7 @@ cdef inline block_void sweep_and_not_last(Small* small, Py_ssize_t side, int* ch
                 latest = greater(latest, latest_start & member)
             late = live & exceeds(plus(end, own), deadline) & ~exceeds(plus(start, own), deadline)
             deadline = (latest & late) | (deadline & ~late)
-            if small.ledger.journal != NULL:
+            if noting:
                 shorts_at(found[0])[0], shorts_at(found[1])[0] = start & live, spread(small.span) - deadline
                 note_lanes(small, side, v, found[0], BY_SWEEP)
                 note_lanes(small, 1 - side, v, found[1], BY_NOT_LAST)
@@ -210,10 +219,10 @@ cdef inline block_void sweep_and_not_last(Small* small, Py_ssize_t side, int* ch
     note_pass(small, 1 - side, BY_NOT_LAST, lowered)
     changes[0] = raised + lowered
     if changes[0]:
-        drop_misfits(small, side, BY_SWEEP if raised else BY_NOT_LAST)
+        drop_misfits(small, side, BY_SWEEP if raised else BY_NOT_LAST, noting)
 
 
-cdef inline block_void find_small_edges(Small* small, Py_ssize_t side, int* changes) noexcept nogil:
+cdef inline block_void find_small_edges(Small* small, Py_ssize_t side, int* changes, bint noting) noexcept nogil:
     """A lane is the set that is due by its deadline. The sweep has moved each activity that cannot even end by then."""
     cdef PassStart seen
     cdef Shorts limit, release, duration, outside, beyond, work, longest, worst
@@ -240,9 +249,12 @@ cdef inline block_void find_small_edges(Small* small, Py_ssize_t side, int* chan
             worst = greater(worst, ~beyond & plus(plus(release, work), longest))
         if count_of(exceeds(worst, limit)):
             follow_small_edges(small, side, &seen, Ranks(bottom, top), limit, work, changes)
+    for j in range(small.count if noting and changes[0] else 0):
+        if small.release[side][j] > seen.release[j]:
+            note_lane(small, side, j)
     note_pass(small, side, BY_EDGE_FINDING, changes[0])
     if changes[0] and not small.ledger.failed:
-        drop_misfits(small, side, BY_EDGE_FINDING)
+        drop_misfits(small, side, BY_EDGE_FINDING, noting)
 
 
 cdef inline block_void follow_small_edges(
@@ -257,7 +269,7 @@ cdef inline block_void follow_small_edges(
         member = ~exceeds(spread(seen.limit[j]), limit)
         last = plus(greater(last, spread(seen.release[j]) & member), spread(small.duration[j]) & member)
     if count_of(exceeds(last, limit)):
-        fail(small.ledger)
+        fail_unnoted(small.ledger)
     for rank in range(ranks.bottom, 0 if small.ledger.failed else ranks.top):
         j = small.order[side][rank]
         release, duration = spread(seen.release[j]), spread(small.duration[j])
@@ -267,7 +279,6 @@ cdef inline block_void follow_small_edges(
             shorts_at(starts)[0], changes[0] = last & follows, changes[0] + 1
             for lane in range(SHORTS):
                 small.release[side][j] = max(small.release[side][j], starts[lane])
-            note_lane(small, side, j)
         end = plus(greater(end, release & member), duration & member)
         work -= duration & member
 
@@ -302,7 +313,7 @@ cdef inline void note_pass(Small* small, Py_ssize_t side, Rule rule, int changes
     small.sorted[side] &= changes == 0
 
 
-cdef inline block_void drop_misfits(Small* small, Py_ssize_t side, Rule rule) noexcept nogil:
+cdef inline block_void drop_misfits(Small* small, Py_ssize_t side, Rule rule, bint noting) noexcept nogil:
     """An activity with an empty window fails the pass, unless it is a guest."""
     cdef Shorts end, empty
     cdef int16_t lanes[SHORTS]
@@ -314,10 +325,10 @@ cdef inline block_void drop_misfits(Small* small, Py_ssize_t side, Rule rule) no
         empty &= shorts_at(small.live)[v]
         if count_of(empty):
             shorts_at(lanes)[0] = empty
-            for lane in range(0 if small.ledger.journal == NULL else SHORTS):
+            for lane in range(SHORTS if noting else 0):
                 if lanes[lane]:
                     note(small.ledger, IS_ABSENT, small.numbers[v * SHORTS + lane], 0)
             if count_of(empty & same_as(shorts_at(small.hidden)[v], spread(0))):
-                fail(small.ledger)
+                fail_unnoted(small.ledger)
             keep_live(small, v, shorts_at(small.live)[v] & ~empty)
             small.sorted[0] = small.sorted[1] = False
