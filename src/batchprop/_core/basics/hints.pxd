@@ -1,4 +1,4 @@
-"""Return types that tell GCC what to inline. With them, a search step pays about 2% for the journal, and not 10%."""
+"""Return types that tell GCC what to inline. They keep the journal out of the way of a search step."""
 
 cdef extern from * nogil:
     """
