@@ -13,7 +13,7 @@ LAYERS = [
     {"plot"},
     {"_present"},
     {"formats", "hosts"},
-    {"solver"},
+    {"solver", "_learning"},
     {"resource", "setups", "shop"},
     {"_search"},
     {"_network"},

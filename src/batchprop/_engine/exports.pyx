@@ -7,11 +7,18 @@ cimport batchprop._core.network.propagation as network_propagation
 cimport batchprop._core.store.decisions as store_decisions
 cimport batchprop._core.store.narrowing as narrowing
 cimport batchprop._core.store.relations as relations
+from batchprop._core.basics.facts cimport Fact
 from batchprop._core.basics.outcome cimport Outcome
 from batchprop._core.basics.times cimport Time
 from batchprop._core.engine.state cimport EngineState
+from batchprop._core.handle.calls cimport confirm, pop_handle, propagate_handle, push_handle, tell
+from batchprop._core.handle.findings cimport list_findings
+from batchprop._core.handle.handle cimport Handle
+from batchprop._core.handle.reading cimport follows
 from batchprop._core.machine.bounds cimport Bounds
 from batchprop._core.network.state cimport NetworkState
+from batchprop._core.reasons.answers cimport explain, grounds_of
+from batchprop._core.reasons.state cimport Grounds
 from batchprop._core.store.store cimport Relation, Store
 
 
@@ -53,3 +60,39 @@ cdef void decide_presence(NetworkState* network, Py_ssize_t i, int presence) noe
 
 cdef void forbid_mode(NetworkState* network, Py_ssize_t mode) noexcept nogil:
     network_decisions.forbid_mode(network, mode)
+
+
+cdef Outcome core_tell(Handle* handle, Fact fact) noexcept nogil:
+    return tell(handle, fact)
+
+
+cdef Outcome core_confirm(Handle* handle, Fact fact) noexcept nogil:
+    return confirm(handle, fact)
+
+
+cdef Outcome core_propagate_handle(Handle* handle, int filters) noexcept nogil:
+    return propagate_handle(handle, filters)
+
+
+cdef bint core_push_handle(Handle* handle) noexcept nogil:
+    return push_handle(handle)
+
+
+cdef bint core_pop_handle(Handle* handle) noexcept nogil:
+    return pop_handle(handle)
+
+
+cdef bint core_list_findings(Handle* handle) noexcept nogil:
+    return list_findings(handle)
+
+
+cdef bint core_follows(const Handle* handle, Fact fact) noexcept nogil:
+    return follows(handle, fact)
+
+
+cdef Outcome core_explain(Handle* handle, Fact question, int effort) noexcept nogil:
+    return explain(handle, question, effort)
+
+
+cdef Grounds core_grounds_of(const Handle* handle) noexcept nogil:
+    return grounds_of(handle)

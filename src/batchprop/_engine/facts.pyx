@@ -20,8 +20,8 @@ from batchprop._core.handle.findings cimport list_findings
 from batchprop._core.handle.handle cimport Handle
 from batchprop._core.handle.questions cimport check_fact, exported_fact, imported_fact
 from batchprop._core.handle.reading cimport activity_count, pulse_of
-from batchprop._core.reasons.answers cimport MINIMAL, WEAK, explain, grounds_of
-from batchprop._core.reasons.state cimport Explainer, Grounds
+from batchprop._core.reasons.answers cimport explain, grounds_of
+from batchprop._core.reasons.state cimport MINIMAL, WEAK, Explainer, Grounds
 from batchprop._engine.native cimport Network, Propagator
 from batchprop.capi cimport BATCHPROP_FACT_ON, batchprop_fact
 

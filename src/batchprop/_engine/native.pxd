@@ -1,4 +1,4 @@
-"""The classes of the compiled module, and the calls by which a search drives the core without compiling it again."""
+"""The classes of the compiled module, and the calls by which a search or a host drives the core without compiling it again."""
 
 from batchprop._core.basics.atomics cimport release_flag
 from batchprop._core.basics.facts cimport Fact
@@ -10,6 +10,7 @@ from batchprop._core.handle.handle cimport Handle
 from batchprop._core.machine.bounds cimport Bounds
 from batchprop._core.machine.setup_table cimport SetupTable
 from batchprop._core.network.state cimport NetworkState
+from batchprop._core.reasons.state cimport Grounds
 from batchprop._core.store.store cimport Relation, Store
 
 
@@ -24,6 +25,17 @@ cdef void raise_bound(NetworkState* network, Py_ssize_t bound, Time value, int c
 cdef void add_delay(NetworkState* network, Py_ssize_t earlier, Py_ssize_t later, Time delay) noexcept nogil
 cdef void decide_presence(NetworkState* network, Py_ssize_t i, int presence) noexcept nogil
 cdef void forbid_mode(NetworkState* network, Py_ssize_t mode) noexcept nogil
+
+cdef Outcome core_tell(Handle* handle, Fact fact) noexcept nogil
+cdef Outcome core_confirm(Handle* handle, Fact fact) noexcept nogil
+cdef Outcome core_propagate_handle(Handle* handle, int filters) noexcept nogil
+cdef bint core_push_handle(Handle* handle) noexcept nogil
+cdef bint core_pop_handle(Handle* handle) noexcept nogil
+cdef bint core_list_findings(Handle* handle) noexcept nogil
+cdef bint core_follows(const Handle* handle, Fact fact) noexcept nogil
+cdef Outcome core_explain(Handle* handle, Fact question, int effort) noexcept nogil
+cdef Grounds core_grounds_of(const Handle* handle) noexcept nogil
+cdef Fact checked_fact(Propagator owner, object fact, bint to_tell) except *
 
 
 cdef class Stoppable:

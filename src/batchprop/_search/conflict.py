@@ -104,19 +104,19 @@ def _shrink(activities: list[int], refuted: _Refuter) -> list[int]:
     activities = activities[:end]
     count = bisect_left(range(end), True, key=lambda count: refuted(activities[end - count :]))
     activities = activities[end - count :]
-    if refuted.without_one(activities) is not None and refuted(needed := _quickxplain([], activities, refuted)):
+    if refuted.without_one(activities) is not None and refuted(needed := quickxplain([], activities, refuted)):
         activities = needed
     while (rest := refuted.without_one(activities)) is not None:
         activities = rest
     return activities
 
 
-def _quickxplain(kept: list[int], candidates: list[int], refuted: Callable[[list[int]], bool]) -> list[int]:
+def quickxplain(kept: list[int], candidates: list[int], refuted: Callable[[list[int]], bool]) -> list[int]:
     """Junker's QuickXplain: the candidates that a refutation needs on top of `kept`."""
     if refuted(kept):
         return []
     if len(candidates) <= 1:
         return candidates
     left, right = candidates[: len(candidates) // 2], candidates[len(candidates) // 2 :]
-    right = _quickxplain(kept + left, right, refuted)
-    return _quickxplain(kept + right, left, refuted) + right
+    right = quickxplain(kept + left, right, refuted)
+    return quickxplain(kept + right, left, refuted) + right

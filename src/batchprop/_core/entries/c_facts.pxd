@@ -14,8 +14,8 @@ from batchprop._core.handle.findings cimport list_findings
 from batchprop._core.handle.handle cimport ExportedFacts, Handle
 from batchprop._core.handle.questions cimport check_fact, exported_fact, imported_fact
 from batchprop._core.handle.reading cimport holds, pulse_of
-from batchprop._core.reasons.answers cimport MINIMAL, WEAK, explain, grounds_of
-from batchprop._core.reasons.state cimport Grounds
+from batchprop._core.reasons.answers cimport explain, grounds_of
+from batchprop._core.reasons.state cimport MINIMAL, WEAK, Grounds
 from batchprop.capi cimport BATCHPROP_BAD_VALUE, BATCHPROP_NO_MEMORY, batchprop_fact, batchprop_resource
 
 

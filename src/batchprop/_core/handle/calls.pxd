@@ -57,6 +57,17 @@ cdef inline Outcome tell(Handle* handle, Fact fact) noexcept nogil:
     return outcome
 
 
+cdef inline Outcome confirm(Handle* handle, Fact fact) noexcept nogil:
+    """Tells only the journal, of a fact that `follows` already. Reasons can then stop there."""
+    if not begin_change(handle):
+        return NO_MEMORY
+    if is_relation(fact.kind):
+        mark_told(&handle.watches, fact)
+    if handle.journal.opened != NO_ENTRY:
+        put_entry(&handle.journal, fact, TOLD)
+    return UNCHANGED
+
+
 cdef inline Outcome decide(Handle* handle, Fact fact) noexcept nogil:
     if is_relation(fact.kind):
         if handle.engine == NULL:

@@ -11,13 +11,7 @@ from batchprop._core.handle.reading cimport holds
 from batchprop._core.reasons.direct cimport keep_told, rest_on_earliest, rest_on_failure, unfold
 from batchprop._core.reasons.lifetime cimport clone_base, drop_explainer, listen_like, prepare
 from batchprop._core.reasons.replay cimport Replay, drop_needless, pick_needed, suffice, weaken
-from batchprop._core.reasons.state cimport NO_MOMENT, Explainer, Grounds
-
-# How hard it tries.
-cdef enum:
-    AS_TOLD = 0  # for a caller that only wants to know which entries count
-    WEAK = 1
-    MINIMAL = 2
+from batchprop._core.reasons.state cimport MINIMAL, NO_MOMENT, WEAK, Explainer, Grounds
 
 
 cdef inline Outcome explain(Handle* handle, Fact question, int effort) noexcept nogil:

@@ -26,6 +26,12 @@ cdef enum:
     AS_FIRST = PRECEDENCE  # the tracks of an activity's relations
     AS_SECOND = SAME_BATCH
 
+# How hard a reason is worked on.
+cdef enum:
+    AS_TOLD = 0  # for a caller that only wants to know which entries count
+    WEAK = 1
+    MINIMAL = 2
+
 cdef struct Step:
     Fact fact  # with the numbers of the handle; a presence has the value 1
     Time needed  # of its value, while it is marked

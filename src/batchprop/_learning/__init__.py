@@ -1,0 +1,1 @@
+"""What the hosts that learn clauses share."""
