@@ -30,7 +30,7 @@ PAGES = {
     "costs": dict.fromkeys(("oven_costs", "other_costs", "costs_beside_cpsat", "cost_memory"), "costs"),
     "experiment": dict.fromkeys(("payoff", "on_batches", "on_shops"), "experiment"),
     "embedding": {"in_hosts": "hosts"},
-    "reasons": {"reason_cost": "reasons"},
+    "reasons": {"reason_cost": "reasons", "beside_clingo_dl": "clingo_dl"},
     "c": {"clone_cost": "library", "job_shops_in_gecode": "library", "native_calls": "native"},
     "minizinc": {"through_minizinc": "minizinc"},
     "tables": {"reading": "tables"},

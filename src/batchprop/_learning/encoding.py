@@ -125,8 +125,9 @@ class Encoding:
             return
         else:
             options = [self.literal(ahead), self.literal(behind)]
+        runs = self.presence(i) if TRUE not in first.values() else TRUE
         for option in options:
-            self.add(option, self.presence(i))
+            self.add(option, runs)
         for machine, here in first.items():
             there = second.get(machine, FALSE)
             self.add(-here, -there, *options)

@@ -4,6 +4,7 @@ It is registered in two parts. That for the start of a search and for its models
 is compiled, which is quicker, and safe from a Ctrl-C while clingo backtracks: that would end the process.
 """
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import wraps
 from typing import Any
@@ -26,6 +27,7 @@ from batchprop.shop import Shop
 __all__ = ["post"]
 
 _TIMES = range(-(2**31), 2**31)
+_IN_NUMBERS = re.compile(r"(\w{4,})\((\d+),(-?\d+)\)")
 _FALSE = -1  # as a solver literal
 
 
@@ -59,8 +61,9 @@ class _Guest:
             if not len(control.symbolic_atoms):
                 raise InputError("the program has no atoms; ground it before you post")
             _check_times(theory.root)
+        self.known: set[tuple[str, int]] = set()
         self.waiting = self.spelled_atoms() if literals is None else self.atoms_of(literals)
-        self.known = set(self.waiting)
+        self.atom_count = len(control.symbolic_atoms)
         self.found: dict[int, Callable[[], Solution]] = {}  # by thread
         self.callbacks = ClingoCallbacks([_address(_ffi.addressof(_lib, it)) for it in CLINGO_FUNCTIONS], self.stop)
         self.is_encoded = False
@@ -80,10 +83,14 @@ class _Guest:
         return pairs
 
     def spelled_atoms(self) -> list[tuple[Fact, int]]:
+        """Those that are new. A program may be grounded further between two searches."""
         atoms, names = self.control.symbolic_atoms, {name: i for i, name in enumerate(self.theory.root.names)}
         signatures = ((kind, 1 if kind in ("present", "absent") else 2) for kind in KINDS)
-        pairs = [(_fact_of(it.symbol, names), it.literal) for key in signatures for it in atoms.by_signature(*key)]
+        found = ((it.symbol, it.literal) for key in signatures for it in atoms.by_signature(*key))
+        new = [(text, symbol, literal) for symbol, literal in found if ((text := str(symbol)), literal) not in self.known]
+        pairs = [(_fact_of(text, symbol, names), literal) for text, symbol, literal in new]
         self.theory.check_facts(dict(pairs))
+        self.known.update((text, literal) for text, _, literal in new)
         return pairs
 
     def register(self) -> None:
@@ -114,15 +121,14 @@ class _Guest:
 
     def init(self, init: Any) -> None:
         self.callbacks.serve([])
-        if self.is_spelled:
-            self.waiting += [pair for pair in self.spelled_atoms() if pair not in self.known]
-            self.known.update(self.waiting)
+        if self.is_spelled and (self.is_encoded or len(init.symbolic_atoms) != self.atom_count):
+            self.waiting += self.spelled_atoms()
         clauses = []
         if self.waiting or not self.is_encoded:
             given = [(fact, init.solver_literal(literal) if literal else _FALSE) for fact, literal in self.waiting]
             clauses = self.theory.encode(given, init.add_literal)
         learners = [self.theory.learner() for _ in range(init.number_of_threads)]
-        fixed = [literal for _, literal in self.theory.meanings if init.assignment.is_true(literal)]
+        fixed = list(filter(init.assignment.is_true, (literal for _, literal in self.theory.meanings)))
         implied = [learner.begin(fixed) for learner in learners][0]
         self.callbacks.serve(learners)
         all(map(init.add_clause, [*clauses, *([[]] if implied is None else ([literal] for literal in implied))]))
@@ -139,27 +145,29 @@ def _address(function: Any) -> int:
     return int(_ffi.cast("uintptr_t", function))
 
 
-def _fact_of(symbol: Any, names: dict[str, int]) -> Fact:
+def _fact_of(text: str, symbol: Any, names: dict[str, int]) -> Fact:
     """An activity is its number or its name, and a machine its name."""
 
     def arguments() -> Iterator[Any]:
         for place, term in enumerate(symbol.arguments):
-            text = term.string if term.type is clingo.SymbolType.String else str(term)
+            word = term.string if term.type is clingo.SymbolType.String else str(term)
             if place == 1 and symbol.name in ("on", "off"):
-                yield text
+                yield word
             elif term.type is clingo.SymbolType.Number:
                 yield term.number
             elif place == 1 and symbol.name not in RELATIONS:
                 raise InputError(f"the time {term} is not a number")
-            elif text not in names:
-                raise InputError(inputs.unknown("activity", text, names))
+            elif word not in names:
+                raise InputError(inputs.unknown("activity", word, names))
             else:
-                yield names[text]
+                yield names[word]
 
     try:
+        if plain := _IN_NUMBERS.fullmatch(text):  # ten times as quick
+            return Fact(plain[1], int(plain[2]), int(plain[3]))
         return Fact(symbol.name, *arguments())
     except InputError as error:
-        raise InputError(f"the atom {symbol}: {error}") from None
+        raise InputError(f"the atom {text}: {error}") from None
 
 
 def _check_times(problem: Resource | Shop) -> None:
