@@ -120,7 +120,7 @@ cdef inline Outcome load_base(Explainer* explainer, const Handle* handle) noexce
     explainer.seatings = <Seating*>take(pool, modes, sizeof(Seating))
     explainer.free = <Time*>take_raw(pool, 4 * modes, sizeof(Time))
     explainer.reached = <int*>take_raw(pool, 3 * most, sizeof(int))
-    explainer.scene.members = <Keyed*>take_raw(pool, 4 * most, sizeof(Keyed))
+    explainer.scene.members = <Keyed*>take_raw(pool, 5 * most, sizeof(Keyed))
     if pool.exhausted or not make_room_for_steps(explainer, count):
         return NO_MEMORY
     for i in range(activity_count(base)):

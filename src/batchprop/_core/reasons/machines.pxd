@@ -17,6 +17,7 @@ from batchprop._core.reasons.staging cimport (
 )
 from batchprop._core.reasons.state cimport Explainer
 from batchprop._core.rules.reasons.batch_mates cimport lacks_mate
+from batchprop._core.rules.reasons.composition cimport cannot_join_run
 from batchprop._core.rules.reasons.edge_finding cimport is_overloaded, is_pushed_past_edge
 from batchprop._core.rules.reasons.pairs cimport comes_before, has_no_place, is_blocked, shares_batch
 from batchprop._core.rules.reasons.precedence_sweep cimport is_crowded_out
@@ -61,7 +62,7 @@ cdef inline bint is_refuted(Scene* scene, Fact broken) noexcept nogil:
     cdef bint backward = broken.kind & 1, by_not_last = broken.source == BY_NOT_LAST or broken.source == BY_NOT_AFTER
     cdef int way
     if scene.suspect == NO_SEAT:
-        return is_overloaded(scene)
+        return is_overloaded(scene) or cannot_join_run(scene)
     if has_no_place(scene):
         return True
     if broken.source == BY_BATCH_MATES and lacks_mate(scene):
@@ -78,7 +79,7 @@ cdef inline bint is_refuted(Scene* scene, Fact broken) noexcept nogil:
         face(scene, backward ^ way)
         if is_pushed_past_edge(scene) or (way == 0 and is_overloaded(scene)):
             return True
-    return lacks_mate(scene)
+    return lacks_mate(scene) or cannot_join_run(scene)
 
 
 cdef inline bint rest_on_relation(

@@ -53,7 +53,7 @@ cdef struct Scene:
     int turn  # 0 forwards, and DEADLINE backwards
     const Setups* setups
     LoadMemory* loads
-    Keyed* members  # room for each activity four times
+    Keyed* members  # room for each activity five times
     Premise* premises
     Py_ssize_t premise_count
     Py_ssize_t premise_capacity

@@ -75,7 +75,27 @@ cdef inline bint comes_before(Scene* scene, Py_ssize_t j, bint needed) noexcept 
     cdef Py_ssize_t i = scene.suspect
     if is_placed(scene, j, BEFORE):
         return not needed or is_free_lead(scene, j) or need_place(scene, j, BEFORE)
-    return lags(scene, i, j, needed) if fit_together(scene, i, j) else cannot_lead(scene, i, j, needed)
+    if not fit_together(scene, i, j):
+        return cannot_lead(scene, i, j, needed)
+    return lags(scene, i, j, needed) or (
+        scene.machine.traits.elastic and cannot_lead(scene, i, j, False) and lack_common_time(scene, i, j, needed)
+        and cannot_lead(scene, i, j, needed)
+    )
+
+
+cdef inline bint lack_common_time(Scene* scene, Py_ssize_t i, Py_ssize_t j, bint needed) noexcept nogil:
+    """Whether no length that suits both fits between their bounds."""
+    cdef Time shortest = max(scene.witnesses[i].seen.duration, scene.witnesses[j].seen.duration)
+    cdef Time longest = min(scene.witnesses[i].longest, scene.witnesses[j].longest)
+    cdef Py_ssize_t a, b
+    cdef int way
+    for way in range(4):
+        a, b = j if way & 1 else i, j if way & 2 else i
+        if clash(scene, a, RELEASE, shortest, b, DEADLINE, needed):
+            return True
+        if clash(scene, a, EARLIEST_END, -longest, b, LATEST_START, needed):
+            return True
+    return False
 
 
 cdef inline bint comes_no_later(Scene* scene, Py_ssize_t j, bint needed) noexcept nogil:

@@ -2,16 +2,23 @@
 
 from libc.string cimport memmove
 
-from batchprop._core.basics.facts cimport RELEASE
-from batchprop._core.basics.order cimport Keyed
+from batchprop._core.basics.facts cimport DEADLINE, RELEASE
+from batchprop._core.basics.order cimport Keyed, first_from, repair
 from batchprop._core.basics.times cimport LONG_AGO, Time
 from batchprop._core.machine.batches cimport no_batches
 from batchprop._core.view.load cimport Load, add, end_with, new_load, setup_time
-from batchprop._core.view.scene cimport NO_SEAT, Scene, for_free, need_bound, need_to_run, share_of_first
+from batchprop._core.view.scene cimport NO_SEAT, Scene, for_free, known, need_bound, need_to_run, share_of_first
 from batchprop._core.view.setup_bound cimport ANY_FAMILY
 
 cdef enum:
+    MOST_SCANNED = 256  # candidates for one deadline
     MOST_THINNED = 24  # members; leaving out each of more would cost more than it saves
+
+# The activities that run, in two orders.
+cdef struct Lineups:
+    Keyed* by_release  # falling
+    Keyed* by_deadline  # rising
+    Py_ssize_t count
 
 # Some of the candidates, and the batch that they lead up to.
 cdef struct Crowd:
@@ -87,3 +94,40 @@ cdef inline Time need_releases(Scene* scene, const Crowd* crowd, Time span, Time
         need_to_run(scene, crowd.members[i].item)
         need_bound(scene, crowd.members[i].item, RELEASE, release)
     return release + span - 1
+
+
+cdef inline Lineups line_up_until(Scene* scene, Time last) noexcept nogil:
+    """Those that are due by then."""
+    cdef Lineups all = Lineups(scene.members + 2 * scene.count, scene.members + 3 * scene.count, 0)
+    cdef Py_ssize_t j
+    for j in range(scene.count):
+        if scene.witnesses[j].runs and -known(scene, j, DEADLINE) <= last:
+            all.by_release[all.count] = Keyed(-known(scene, j, RELEASE), j)
+            all.by_deadline[all.count] = Keyed(-known(scene, j, DEADLINE), j)
+            all.count += 1
+    repair(all.by_release, all.count, scene.members)
+    repair(all.by_deadline, all.count, scene.members)
+    return all
+
+
+cdef inline bint is_last_with_deadline(const Lineups* all, Py_ssize_t rank) noexcept nogil:
+    return rank + 1 == all.count or all.by_deadline[rank + 1].key != all.by_deadline[rank].key
+
+
+cdef inline Crowd due_by(const Scene* scene, const Lineups* all, Time limit, Keyed* room) noexcept nogil:
+    cdef Crowd crowd = Crowd(room, 0, NO_SEAT, False, limit)
+    cdef Py_ssize_t rank = first_from(all.by_release, all.count, -limit)
+    while rank < all.count and crowd.count < MOST_SCANNED:
+        crowd.members[crowd.count] = all.by_release[rank]
+        crowd.count += -known(scene, all.by_release[rank].item, DEADLINE) <= limit
+        rank += 1
+    return crowd
+
+
+cdef inline bint need_window(Scene* scene, const Crowd* crowd, Time span) noexcept nogil:
+    """That the members run within less than this time."""
+    cdef Time limit = need_releases(scene, crowd, span, -least_free(scene, crowd, DEADLINE))
+    cdef Py_ssize_t i
+    for i in range(crowd.count):
+        need_bound(scene, crowd.members[i].item, DEADLINE, -limit)
+    return True
