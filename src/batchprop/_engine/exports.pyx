@@ -11,7 +11,7 @@ from batchprop._core.basics.facts cimport Fact
 from batchprop._core.basics.outcome cimport Outcome
 from batchprop._core.basics.times cimport Time
 from batchprop._core.engine.state cimport EngineState
-from batchprop._core.handle.calls cimport confirm, pop_handle, propagate_handle, push_handle, tell
+from batchprop._core.handle.calls cimport confirm, pop_handle, propagate_handle, push_handle, start_watching, tell
 from batchprop._core.handle.findings cimport list_findings
 from batchprop._core.handle.handle cimport Handle
 from batchprop._core.handle.reading cimport follows
@@ -96,3 +96,7 @@ cdef Outcome core_explain(Handle* handle, Fact question, int effort) noexcept no
 
 cdef Grounds core_grounds_of(const Handle* handle) noexcept nogil:
     return grounds_of(handle)
+
+
+cdef bint core_start_watching(Handle* handle, const Fact* facts, Py_ssize_t count) noexcept nogil:
+    return start_watching(handle, facts, count)

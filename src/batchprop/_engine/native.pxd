@@ -29,6 +29,7 @@ cdef void forbid_mode(NetworkState* network, Py_ssize_t mode) noexcept nogil
 cdef Outcome core_tell(Handle* handle, Fact fact) noexcept nogil
 cdef Outcome core_confirm(Handle* handle, Fact fact) noexcept nogil
 cdef Outcome core_propagate_handle(Handle* handle, int filters) noexcept nogil
+cdef bint core_start_watching(Handle* handle, const Fact* facts, Py_ssize_t count) noexcept nogil
 cdef bint core_push_handle(Handle* handle) noexcept nogil
 cdef bint core_pop_handle(Handle* handle) noexcept nogil
 cdef bint core_list_findings(Handle* handle) noexcept nogil

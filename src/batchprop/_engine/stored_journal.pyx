@@ -9,7 +9,7 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from batchprop._core.basics.facts cimport FACT_KINDS, Fact, fact_of, is_relation
+from batchprop._core.basics.facts cimport FACT_KINDS, PRECEDENCE, SAME_BATCH, Fact, fact_of
 from batchprop._core.basics.journal cimport (
     CALLED,
     FAILURE,
@@ -127,7 +127,7 @@ cdef Py_ssize_t restore_watches(Propagator owner, const StoredEntry* rows, Py_ss
     cdef bytearray room = bytearray((count - first) * sizeof(Fact))
     cdef Fact* watched = <Fact*><char*>room
     for i in range(first, count):
-        if check_fact(&owner.handle, rows[i].fact, False) != UNCHANGED or not is_relation(rows[i].fact.kind):
+        if check_fact(&owner.handle, rows[i].fact, False) != UNCHANGED or not PRECEDENCE <= rows[i].fact.kind <= SAME_BATCH:
             raise InputError("it watches what is no relation")
         watched[i - first] = imported_fact(rows[i].fact)
     owner.raise_for(UNCHANGED if start_watching(&owner.handle, watched, count - first) else NO_MEMORY)

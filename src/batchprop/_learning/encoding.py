@@ -28,6 +28,7 @@ class Encoding:
         self.literals: dict[Fact, Literal] = {}
         self.clauses: list[list[int]] = []
         self.places: dict[int, dict[str | None, Literal]] = {}  # by activity: that it runs on each machine
+        self.no_later: list[tuple[int, int, int]] = []  # as a `Learner` takes them
         self.related: set[tuple[int, int]] = set()
         for fact, literal in given:
             self.define(fact, literal)
@@ -115,12 +116,15 @@ class Encoding:
             self.define(ahead, -self.presence(i))
             return
         first, second = self.places_of(i), self.places_of(j)
+        always_meet = first == second and TRUE in first.values()
         shared = [fact for fact in (Fact.same_batch(i, j), Fact.same_batch(j, i)) if fact in self.literals]
         if shared or self.may_share(i, j):
             options = [self.literal(fact) for fact in (ahead, behind, *(shared[:1] or [Fact.same_batch(i, j)]))]
             for fact in shared:
                 self.define(fact, options[2])
-        elif first == second and TRUE in first.values():
+            if always_meet and TRUE not in options:
+                self.no_later += (i, j, -options[1]), (j, i, -options[0])
+        elif always_meet:
             self.either(ahead, behind)
             return
         else:

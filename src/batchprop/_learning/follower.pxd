@@ -6,7 +6,7 @@ every level that has lost one. Literals that are true for good go into the base 
 
 from libc.stdlib cimport free
 
-from batchprop._core.basics.facts cimport Fact, fact_of, is_relation
+from batchprop._core.basics.facts cimport NO_LATER, Fact, fact_of, is_relation
 from batchprop._core.basics.journal cimport FAILURE, Journal
 from batchprop._core.basics.memory cimport grow
 from batchprop._core.basics.outcome cimport FAILED, NO_MEMORY, UNCHANGED, Outcome
@@ -136,6 +136,8 @@ cdef inline Outcome tell_literal(Follower* follower, Py_ssize_t slot, bint* has_
         meaning, place, entry = &lexicon.meanings[lexicon.by_literal[place].item], place + 1, journal.count
         if meaning.slot != slot:
             break
+        if meaning.fact.kind == NO_LATER:
+            continue
         if is_relation(meaning.fact.kind) and core_follows(follower.handle, meaning.fact):
             outcome = core_confirm(follower.handle, meaning.fact)
         else:

@@ -47,6 +47,7 @@ class Theory:
         self.goal = goal_of(self.root)
         self.is_feasible = bool(self.root.propagate(self.filters))
         self.meanings: list[tuple[Fact, int]] = []
+        self.no_later: list[tuple[int, int, int]] = []
         self.posted = Posted()
 
     def check_facts(self, literals: Any) -> None:
@@ -64,11 +65,11 @@ class Theory:
         if not self.is_feasible:
             return [[]]
         encoding = Encoding(self.root, [*self.meanings, *given], new_literal)
-        self.meanings = encoding.meanings()
+        self.meanings, self.no_later = encoding.meanings(), encoding.no_later
         return encoding.clauses
 
     def learner(self) -> Learner:
-        return Learner(copy.copy(self.root), self.meanings, self.filters.value)
+        return Learner(copy.copy(self.root), self.meanings, self.no_later, self.filters.value)
 
     def judge(self, is_true: Callable[[int], bool]) -> Callable[[], Solution] | list[int]:
         """For a total assignment: a function that gives its schedule, or a clause against it."""

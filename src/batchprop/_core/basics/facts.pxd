@@ -11,7 +11,8 @@ cdef enum:
     IS_ABSENT = 5
     PRECEDENCE = 6
     SAME_BATCH = 7
-    FACT_KINDS = 8
+    NO_LATER = 8  # one of those two. It is never told, and only our own hosts ask for it.
+    FACT_KINDS = 9
 
 cdef enum:
     ANYWHERE = -1
@@ -37,7 +38,7 @@ cdef inline bint is_bound(int kind) noexcept nogil:
 
 
 cdef inline bint is_relation(int kind) noexcept nogil:
-    return kind == PRECEDENCE or kind == SAME_BATCH
+    return PRECEDENCE <= kind <= NO_LATER
 
 
 cdef inline Time rising(int side, Time time) noexcept nogil:

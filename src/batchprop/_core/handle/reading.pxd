@@ -124,9 +124,9 @@ cdef inline bint follows(const Handle* handle, Fact fact) noexcept nogil:
     if (presence_of(handle, fact.value) | given_presence_of(handle, fact.value)) & ABSENT:
         return True
     if handle.engine == NULL:
-        return keeps_shop_relation(handle.network, relation_of(fact))
+        return keeps_shop_relation(handle.network, fact)
     cdef const Store* store = &handle.engine.store
-    return keeps_relation(store, relation_of(fact), bounds_of(store, i), bounds_of(store, fact.value))
+    return keeps_relation(store, fact, bounds_of(store, i), bounds_of(store, fact.value))
 
 
 cdef inline bint has_no_other(const NetworkState* network, Py_ssize_t i, Py_ssize_t machine) noexcept nogil:

@@ -2,7 +2,7 @@
 
 from libc.stdlib cimport free, malloc
 
-from batchprop._core.basics.facts cimport PRECEDENCE, SAME_BATCH, Fact, fact_of, is_relation
+from batchprop._core.basics.facts cimport PRECEDENCE, Fact, fact_of, is_relation
 from batchprop._core.basics.journal cimport MAX_ENTRIES, NO_ENTRY
 from batchprop._core.basics.memory cimport grow_with
 from batchprop._core.basics.order cimport Keyed, first_from, repair
@@ -16,12 +16,12 @@ cdef struct Watches:
 
 
 cdef inline Time key_of(Fact relation) noexcept nogil:
-    return (<Time>relation.activity << 32 | relation.value) << 1 | (relation.kind == SAME_BATCH)
+    return (<Time>relation.activity << 32 | relation.value) << 2 | relation.kind - PRECEDENCE
 
 
 cdef inline Fact watched_at(const Watches* watches, Py_ssize_t place) noexcept nogil:
     cdef Time key = watches.keys[watches.order[place]].key
-    return fact_of(SAME_BATCH if key & 1 else PRECEDENCE, key >> 33, key >> 1 & 0x7FFFFFFF)
+    return fact_of(PRECEDENCE + (key & 3), key >> 34, key >> 2 & 0x7FFFFFFF)
 
 
 cdef inline bint add_watches(Watches* watches, const Fact* facts, Py_ssize_t count) noexcept nogil:

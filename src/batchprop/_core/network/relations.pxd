@@ -1,5 +1,6 @@
 """Precedences and shared batches in a shop. Each is added on every machine that can run both activities."""
 
+from batchprop._core.basics.facts cimport PRECEDENCE, Fact, fact_of
 from batchprop._core.basics.memory cimport grow
 from batchprop._core.basics.outcome cimport NO_MEMORY, UNCHANGED, Outcome
 from batchprop._core.engine.state cimport EngineState
@@ -53,20 +54,19 @@ cdef inline Outcome relate_activities(NetworkState* network, Relation relation) 
     return UNCHANGED
 
 
-cdef inline bint keeps_shop_relation(const NetworkState* network, Relation relation) noexcept nogil:
+cdef inline bint keeps_shop_relation(const NetworkState* network, Fact relation) noexcept nogil:
     """Whether it is sure to hold on each machine that is open to both. It goes by the bounds that the caller sees."""
-    cdef Py_ssize_t mode, other
-    cdef Relation there
+    cdef Py_ssize_t mode, other, i = relation.activity, j = relation.value
     cdef Store* store
-    for mode in range(network.routing.first_mode[relation.first], network.routing.first_mode[relation.first + 1]):
-        other = mode_on(network, relation.second, network.modes[mode].machine)
+    for mode in range(network.routing.first_mode[i], network.routing.first_mode[i + 1]):
+        other = mode_on(network, j, network.modes[mode].machine)
         if other != NOTHING and is_open(network, mode) and is_open(network, other):
             store = store_of(network, network.modes[mode].machine)
-            there = Relation(network.modes[mode].number, network.modes[other].number, relation.same_batch)
+            relation.activity, relation.value = network.modes[mode].number, network.modes[other].number
             if not keeps_relation(
-                store, there,
-                carried(store, there.first, bounds_at(&network.activities[relation.first]), &store.calendar.real),
-                carried(store, there.second, bounds_at(&network.activities[relation.second]), &store.calendar.real),
+                store, relation,
+                carried(store, relation.activity, bounds_at(&network.activities[i]), &store.calendar.real),
+                carried(store, relation.value, bounds_at(&network.activities[j]), &store.calendar.real),
             ):
                 return False
     return True
@@ -74,9 +74,10 @@ cdef inline bint keeps_shop_relation(const NetworkState* network, Relation relat
 
 cdef inline bint precedes_in_shop(const NetworkState* network, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
     """As on one machine, it is False where the two cannot both run."""
-    cdef Relation relation = Relation(i, j, False)
-    cdef Py_ssize_t mode, listed = network.level.relations
+    cdef Py_ssize_t mode
     for mode in range(network.routing.first_mode[i], network.routing.first_mode[i + 1]):
         if is_open(network, mode) and can_run_on(network, j, network.modes[mode].machine):
-            return keeps_shop_relation(network, relation) or is_among(relation, network.relations, listed)
+            return keeps_shop_relation(network, fact_of(PRECEDENCE, i, j)) or (
+                is_among(Relation(i, j, False), network.relations, network.level.relations)
+            )
     return False

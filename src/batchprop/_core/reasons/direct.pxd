@@ -54,7 +54,6 @@ from batchprop._core.reasons.supports cimport (
     seek_present,
     value_at,
 )
-from batchprop._core.store.store cimport Relation
 from batchprop._core.view.scene cimport NO_SEAT
 
 
@@ -98,7 +97,7 @@ cdef inline bint rest_on_machines(Explainer* explainer, Fact relation, Py_ssize_
     """On each machine for both, one does not run, or the relation holds."""
     cdef Py_ssize_t number, other = relation.value, mark = explainer.supports.count
     cdef Support apart
-    cdef Relation there
+    cdef Fact there
     cdef Mode mode
     for number in range(first_mode_of(explainer, relation.activity), first_mode_of(explainer, relation.activity + 1)):
         mode = mode_at(explainer, number)
@@ -106,7 +105,7 @@ cdef inline bint rest_on_machines(Explainer* explainer, Fact relation, Py_ssize_
             other = mode_on(explainer.network, relation.value, mode.machine)
         if other != NOTHING:
             apart = cheaper(explainer, seek_off(explainer, number, moment), seek_off(explainer, other, moment))
-            there = Relation(mode.number, mode_at(explainer, other).number, relation.kind == SAME_BATCH)
+            there = fact_of(relation.kind, mode.number, mode_at(explainer, other).number)
             if not (rest_on(explainer, apart) or rest_on_relation(explainer, mode.machine, there, moment)):
                 return give_up(explainer, mark)
     return True

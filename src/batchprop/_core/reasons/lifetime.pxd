@@ -38,6 +38,7 @@ from batchprop._core.network.state cimport OPEN, Mode
 from batchprop._core.reasons.history cimport add_relation_step, catch_up, make_room_for_steps
 from batchprop._core.reasons.state cimport (
     NO_STEP,
+    TRACKS,
     Explainer,
     Seating,
     Track,
@@ -114,7 +115,7 @@ cdef inline Outcome load_base(Explainer* explainer, const Handle* handle) noexce
     cdef Pool* pool = &explainer.pool
     for i in range(engine_count(base)):
         most = max(most, base_store(explainer, i).count)
-    explainer.tracks = <Track*>take_raw(pool, FACT_KINDS * owner_of(explainer, modes), sizeof(Track))
+    explainer.tracks = <Track*>take_raw(pool, TRACKS * owner_of(explainer, modes), sizeof(Track))
     explainer.newest = <int*>take_raw(pool, activity_count(base), sizeof(int))
     explainer.witnesses = <Witness*>take(pool, modes, sizeof(Witness))
     explainer.seatings = <Seating*>take(pool, modes, sizeof(Seating))
@@ -136,7 +137,7 @@ cdef inline Outcome load_base(Explainer* explainer, const Handle* handle) noexce
 
 cdef inline void start_tracks(Explainer* explainer, Py_ssize_t owner, Bounds bounds, int presence) noexcept nogil:
     cdef int kind
-    for kind in range(FACT_KINDS):
+    for kind in range(TRACKS):
         track_of(explainer, owner, kind)[0] = Track(bound_at(&bounds, kind) if is_bound(kind) else 0, NO_STEP, NO_STEP)
     track_of(explainer, owner, IS_PRESENT).base = presence & PRESENT != 0
     track_of(explainer, owner, IS_ABSENT).base = presence & ABSENT != 0

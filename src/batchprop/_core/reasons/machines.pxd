@@ -3,7 +3,7 @@
 They are tried on single activities first, which takes fewer relations, and then on those that must share a batch as one.
 """
 
-from batchprop._core.basics.facts cimport Fact
+from batchprop._core.basics.facts cimport PRECEDENCE, SAME_BATCH, Fact
 from batchprop._core.basics.ledger cimport BY_BATCH_MATES, BY_NOT_AFTER, BY_NOT_LAST
 from batchprop._core.reasons.relations cimport gather_ring, gather_rings, place_others
 from batchprop._core.reasons.staging cimport (
@@ -19,9 +19,8 @@ from batchprop._core.reasons.state cimport Explainer
 from batchprop._core.rules.reasons.batch_mates cimport lacks_mate
 from batchprop._core.rules.reasons.composition cimport cannot_join_run
 from batchprop._core.rules.reasons.edge_finding cimport is_overloaded, is_pushed_past_edge
-from batchprop._core.rules.reasons.pairs cimport comes_before, has_no_place, is_blocked, shares_batch
+from batchprop._core.rules.reasons.pairs cimport comes_before, comes_no_later, has_no_place, is_blocked, shares_batch
 from batchprop._core.rules.reasons.precedence_sweep cimport is_crowded_out
-from batchprop._core.store.store cimport Relation
 from batchprop._core.view.scene cimport ALONGSIDE, NO_SEAT, Scene, face, is_placed, need_to_run
 
 cdef enum:
@@ -83,19 +82,20 @@ cdef inline bint is_refuted(Scene* scene, Fact broken) noexcept nogil:
 
 
 cdef inline bint rest_on_relation(
-    Explainer* explainer, Py_ssize_t machine, Relation relation, Py_ssize_t moment
+    Explainer* explainer, Py_ssize_t machine, Fact relation, Py_ssize_t moment
 ) noexcept nogil:
     """That it holds if both run there. It has their numbers on the machine."""
     cdef Scene* scene = &explainer.scene
-    cdef Py_ssize_t first = relation.first
+    cdef Py_ssize_t first = relation.activity
     cdef bint found
-    if first == relation.second or not open_scene(explainer, machine, relation.second, moment):
-        return first == relation.second and relation.same_batch
+    if first == relation.value or not open_scene(explainer, machine, relation.value, moment):
+        return first == relation.value and relation.kind != PRECEDENCE
     suppose_to_run(explainer, first)
     place_others(explainer)
-    found = shares_batch(scene, first) if relation.same_batch else comes_before(scene, first, True)
-    if not found and not relation.same_batch:
-        found = comes_before_in_rings(explainer, first)
+    if relation.kind == PRECEDENCE:
+        found = comes_before(scene, first, True) or comes_before_in_rings(explainer, first)
+    else:
+        found = shares_batch(scene, first) if relation.kind == SAME_BATCH else comes_no_later(scene, first, True)
     found = found and rest_on_premises(explainer, first)
     forget_witness(explainer, first)
     close_scene(explainer)

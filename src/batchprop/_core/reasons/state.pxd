@@ -8,7 +8,7 @@ derived the older ones that support it, until only told ones are left.
 
 from libc.stdint cimport int64_t, uint64_t
 
-from batchprop._core.basics.facts cimport FACT_KINDS, PRECEDENCE, SAME_BATCH, Fact
+from batchprop._core.basics.facts cimport PRECEDENCE, SAME_BATCH, Fact
 from batchprop._core.basics.journal cimport MAX_ENTRIES
 from batchprop._core.basics.memory cimport Pool, grow
 from batchprop._core.basics.times cimport Time
@@ -25,6 +25,7 @@ cdef enum:
 cdef enum:
     AS_FIRST = PRECEDENCE  # the tracks of an activity's relations
     AS_SECOND = SAME_BATCH
+    TRACKS = 8
 
 # How hard a reason is worked on.
 cdef enum:
@@ -79,7 +80,7 @@ cdef struct Explainer:
     Handle base  # propagated
     bint base_fails
     const NetworkState* network  # of the base, or NULL
-    Track* tracks  # FACT_KINDS for each owner
+    Track* tracks  # TRACKS for each owner
     int* newest  # step, by activity
     Step* steps
     Py_ssize_t step_count
@@ -107,7 +108,7 @@ cdef struct Explainer:
 
 
 cdef inline Track* track_of(const Explainer* explainer, Py_ssize_t owner, int kind) noexcept nogil:
-    return &explainer.tracks[FACT_KINDS * owner + kind]
+    return &explainer.tracks[TRACKS * owner + kind]
 
 
 cdef inline Py_ssize_t owner_of(const Explainer* explainer, Py_ssize_t mode) noexcept nogil:

@@ -1,5 +1,6 @@
 """Which activity is known to precede which: by the added relations, or by the windows."""
 
+from batchprop._core.basics.facts cimport NO_LATER, PRECEDENCE, Fact
 from batchprop._core.basics.times cimport Time
 from batchprop._core.machine.bounds cimport Bounds
 from batchprop._core.machine.machine cimport least_gap
@@ -57,11 +58,13 @@ cdef inline bint has_no_time_before(
     return first.earliest_end + between > second.latest_start
 
 
-cdef inline bint keeps_relation(const Store* store, Relation relation, Bounds first, Bounds second) noexcept nogil:
+cdef inline bint keeps_relation(const Store* store, Fact relation, Bounds first, Bounds second) noexcept nogil:
     """Whether it is sure to hold if both run here, within these working bounds."""
-    cdef Py_ssize_t i = relation.first, j = relation.second
-    if not relation.same_batch:
+    cdef Py_ssize_t i = relation.activity, j = relation.value
+    if relation.kind == PRECEDENCE:
         return comes_earlier(store, i, j, first, second)
+    if relation.kind == NO_LATER:
+        return has_no_time_before(store, j, i, second, first)
     return store.activities[i].batch.leader == store.activities[j].batch.leader or (
         store.activities[i].family == store.activities[j].family and store.machine.traits.batching
         and has_no_time_before(store, i, j, first, second) and has_no_time_before(store, j, i, second, first)
