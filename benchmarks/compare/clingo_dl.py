@@ -112,11 +112,11 @@ def batch_machines(jobs, step):
             yield Resource(**given, deadline=deadline), not below
 
 
-def drawn_ovens(count):
+def drawn_ovens(count, slack):
     for seed in range(18):
         source = machine("batch", count, seed)
-        oven = source.resource(source.windows_from_zero(20 + 10 * (seed % 2)))
-        if (best := solve(oven, time_limit=LIMIT)).status is SolveStatus.OPTIMAL:
+        oven = source.resource(source.windows_from_zero(slack))
+        if (best := solve(oven, time_limit=3)).status is SolveStatus.OPTIMAL:
             yield from ((limited(oven, [best.objective - below] * count), not below) for below in (0, 1))
 
 
@@ -150,8 +150,8 @@ def row_of(label, problems):
 
 
 def beside_clingo_dl():
-    rows = [row_of(f"`batch-lateness`, {jobs} jobs", batch_machines(jobs, step)) for jobs, step in ((10, 1), (20, 2))]
-    rows += [row_of(f"drawn ovens, {count} activities", drawn_ovens(count)) for count in (30, 60)]
+    rows = [row_of(f"`batch-lateness`, {jobs} jobs", batch_machines(jobs, step)) for jobs, step in ((10, 1), (20, 4))]
+    rows += [row_of("ovens of {}, slack {}".format(*it), drawn_ovens(*it)) for it in ((30, 30), (60, 45), (20, 80))]
     rows.append(row_of("job shops, 10 x 10", job_shops()))
     header = ["set", "questions", "`--propagate`", "answered", "conflicts", "time"]
     return table([*header, "fewer conflicts by", "sooner by", "at least"], rows)

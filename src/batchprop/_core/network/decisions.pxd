@@ -2,7 +2,7 @@
 
 from batchprop._core.basics.facts cimport DEADLINE, EARLIEST_END, LATEST_START, RELEASE
 from batchprop._core.basics.queue cimport enqueue
-from batchprop._core.basics.times cimport MAX_TIME, UNBOUNDED
+from batchprop._core.basics.times cimport MAX_TIME, UNBOUNDED, Time
 from batchprop._core.machine.bounds cimport Bounds, common, differ, inward
 from batchprop._core.network.state cimport (
     FORBIDDEN,
@@ -25,10 +25,12 @@ cdef inline ShopActivity* edit_decided(NetworkState* network, Py_ssize_t i) noex
 
 
 cdef inline void tighten_activity(NetworkState* network, Py_ssize_t i, Bounds bounds) noexcept nogil:
+    cdef Time event
     bounds = common(bounds, network.activities[i].given)
     if differ(bounds, network.activities[i].given):
         edit_decided(network, i).given = bounds
-        network.horizon = max(network.horizon, max(bounds.release, bounds.earliest_end) + network.routing.work)
+        event = max(bounds.release, bounds.earliest_end)
+        network.level.horizon = max(network.level.horizon, event + network.routing.work)
         put_activity_bounds(&network.activities[i], common(bounds, bounds_at(&network.activities[i])))
 
 

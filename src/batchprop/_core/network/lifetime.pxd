@@ -65,7 +65,7 @@ cdef inline bint copy_network(NetworkState* network, const NetworkState* source,
     memcpy(network.modes, source.modes, source.mode_count * sizeof(Mode))
     memcpy(network.graph.first_edge, source.graph.first_edge, 4 * source.count * sizeof(int))
     copy_queue(&network.pending, &source.pending)
-    network.horizon, network.level, network.trail.epoch = source.horizon, source.level, source.trail.epoch
+    network.level, network.trail.epoch = source.level, source.trail.epoch
     if not with_levels:
         network.level.activities = network.level.modes = network.level.machines = 0
     for i in range(source.machine_count):

@@ -69,7 +69,7 @@ cdef inline void put_bound(
 cdef inline bint is_spent(const NetworkState* network, const ShopActivity* activity) noexcept nogil:
     return (
         (activity.bound[RELEASE] > -activity.bound[LATEST_START])
-        | (activity.bound[EARLIEST_END] > min(-activity.bound[DEADLINE], network.horizon))
+        | (activity.bound[EARLIEST_END] > min(-activity.bound[DEADLINE], network.level.horizon))
     )
 
 

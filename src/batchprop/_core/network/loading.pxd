@@ -83,7 +83,7 @@ cdef inline Outcome fill_network(NetworkState* network, const ShopSpec* spec, Sh
         store_of(network, machine).ledger.machine = machine
         routing.shifts += store_of(network, machine).calendar.real.count
     routing.work = work_of_shop(spec, setups).exactly
-    network.horizon, network.level.settled = last_event(spec) + routing.work, UNSETTLED
+    network.level.horizon, network.level.settled = last_event(spec) + routing.work, UNSETTLED
     describe_shop_activities(network, &spec.activities)
     describe_links(network, spec)
     return NO_MEMORY if network.exhausted else UNCHANGED

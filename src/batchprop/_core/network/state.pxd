@@ -80,6 +80,7 @@ cdef struct NetworkLevel:
     Py_ssize_t machines
     Py_ssize_t edges
     Py_ssize_t relations
+    Time horizon  # if there is a schedule, there is one that ends by then
     int settled  # as for one machine
     bint failed
 
@@ -130,7 +131,6 @@ cdef struct NetworkState:
     LinkGraph graph
     Relation* relations  # as the caller gave them; the level has their number
     Py_ssize_t relation_capacity
-    Time horizon  # if there is a schedule, there is one that ends by then
     NetworkLevel level
     NetworkTrail trail
     Queue pending  # activities that the caller has changed

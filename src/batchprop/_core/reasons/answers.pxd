@@ -8,10 +8,11 @@ from batchprop._core.handle.findings cimport list_findings
 from batchprop._core.handle.handle cimport Handle
 from batchprop._core.handle.lifetime cimport unload
 from batchprop._core.handle.reading cimport holds
-from batchprop._core.reasons.direct cimport keep_told, rest_on_earliest, rest_on_failure, unfold
+from batchprop._core.reasons.direct cimport rest_on_earliest, rest_on_failure
 from batchprop._core.reasons.lifetime cimport clone_base, drop_explainer, listen_like, prepare
 from batchprop._core.reasons.replay cimport Replay, drop_needless, pick_needed, suffice, weaken
 from batchprop._core.reasons.state cimport MINIMAL, NO_MOMENT, WEAK, Explainer, Grounds
+from batchprop._core.reasons.unfolding cimport keep_told, unfold
 
 
 cdef inline Outcome explain(Handle* handle, Fact question, int effort) noexcept nogil:

@@ -1,9 +1,5 @@
-"""The direct way to a reason: supports for the question, and then for each derived step that they lead to."""
+"""Finds the supports of a question, and of a derived step."""
 
-from libc.stdint cimport uint64_t
-
-from batchprop._core.basics.bits cimport highest_in
-from batchprop._core.basics.closure cimport set_bit
 from batchprop._core.basics.facts cimport (
     ANYWHERE,
     DEADLINE,
@@ -14,12 +10,9 @@ from batchprop._core.basics.facts cimport (
     Fact,
     fact_of,
     is_bound,
-    is_relation,
 )
 from batchprop._core.basics.journal cimport CALLED, FAILURE, TOLD, Journal
-from batchprop._core.basics.outcome cimport INTERRUPTED, NO_REASON, UNCHANGED, Outcome
-from batchprop._core.basics.pulse cimport interrupted
-from batchprop._core.basics.times cimport MAX_TIME, Time
+from batchprop._core.basics.times cimport Time
 from batchprop._core.network.state cimport NOTHING, Edge, LinkGraph, Mode, mode_on
 from batchprop._core.reasons.machines cimport NO_BOUND, rest_on_refutation, rest_on_relation
 from batchprop._core.reasons.relations cimport older_relation
@@ -32,7 +25,6 @@ from batchprop._core.reasons.state cimport (
     Step,
     Support,
     Supports,
-    add_ground,
     first_mode_of,
     mode_at,
     owner_of,
@@ -42,7 +34,6 @@ from batchprop._core.reasons.supports cimport (
     cheaper,
     give_up,
     is_found,
-    is_marked,
     rest_on,
     rest_on_no_other,
     rest_on_running,
@@ -224,49 +215,3 @@ cdef inline bint rest_on_misfit(Explainer* explainer, Py_ssize_t step, Py_ssize_
         if rest_on_running(explainer, mode, moment):
             return rest_on_mode(explainer, mode, fact_of(IS_ABSENT, i, 0), moment) or give_up(explainer, mark)
     return False
-
-
-cdef inline Outcome unfold(Explainer* explainer, Py_ssize_t moment) noexcept nogil:
-    """From the supports in hand to told facts, which it adds to the grounds. NO_REASON if some step is beyond it."""
-    cdef Py_ssize_t number, word = moment >> 6
-    cdef Outcome outcome = UNCHANGED
-    mark_supports(explainer)
-    while word >= 0:
-        if explainer.marks[word] == 0:
-            word -= 1
-            continue
-        number = 64 * word + highest_in(explainer.marks[word])
-        explainer.marks[word] ^= <uint64_t>1 << (number & 63)
-        if explainer.steps[number].fact.source == TOLD:
-            keep_told(explainer, number)
-        elif outcome != UNCHANGED:
-            continue
-        elif not rest_on_step(explainer, number):
-            outcome = NO_REASON
-        elif interrupted(explainer.scene.pulse, 16):
-            outcome = INTERRUPTED
-        mark_supports(explainer)
-    return outcome
-
-
-cdef inline void mark_supports(Explainer* explainer) noexcept nogil:
-    cdef Support support
-    cdef Step* step
-    cdef Py_ssize_t i
-    for i in range(explainer.supports.count):
-        support = explainer.supports.all[i]
-        step = &explainer.steps[support.step]
-        step.needed = max(step.needed, support.value) if is_marked(explainer, support.step) else support.value
-        set_bit(explainer.marks, support.step)
-    explainer.supports.count = 0
-
-
-cdef inline void keep_told(Explainer* explainer, Py_ssize_t number) noexcept nogil:
-    """A bound is kept as weak as will do."""
-    cdef const Step* step = &explainer.steps[number]
-    cdef Fact fact = step.fact
-    if is_bound(fact.kind):
-        fact.value = max(step.needed, -MAX_TIME)
-    elif not is_relation(fact.kind):
-        fact.value = 0
-    add_ground(explainer, fact, step.entry)

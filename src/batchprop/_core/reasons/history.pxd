@@ -6,7 +6,7 @@ from libc.string cimport memset
 from batchprop._core.basics.facts cimport ANYWHERE, FACT_KINDS, IS_ABSENT, IS_PRESENT, Fact, is_bound, is_relation
 from batchprop._core.basics.journal cimport FOUND_IN_CALL, FROM_CLOCKS, FROM_OWN_BOUNDS, TOLD, Journal, outermost
 from batchprop._core.basics.memory cimport grow
-from batchprop._core.basics.times cimport Time
+from batchprop._core.basics.times cimport LONG_AGO, Time
 from batchprop._core.machine.bounds cimport Bounds, bound_at, only_bound
 from batchprop._core.machine.calendar cimport NO_BREAKS
 from batchprop._core.network.state cimport NOTHING, Mode, mode_on
@@ -93,7 +93,7 @@ cdef inline Time by_other_clock(Store* store, Fact bound, bint to_real) noexcept
 cdef inline Step* new_step(Explainer* explainer, Fact fact, Py_ssize_t owner, Py_ssize_t entry) noexcept nogil:
     cdef Py_ssize_t number = explainer.step_count
     cdef Step* step = &explainer.steps[number]
-    step.fact, step.owner, step.entry = fact, owner, entry
+    step.fact, step.owner, step.entry, step.recalled_for = fact, owner, entry, LONG_AGO
     step.last_told = number if fact.source == TOLD else (step - 1).last_told if number else NO_STEP
     explainer.step_count += 1
     return step

@@ -79,6 +79,7 @@ cdef inline void drop_explainer(Handle* handle) noexcept nogil:
         free(explainer.marks)
         free(explainer.scene.premises)
         free(explainer.supports.all)
+        free(explainer.memory.all)
         free(explainer.grounds.all)
         drain(&explainer.pool)
         free(explainer)

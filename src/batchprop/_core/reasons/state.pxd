@@ -42,6 +42,9 @@ cdef struct Step:
     int previous_told  # there; for a relation, the previous one of its second activity
     int previous_of_activity
     int last_told  # of all steps up to this one
+    int recalled_from  # its supports in `memory`, for so much of its value
+    int recalled_to
+    Time recalled_for  # LONG_AGO if there are none
 
 # The steps of one owner and kind, as lists from the newest back. Their values rise.
 cdef struct Track:
@@ -101,6 +104,7 @@ cdef struct Explainer:
     bint with_rings
 
     Supports supports  # of the step in hand
+    Supports memory  # of steps that were explained before, since one propagation's reasons have much in common
     Grounds grounds  # the answer
     bint exhausted
     int64_t replays  # reasons that took that way

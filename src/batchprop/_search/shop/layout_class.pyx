@@ -67,7 +67,7 @@ cdef class Layout:
                 prices=checked_numbers(prices, (len(setups), families)) + families,
             )
             shop.batching |= store.machine.traits.batching
-        shop.horizon, shop.random, shop.pulse = state.horizon, seed, &state.pulse
+        shop.horizon, shop.random, shop.pulse = state.level.horizon, seed, &state.pulse
         shop.price_of_makespan, shop.price_of_lateness, shop.price_of_length = tables.prices
         shop.has_sums, shop.prices_activities = tables.has_sums, tables.prices_activities
         shop.prices_batches, shop.keeps_due_order = tables.prices_batches, tables.keeps_due_order
