@@ -13,7 +13,7 @@ from tests.support.instances import ROOT
 
 PACKAGE = ROOT / "src" / "batchprop"
 DISPATCHER = "_core/engine/dispatcher.pxd"
-CORE = ["basics", "machine", "store", "view", "rules", "engine", "network", "entries"]
+CORE = ["basics", "machine", "store", "view", "rules", "engine", "network", "handle", "reasons", "entries"]
 
 
 def without_prose(path):
@@ -64,7 +64,9 @@ def test_a_rule_knows_no_fast_path_and_writes_only_through_its_view():
 
 
 def test_only_the_dispatcher_starts_a_rule():
-    users = {name for name in CODE for used in cimports(name) if re.match(r"_core/rules/(?!scratch|diagram)", used)}
+    users = {
+        name for name in CODE for used in cimports(name) if re.match(r"_core/rules/(?!scratch|diagram|reasons)", used)
+    }
     outside = {name for name in users if not name.startswith("_core/rules/")}
     assert outside == {DISPATCHER, "_core/engine/short_fixpoint.pxd"}
 

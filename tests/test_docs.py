@@ -10,6 +10,7 @@ import pytest
 from batchprop import Resource, read
 from batchprop.cli import main
 from tests.hosts.drivers import CpSat
+from tests.hosts.learners import Clingo, Pysat
 from tests.support import programs
 from tests.support.extensions import build
 from tests.support.instances import ROOT
@@ -31,6 +32,8 @@ def beside_the_examples(tmp_path, monkeypatch):
 def test_python(page):
     if page == "embedding.md":
         CpSat()  # skips without that host
+    if page == "reasons.md":
+        Clingo(0), Pysat(0)
     failed, tried = doctest.testfile(str(PAGES[page]), module_relative=False, encoding="utf-8")
     assert tried and not failed
 

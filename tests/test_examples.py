@@ -4,7 +4,9 @@ import sys
 
 import pytest
 
+from batchprop import read, solve
 from tests.hosts.drivers import Choco, CpSat
+from tests.hosts.learners import Clingo, Pysat
 from tests.support.instances import ROOT, shared
 
 
@@ -34,3 +36,9 @@ def test_the_search_proves_a_published_optimum():
 def test_the_two_stage_shop(Host):
     Host()
     assert last_numbers("two_stage_shop.py", Host.__name__.lower())[-1] == 65
+
+
+def test_the_hosts_that_learn():
+    Clingo(0), Pysat(0)
+    assert last_numbers("learning_in_clingo.py") == [solve(read(ROOT / "examples/oven.json")).objective]
+    assert last_numbers("learning_in_pysat.py") == [31]

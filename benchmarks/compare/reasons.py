@@ -4,26 +4,24 @@ import copy
 import random
 import statistics
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from batchprop import Fact, Shop, read_shop
 from batchprop._engine import native
-from batchprop._model.facts import KINDS
 from benchmarks.compare import public_data
 from benchmarks.compare.report import duration, table
 from benchmarks.suite.instances import machine
+from tests.library import wire
 from tests.support.extensions import build
 
 STEPS, SIZED = 600, 10  # for each problem; and every how many reasons one is also made minimal
 
 
 def numbers_of(problem, fact):
-    if fact is None:
-        return -1, 0, 0
-    value = [it.name for it in problem.machines].index(fact.value) if isinstance(fact.value, str) else fact.value
-    return KINDS.index(fact.kind), fact.activity, value or 0
+    return (-1, 0, 0) if fact is None else wire.of_fact(problem, fact)
 
 
 def halving(rng, problem):
@@ -55,7 +53,7 @@ def ordering(rng, problem):
 
 
 def dives(timed, problem, decide, rng):
-    """After each step, the reason for its failure or for one thing that it has found. A twin that never asks is timed."""
+    """After each step, the reason for its failure or for one thing that it has found. A silent twin is timed."""
     problem.propagate()
     silent, depth = copy.copy(problem), 0
     for number in range(STEPS):
@@ -68,7 +66,13 @@ def dives(timed, problem, decide, rng):
                 size, seconds = timed.reason(problem, *numbers_of(problem, question))
                 assert size >= 0
                 replayed = native.replays(problem) > replays
-                yield step, seconds, replayed, size, None if number % SIZED else len(problem.reason(question, minimal=True))
+                yield (
+                    step,
+                    seconds,
+                    replayed,
+                    size,
+                    None if number % SIZED else len(problem.reason(question, minimal=True)),
+                )
         for _ in range(0 if alive else depth):
             problem.pop()
             silent.pop()
@@ -94,18 +98,19 @@ def public_ovens():
     return (read_shop(public_data.folder("ovens") / it["instance"]) for it in rows[::3])
 
 
-def row_of(timed, label, problems, decide):
+def measured(timed, problems, decide):
     rng = random.Random(0)
-    found = [it for problem in problems for it in dives(timed, problem, decide, rng)]
+    return [it for problem in problems for it in dives(timed, problem, decide, rng)]
+
+
+def row_of(labels, found):
     steps, reasons, replayed, sizes, _ = zip(*found, strict=True)
     quick, least = map(sum, zip(*(it[3:] for it in found if it[4] is not None), strict=True))
-    ratios = np.divide(reasons, steps)
     return [
-        label,
-        "bounds" if decide is halving else "relations",
+        *labels,
         duration(statistics.median(steps)),
         duration(statistics.median(reasons)),
-        *(f"{it:.2f}" for it in (np.median(ratios), sum(reasons) / sum(steps))),
+        *(f"{it:.2f}" for it in (np.median(np.divide(reasons, steps)), sum(reasons) / sum(steps))),
         f"{np.mean(replayed):.1%}",
         f"{np.mean(sizes):.1f}",
         f"{quick / least:.2f}",
@@ -115,9 +120,14 @@ def row_of(timed, label, problems, decide):
 def reason_cost():
     with tempfile.TemporaryDirectory() as folder:
         timed = build(Path(__file__).with_name("reason_loop.pyx"), Path(folder))
-    rows = [row_of(timed, "6 public job shops", job_shops(), decide) for decide in (halving, ordering)]
-    for shape in ("narrow", "mixed"):
-        rows += [row_of(timed, f"6 drawn ovens, {shape}", drawn_ovens(shape), it) for it in (halving, ordering)]
-    rows.append(row_of(timed, "7 public ovens", public_ovens(), halving))
+    sets = {"6 public job shops": job_shops}
+    sets |= {f"6 drawn ovens, {shape}": partial(drawn_ovens, shape) for shape in ("narrow", "mixed")}
+    found = {
+        (label, decisions): measured(timed, problems(), decide)
+        for label, problems in sets.items()
+        for decisions, decide in (("bounds", halving), ("relations", ordering))
+    }
+    found["7 public ovens", "machines, bounds"] = measured(timed, public_ovens(), halving)
+    found["all", ""] = [it for part in found.values() for it in part]
     header = ["on", "decisions", "step", "reason", "reason over step: median", "in total", "by replay", "facts"]
-    return table([*header, "over `minimal`"], rows)
+    return table([*header, "over `minimal`"], [row_of(*it) for it in found.items()])

@@ -1,5 +1,3 @@
-import signal
-import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -22,20 +20,6 @@ def slow_oven(count):
     )  # fmt: skip
     use_fast_paths(oven, 0)
     return oven
-
-
-@pytest.fixture
-def ctrl_c():
-    """Call it to have a handler run soon; by default one that raises KeyboardInterrupt."""
-    if sys.platform == "win32":
-        pytest.skip("needs setitimer")
-
-    def arm(handler=signal.default_int_handler):
-        signal.signal(signal.SIGVTALRM, handler)
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0.05)
-
-    yield arm
-    signal.setitimer(signal.ITIMER_VIRTUAL, 0)
 
 
 def test_ctrl_c_stops_a_propagation_and_leaves_the_resource_as_it_was(ctrl_c):

@@ -31,10 +31,14 @@ def closed_case(rng, kind):
 
 def assert_agrees(solution, truths, facts, model):
     runs = solution.starts != NEVER
-    machines = [0] * len(runs) if solution.machines is None else [it and truths.machines.index(it) for it in solution.machines]
+    machines = (
+        [0] * len(runs) if solution.machines is None else [it and truths.machines.index(it) for it in solution.machines]
+    )
     rows = np.ones(len(truths.rows), bool)
     for column, values in (START, solution.starts), (END, solution.ends), (MACHINE, machines):
-        rows &= (truths.rows[:, column] == [value if on else NOWHERE for value, on in zip(values, runs)]).all(axis=1)
+        rows &= (
+            truths.rows[:, column] == [value if on else NOWHERE for value, on in zip(values, runs, strict=True)]
+        ).all(axis=1)
     for first, *others in solution.batches:
         rows &= (truths.rows[:, BATCH, others] == truths.rows[:, BATCH, [first]]).all(axis=1)
     for fact, value in zip(facts, model, strict=True):

@@ -7,11 +7,14 @@
 #include <sstream>
 #include <string>
 #include <thread>
+#include <utility>
 
 #include "wire.hh"
 
 static const batchprop_api *api = batchprop_library();
 static batchprop_resource *handle;
+static std::string listed;  // the facts that the call has given
+static bool has_asked;      // from then on, a call may do without some memory
 
 static void require(bool holds, const char *what) {
     if (!holds) std::cerr << "failed: " << what << std::endl, std::abort();
@@ -53,7 +56,7 @@ static int64_t call(const std::function<int64_t()> &function) {
         until_failure = k, in_call = true;
         int64_t result = function();
         in_call = false;
-        if (until_failure >= 0) return result;
+        if (until_failure >= 0 || (has_asked && result != BATCHPROP_NO_MEMORY)) return result;
         require(result == BATCHPROP_NO_MEMORY, "a failed allocation gives NO_MEMORY");
         require(state() == before, "an error changes nothing");
     }
@@ -68,7 +71,19 @@ static int64_t make(const std::function<int(batchprop_resource **)> &maker) {
     int64_t result = call([&] { return maker(&made); });
     require((made == nullptr) == (result < 0), "a handle or an error");
     if (made) require(call([&] { return api->destroy(handle); }) == BATCHPROP_OK, "destroy"), handle = made;
+    has_asked = false;
     return result;
+}
+
+static int64_t list(const std::function<int64_t(const batchprop_fact **)> &lister, bool asks = false) {
+    const batchprop_fact *facts;
+    has_asked |= asks;
+    int64_t count = call([&] { return lister(&facts); });
+    std::ostringstream out;
+    for (int64_t k = 0; k < count; k++)
+        out << (k ? ",[" : "[") << facts[k].kind << ',' << facts[k].activity << ',' << facts[k].value << ']';
+    listed = out.str();
+    return count;
 }
 
 // Returns how many of the clones went wrong.
@@ -99,7 +114,15 @@ static int64_t obey(const std::string &word, batchprop_message &why) {
     }
     if (word == "clone") return make([](auto made) { return api->clone(handle, made); });
     if (word == "push" || word == "pop") return call([&] { return (word == "push" ? api->push : api->pop)(handle); });
+    if (word == "derived") return list([](auto facts) { return api->derived(handle, facts); });
     int64_t i = number();
+    if (word == "why_failed") return list([&](auto facts) { return api->reason(handle, nullptr, int(i), facts); }, true);
+    if (word == "tell" || word == "holds" || word == "watch" || word == "reason") {
+        batchprop_fact fact{i, number(), number()};
+        if (word == "reason") return list([&](auto facts) { return api->reason(handle, &fact, 0, facts); }, true);
+        if (word == "watch") return call([&] { return api->watch(handle, &fact, 1); });
+        return call([&] { return (word == "tell" ? api->tell : api->holds)(handle, &fact); });
+    }
     if (word == "clone_in_threads") return clone_in_threads(i);
     if (word == "propagate") return call([&] { return api->propagate(handle, int(i)); });
     if (word == "set_present") return call([&] { return api->set_present(handle, i); });
@@ -121,7 +144,7 @@ int main() {
         std::cout << "{\"result\":" << obey(word, why) << ",\"why\":\"" << why.text << "\",\"state\":" << state();
         const batchprop_bound_change *changes;
         int64_t count = word == "propagate" ? api->bound_changes(handle, &changes) : 0;
-        std::cout << ",\"moved\":[";
+        std::cout << ",\"facts\":[" << std::exchange(listed, "") << "],\"moved\":[";
         for (int64_t k = 0; k < count; k++)
             std::cout << (k ? ",[" : "[") << changes[k].activity << ',' << changes[k].moved << ']';
         std::cout << "]}\n";

@@ -13,7 +13,7 @@ from batchprop._engine import native
 from tests.support import programs
 from tests.support.instances import seeds
 
-BAD_INDEX, BAD_VALUE, NO_LEVEL, BUSY, WRONG_KIND, NOT_OWNED = range(-4, -10, -1)
+BAD_INDEX, BAD_VALUE, NO_LEVEL, BUSY, WRONG_KIND, NOT_OWNED, NO_REASON, NEVER_MEET = range(-4, -12, -1)
 HEADER = Path(batchprop.get_include(), "batchprop_api.h").read_text()
 CALLS = re.findall(r"^    \w[^(;]*\(\*(\w+)\)\(", HEADER, re.M)
 
@@ -167,7 +167,6 @@ def test_nothing_at_all(api):
 def test_each_kind_refuses_the_calls_of_the_other(api):
     one, several, times = oven(api), shop(api), (c_int64 * 2)()
     assert {api.assign(one, 0, 0), api.forbid(one, 0, 0), api.can_run_on(one, 0, 0), api.machine_count(one)} == {
-        api.add_precedence(several, 0, 1), api.add_same_batch(several, 0, 1), api.precedes(several, 0, 1),
         api.set_windows(several, times, times),
     } == {WRONG_KIND}  # fmt: skip
     assert {api.assign(several, 2, 0), api.forbid(several, 0, 2), api.can_run_on(several, 0, -1)} == {BAD_INDEX}
@@ -203,3 +202,29 @@ def test_a_handle_at_work_is_neither_cloned_nor_destroyed(api):
 
     assert (api.set_interrupt(handle, should_stop, None), api.propagate(handle, 63)) == (0, -1)
     assert (seen, api.destroy(handle)) == ([(BUSY, BUSY)], 0)
+
+
+def test_bad_facts_and_questions(api):
+    release, deadline, precedence, on = 0, 3, 6, 8
+    one, several, listed = oven(api), shop(api, mode_count=2, modes=[0, 0, 3, 1, 1, 4]), byref(c_void_p())
+    for handle, fact, code in [
+        (one, (10, 0, 0), BAD_VALUE),
+        (one, (-1, 0, 0), BAD_VALUE),
+        (one, (release, 2, 0), BAD_INDEX),
+        (one, (release, 0, NEVER), BAD_VALUE),
+        (one, (deadline, 0, -(2**63)), BAD_VALUE),
+        (one, (precedence, 0, 2**32), BAD_INDEX),
+        (one, (on, 0, 0), WRONG_KIND),
+        (several, (on, 0, 2), BAD_INDEX),
+        (several, (precedence, 0, 1), NEVER_MEET),
+    ]:
+        fact = (c_int64 * 3)(*fact)
+        codes = api.tell(handle, fact), api.holds(handle, fact), api.watch(handle, fact, 1)
+        assert {*codes, api.reason(handle, fact, 0, listed)} == {code}
+    later = (c_int64 * 3)(release, 0, 5)
+    assert {api.reason(one, later, 0, listed), api.reason(one, None, 0, listed)} == {NO_REASON}
+    assert {
+        api.tell(one, None), api.holds(None, later), api.watch(one, None, 1), api.watch(one, later, -1),
+        api.derived(one, None), api.reason(one, later, 0, None), api.reason(None, None, 0, listed),
+    } == {BAD_VALUE}  # fmt: skip
+    assert (api.destroy(one), api.destroy(several)) == (0, 0)

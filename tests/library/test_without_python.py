@@ -14,7 +14,9 @@ from tests.library import wire
 from tests.support import oracle, programs, shop_oracle
 from tests.support.instances import ROOT, bounds, draw, seeds
 from tests.support.machines import draw_machine
+from tests.support.searches import KINDS, draw_case, draw_fact
 from tests.support.shops import draw_decision, draw_shop
+from tests.support.truths import relations_of
 
 SOURCE = Path(__file__).with_name("interpreter.cpp")
 LOOSE = dict(zip(BOUNDS, [-(2**63), NEVER] * 2, strict=True))
@@ -172,10 +174,53 @@ def test_no_schedule_of_a_shop_is_lost(interpreter):
     assert kept > 500
 
 
+def asking(count):
+    """Each line, with its result and the facts that it lists."""
+    for rng in seeds(count):
+        case = draw_case(rng, rng.choice(KINDS), rng.choice([3, 6, 12]))
+        case.precedences = case.same_batch = case.decisions = []
+        problem = case.build()
+        yield (
+            ["shop", *wire.of_shop(case)] if isinstance(problem, Shop) else ["resource", *wire.of_machine(case)],
+            0,
+            [],
+        )
+
+        def listing(line, facts, problem=problem):
+            return line, len(facts), [wire.of_fact(problem, it) for it in facts]
+
+        problem.watch(watched := relations_of(problem)[:9])
+        yield from ((["watch", *wire.of_fact(problem, it)], 0, []) for it in watched)
+        for _ in range(6):
+            fact = draw_fact(rng, problem)
+            yield ["holds", *wire.of_fact(problem, fact)], problem.holds(fact), []
+            yield ["push"], problem.push() or 0, []
+            yield ["tell", *wire.of_fact(problem, fact)], problem.tell(fact) or 0, []
+            status = problem.propagate()
+            yield ["propagate", Filter.ALL.value], status.value, []
+            found = sorted(problem.derived())
+            yield listing(["derived"], found)
+            for it in rng.sample(found, min(len(found), rng.choice([0, 3]))):
+                yield listing(["reason", *wire.of_fact(problem, it)], problem.reason(it))
+            if not status:
+                yield listing(["why_failed", 1], problem.reason(minimal=True))
+                yield ["pop"], problem.pop() or 0, []
+
+
+def test_facts_and_reasons_are_those_of_python(interpreter):
+    script = list(asking(200))
+    for (line, result, facts), answer in zip(script, answers(interpreter, [it[0] for it in script]), strict=True):
+        assert (answer["result"], sorted(answer["facts"])) == (result, sorted(facts)), line
+    assert sum(len(facts) for line, _, facts in script if line[0] == "reason") > 200
+
+
 def test_any_allocation_may_fail(tmp_path):
     if programs.is_sanitized():
         pytest.skip("it replaces malloc, as the sanitizer does")
-    assert_as_in_python(programs.compiled(SOURCE, tmp_path, "-DSTARVE"), wandering(150))
+    starved, script = programs.compiled(SOURCE, tmp_path, "-DSTARVE"), list(asking(60))
+    assert_as_in_python(starved, wandering(150))
+    for (line, result, _), answer in zip(script, answers(starved, [it[0] for it in script]), strict=True):
+        assert answer["result"] >= 0 if line[0] in ("reason", "why_failed") else answer["result"] == result, line
 
 
 def test_threads_clone_one_handle_at_once(interpreter):

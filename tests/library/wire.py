@@ -1,6 +1,7 @@
 """Cases as the words that `wire.hh` reads. An array is its length and its entries, and -1 is a null pointer."""
 
 from batchprop import NEVER
+from batchprop._model.facts import KINDS
 from tests.support.machines import BREAK_RULES
 from tests.support.shops import FAMILIES
 
@@ -58,3 +59,8 @@ def of_shop(case):
 
 def text_of(lines):
     return "".join(" ".join(map(str, line)) + "\n" for line in lines)
+
+
+def of_fact(problem, fact):
+    value = [it.name for it in problem.machines].index(fact.value) if isinstance(fact.value, str) else fact.value
+    return [KINDS.index(fact.kind), fact.activity, value or 0]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from batchprop import NEVER, Fact
 from tests.support.instances import draw
 from tests.support.machines import draw_machine
-from tests.support.shops import draw_shop
+from tests.support.shops import draw_relations, draw_shop
 from tests.support.truths import BOUNDS, TooMany, Truths, choices_of, relations_of
 
 KINDS = ("plain", "paper", "real", "shop")
@@ -17,6 +17,7 @@ def draw_case(rng, kind, count):
         case = draw_shop(rng, count)
         last = rng.choice([12, 16, 24])
         case.activities = [replace(it, deadline=min(it.deadline or last, last)) for it in case.activities]
+        case.decisions = draw_relations(rng, case, rng.choice([0, 0, 0, 1]))
         return case
     slack = rng.choice([3, 5, 8])
     if kind == "real":
@@ -37,6 +38,12 @@ def case_with_truths(rng, kind):
                 return case, truths
         except TooMany:
             pass
+
+
+def relations_given_by(case):
+    if hasattr(case, "decisions"):
+        return {Fact(call.removeprefix("add_"), *pair) for call, pair, _ in case.decisions}
+    return {*(Fact.precedence(*it) for it in case.precedences), *(Fact.same_batch(*it) for it in case.same_batch)}
 
 
 def draw_fact(rng, problem):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from tests.support.oracle import Batch, end_of, has_time_for_setup, keeps_to_breaks
 
 FIRST, LAST = -7, 220  # no drawn shop needs more time
+RELATIONS = ("add_precedence", "add_same_batch")
 
 
 class Schedule(NamedTuple):
@@ -28,7 +29,7 @@ class Limits:
         self.choices = [m.name for m in case.machines if m.name in given.duration and given.size <= (m.capacity or 99)]
         self.choices += [None] * given.optional
         for method, (who, *machine), bounds in case.decisions:
-            if who in (i, given.name):
+            if who in (i, given.name) and method not in RELATIONS:
                 self.decide(method, machine, bounds)
 
     def decide(self, method, machine, bounds):
@@ -146,7 +147,17 @@ def plans(case, only=None, *, undecided_run=True):
         if only is None or list(machines) == list(only):
             on = ([i for i, name in enumerate(machines) if name == machine.name] for machine in case.machines)
             for chosen in product(*(sequences(case, *pair) for pair in zip(case.machines, on, strict=True))):
-                yield Plan(case, limits, list(machines), chosen)
+                if all(keeps_relations(case, sequence) for sequence in chosen):
+                    yield Plan(case, limits, list(machines), chosen)
+
+
+def keeps_relations(case, sequence):
+    place = {i: number for number, batch in enumerate(sequence) for i in batch.members}
+    return all(
+        place[pair[0]] < place[pair[1]] if method == "add_precedence" else place[pair[0]] == place[pair[1]]
+        for method, pair, _ in case.decisions
+        if method in RELATIONS and set(pair) <= place.keys()
+    )
 
 
 def is_schedule(case, starts, machines):

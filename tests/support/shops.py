@@ -92,6 +92,14 @@ def draw_decision(rng, case):
     return "tighten", (who,), {bound: activity.release + time}
 
 
+def draw_relations(rng, case, count):
+    """As decisions. There are fewer if too few activities have a machine in common."""
+    machines = list(map(set, map(Shop(case.machines, case.activities).machines_of, range(len(case)))))
+    pairs = [(i, j) for i, own in enumerate(machines) for j, other in enumerate(machines) if i != j and own & other]
+    methods = ["add_precedence", "add_precedence", "add_same_batch"]
+    return [(rng.choice(methods), pair, {}) for pair in rng.sample(pairs, min(count, len(pairs)))]
+
+
 def draw_objective(rng):
     if rng.random() < 0.5:
         return rng.choice(TERMS)

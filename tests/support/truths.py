@@ -55,7 +55,9 @@ def of_shop(case, last, most):
         slots, final = [], plan.latest() or plan.timed(last, -1)
         for machine, batch, before, _ in plan.slots:
             starts = range(first.starts[batch.members[0]], min(final.starts[batch.members[0]], last) + 1)
-            slots.append((machine, case.machines.index(machine), batch._replace(members=[*batch.members]), starts, before))
+            slots.append(
+                (machine, case.machines.index(machine), batch._replace(members=[*batch.members]), starts, before)
+            )
         rows = timings(slots, len(case), most)
         for i, j, least, greatest in plan.links:
             wait = rows[:, START, j] - rows[:, END, i]

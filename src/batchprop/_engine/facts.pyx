@@ -4,7 +4,7 @@ from cpython.object cimport PyObject_GenericSetAttr
 from libc.stdint cimport int64_t
 
 from batchprop._core.basics.facts cimport IS_ABSENT, IS_PRESENT, Fact, fact_of
-from batchprop._core.basics.journal cimport FAILURE, NO_ENTRY
+from batchprop._core.basics.journal cimport FAILURE, NO_ENTRY, Journal
 from batchprop._core.basics.outcome cimport (
     BAD_INDEX,
     BAD_VALUE,
@@ -77,12 +77,11 @@ cdef object python_fact(Propagator owner, Fact own):
 
 cdef list findings_of(Propagator owner):
     cdef Handle* handle = owner.acquire()
+    cdef const Journal* journal = &handle.journal
     cdef Py_ssize_t i
     try:
         owner.raise_for(UNCHANGED if list_findings(handle) else NO_MEMORY)
-        return [
-            python_fact(owner, handle.journal.entries[i]) for i in range(handle.journal.found_from, handle.journal.found_to)
-        ]
+        return [python_fact(owner, journal.entries[i]) for i in range(journal.found_from, journal.found_to)]
     finally:
         owner.done()
 

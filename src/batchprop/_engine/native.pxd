@@ -1,4 +1,4 @@
-"""The classes of the compiled module, and the calls by which a search or a host drives the core without compiling it again."""
+"""The classes of the compiled module, and the calls by which others drive the core without compiling it again."""
 
 from batchprop._core.basics.atomics cimport release_flag
 from batchprop._core.basics.facts cimport Fact
@@ -36,7 +36,13 @@ cdef bint core_list_findings(Handle* handle) noexcept nogil
 cdef bint core_follows(const Handle* handle, Fact fact) noexcept nogil
 cdef Outcome core_explain(Handle* handle, Fact question, int effort) noexcept nogil
 cdef Grounds core_grounds_of(const Handle* handle) noexcept nogil
+
 cdef Fact checked_fact(Propagator owner, object fact, bint to_tell) except *
+cdef int refuse_fact(Propagator owner, object fact, Outcome outcome) except -1
+cdef object python_fact(Propagator owner, Fact own)
+cdef list findings_of(Propagator owner)
+cdef int watch_facts(Propagator owner, object given) except -1
+cdef list reason_of(Propagator owner, object fact, bint minimal)
 
 
 cdef class Stoppable:

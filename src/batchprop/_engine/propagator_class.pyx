@@ -21,7 +21,15 @@ from batchprop._core.handle.reading cimport activity_count, holds, is_known_befo
 from batchprop._core.machine.bounds cimport Bounds
 from batchprop._core.machine.limits cimport MAX_RELATED
 from batchprop._core.store.store cimport ABSENT, PRESENT
-from batchprop._engine.native cimport Network, checked_fact
+from batchprop._engine.native cimport (
+    Network,
+    checked_fact,
+    findings_of,
+    python_fact,
+    reason_of,
+    refuse_fact,
+    watch_facts,
+)
 from batchprop._model.arrays cimport is_small_int, new_vector, numbers_in
 
 import operator

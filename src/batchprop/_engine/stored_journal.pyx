@@ -1,7 +1,7 @@
 """The journal and the watched relations as tables, for pickles.
 
-A row has a role, and then the kind, the activity and the value of a fact as the C table has them. The moves are left out,
-since the first question brings them back.
+A row has a role, and then the kind, the activity and the value of a fact as the C table has them. The moves are left
+out, since the first question brings them back.
 """
 
 cimport numpy as cnp
@@ -127,7 +127,10 @@ cdef Py_ssize_t restore_watches(Propagator owner, const StoredEntry* rows, Py_ss
     cdef bytearray room = bytearray((count - first) * sizeof(Fact))
     cdef Fact* watched = <Fact*><char*>room
     for i in range(first, count):
-        if check_fact(&owner.handle, rows[i].fact, False) != UNCHANGED or not PRECEDENCE <= rows[i].fact.kind <= SAME_BATCH:
+        if not (
+            PRECEDENCE <= rows[i].fact.kind <= SAME_BATCH
+            and check_fact(&owner.handle, rows[i].fact, False) == UNCHANGED
+        ):
             raise InputError("it watches what is no relation")
         watched[i - first] = imported_fact(rows[i].fact)
     owner.raise_for(UNCHANGED if start_watching(&owner.handle, watched, count - first) else NO_MEMORY)

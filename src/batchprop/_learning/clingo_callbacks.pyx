@@ -1,4 +1,4 @@
-"""A propagator in clingo's C interface. It runs without the GIL, and knows clingo only by the addresses that it is given.
+"""A propagator in clingo's C interface. It runs without the GIL, and knows clingo only by some addresses.
 
 clingo wants the clause for a literal at once, so each implied literal that is still open gets its reason.
 """
@@ -10,6 +10,7 @@ from batchprop._core.basics.pulse cimport interrupted
 from batchprop._core.handle.reading cimport pulse_of
 from batchprop._learning.follower cimport Follower, assign, follow, make_clause, retract
 from batchprop._learning.lexicon cimport NO_MEANING
+from batchprop._learning.native cimport Learner
 
 cdef extern from "<stdbool.h>":
     ctypedef bint Bool "bool"

@@ -42,8 +42,8 @@ class Encoding:
             elif fact.kind in ("present", "absent"):
                 self.presence(fact.activity)
             else:
-                there = self.places_of(fact.activity).get(fact.value, FALSE)
-                self.define(fact, there if fact.kind == "on" else -there)
+                sign = 1 if fact.kind == "on" else -1
+                self.define(fact, sign * self.places_of(fact.activity).get(fact.value, FALSE))
         self.chain_bounds()
 
     def meanings(self) -> list[tuple[Fact, int]]:
@@ -54,7 +54,8 @@ class Encoding:
             self.clauses.append([literal for literal in clause if literal != FALSE])
 
     def define(self, fact: Fact, literal: Literal) -> None:
-        if (known := self.literals.setdefault(fact, literal)) != literal:
+        self.literals.setdefault(fact, literal)
+        if (known := self.literals[fact]) != literal:
             self.add(known, -literal)
             self.add(-known, literal)
 

@@ -1,25 +1,21 @@
 """A follower with the problem that it owns."""
 
 from batchprop._core.basics.facts cimport NO_LATER, PRECEDENCE, Fact
-from batchprop._core.basics.memory cimport Pool, drain, take, take_raw
+from batchprop._core.basics.memory cimport drain, take, take_raw
 from batchprop._core.basics.order cimport Keyed
 from batchprop._core.basics.outcome cimport FAILED, NO_MEMORY, UNCHANGED, Outcome
 from batchprop._core.handle.reading cimport pulse_of
 from batchprop._engine.native cimport Propagator, Stoppable, checked_fact, core_start_watching
-from batchprop._learning.follower cimport Follower, Numbers, assign, follow, free_follower
+from batchprop._learning.follower cimport Numbers, assign, follow, free_follower
 from batchprop._learning.lexicon cimport NO_MEANING, Lexicon, Meaning, sort_meanings
 
 
 cdef class Learner(Stoppable):
     """For one thread of a host. Nothing else may use the problem.
 
-    `meanings` has pairs of a fact and its literal. `no_later` has two activities and a literal that is true if the first
-    is in no later batch than the second.
+    `meanings` has pairs of a fact and its literal. `no_later` has two activities and a literal that is true if the
+    first is in no later batch than the second.
     """
-
-    cdef Follower follower
-    cdef Propagator problem
-    cdef Pool pool
 
     def __init__(self, Propagator problem not None, list meanings, list no_later, int filters):
         cdef Py_ssize_t i, count = len(meanings) + len(no_later)

@@ -6,7 +6,9 @@ from batchprop._model.facts import Fact
 CLINGO_FUNCTIONS: tuple[str, ...]
 
 class Learner:
-    def __init__(self, problem: Propagator, meanings: list[tuple[Fact, int]], no_later: list[tuple[int, int, int]], filters: int) -> None: ...
+    def __init__(
+        self, problem: Propagator, meanings: list[tuple[Fact, int]], no_later: list[tuple[int, int, int]], filters: int
+    ) -> None: ...
     def begin(self, fixed: Iterable[int]) -> list[int] | None: ...
 
 class ClingoCallbacks:

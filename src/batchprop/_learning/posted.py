@@ -43,7 +43,7 @@ class Theory:
         self.root: Resource | Shop = kind.__new__(kind)
         native.clone(self.root, problem, False)
         if isinstance(problem, Shop):
-            self.root._made_with = problem._made_with  # type: ignore[union-attr]
+            self.root._made_with = problem._made_with
         self.goal = goal_of(self.root)
         self.is_feasible = bool(self.root.propagate(self.filters))
         self.meanings: list[tuple[Fact, int]] = []

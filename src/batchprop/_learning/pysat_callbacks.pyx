@@ -10,6 +10,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from batchprop._core.basics.outcome cimport FAILED, UNCHANGED, Outcome
 from batchprop._learning.follower cimport Follower, assign, follow, make_clause, retract
 from batchprop._learning.lexicon cimport NO_MEANING
+from batchprop._learning.native cimport Learner
 
 import time
 

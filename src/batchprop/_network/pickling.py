@@ -6,7 +6,15 @@ import numpy as np
 
 from batchprop._engine import native
 from batchprop._engine.native import Network
-from batchprop._engine.pickling import changes_by_level, check_numbers, checked_rows, pack, restore_journal, saved_journal, unpack
+from batchprop._engine.pickling import (
+    changes_by_level,
+    check_numbers,
+    checked_rows,
+    pack,
+    restore_journal,
+    saved_journal,
+    unpack,
+)
 from batchprop._network.snapshot import FORBIDDEN
 
 

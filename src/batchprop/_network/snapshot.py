@@ -38,7 +38,12 @@ def loaded(problem: ShopProblem, watch: Watch | None = None) -> Network:
 def problem_of(network: Network) -> ShopProblem:
     """All that the caller has said so far, without what propagation made of it."""
     rows, relations, modes = native.state(network)
-    return _with(replace(network._problem, relations=relations), rows[:, GIVEN], rows[:, GIVEN_PRESENCE], modes[:, 1] != FORBIDDEN)
+    return _with(
+        replace(network._problem, relations=relations),
+        rows[:, GIVEN],
+        rows[:, GIVEN_PRESENCE],
+        modes[:, 1] != FORBIDDEN,
+    )
 
 
 def narrowed(network: Network) -> ShopProblem:

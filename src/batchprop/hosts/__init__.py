@@ -1,5 +1,7 @@
 """A resource as a constraint of another solver.
 
+`clingo` and `pysat` take facts as literals, and give reasons; see their `post`.
+
 `choco`, `scip` and `cpsat` each need the extra of their own name. Each has
 ``post(model, starts, resource, presences=None, *, ends=None, filters=Filter.ALL)``.
 

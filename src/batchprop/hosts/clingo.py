@@ -1,7 +1,7 @@
 """A resource or a shop as a propagator in clingo.
 
-It is registered in two parts. That for the start of a search and for its models is in Python. That for every step between
-is compiled, which is quicker, and safe from a Ctrl-C while clingo backtracks: that would end the process.
+It is registered in two parts. That for the start of a search and for its models is in Python. That for every step
+between is compiled, which is quicker, and safe from a Ctrl-C while clingo backtracks: that would end the process.
 """
 
 import re
@@ -40,8 +40,8 @@ def post(
 ) -> Posted:
     """Make each symbol of a grounded `Control` true exactly if its fact is true of some schedule of the problem.
 
-    Without `literals` it takes the atoms that are spelled like facts, such as ``precedence(I,J)``. It works on a copy of
-    the problem, and `filters` can add ``Filter.DIAGRAM``.
+    Without `literals` it takes the atoms that are spelled like facts, such as ``precedence(I,J)``. It works on a
+    copy of the problem, and `filters` can add ``Filter.DIAGRAM``.
     """
     if not isinstance(host, clingo.Control):
         raise InputError(f"host is {show(host)}, not a clingo.Control")
@@ -76,7 +76,9 @@ class _Guest:
             if not isinstance(symbol, clingo.Symbol):
                 raise InputError(f"the literal of {fact} is {show(symbol)}, not a clingo.Symbol")
             if (atom := atoms[symbol]) is None:
-                raise InputError(f"the literal of {fact} is {symbol}, which the program lacks; ground it before you post")
+                raise InputError(
+                    f"the literal of {fact} is {symbol}, which the program lacks; ground it before you post"
+                )
             if fact.kind in BOUNDS and fact.value not in _TIMES and fact.value != NEVER:
                 raise InputError(f"{fact}: the time is past clingo's 32 bits; count from a later origin")
             pairs.append((fact, atom.literal))
@@ -87,7 +89,9 @@ class _Guest:
         atoms, names = self.control.symbolic_atoms, {name: i for i, name in enumerate(self.theory.root.names)}
         signatures = ((kind, 1 if kind in ("present", "absent") else 2) for kind in KINDS)
         found = ((it.symbol, it.literal) for key in signatures for it in atoms.by_signature(*key))
-        new = [(text, symbol, literal) for symbol, literal in found if ((text := str(symbol)), literal) not in self.known]
+        new = [
+            (text, symbol, literal) for symbol, literal in found if ((text := str(symbol)), literal) not in self.known
+        ]
         pairs = [(_fact_of(text, symbol, names), literal) for text, symbol, literal in new]
         self.theory.check_facts(dict(pairs))
         self.known.update((text, literal) for text, _, literal in new)
@@ -129,7 +133,7 @@ class _Guest:
             clauses = self.theory.encode(given, init.add_literal)
         learners = [self.theory.learner() for _ in range(init.number_of_threads)]
         fixed = list(filter(init.assignment.is_true, (literal for _, literal in self.theory.meanings)))
-        implied = [learner.begin(fixed) for learner in learners][0]
+        implied, *_ = [learner.begin(fixed) for learner in learners]
         self.callbacks.serve(learners)
         all(map(init.add_clause, [*clauses, *([[]] if implied is None else ([literal] for literal in implied))]))
         self.waiting, self.is_encoded = [], True

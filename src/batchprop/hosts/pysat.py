@@ -58,7 +58,9 @@ def _checked_solver(host: Any) -> Any:
 
 def _checked_literal(fact: Fact, literal: Any) -> int:
     if isinstance(literal, bool) or not hasattr(literal, "__index__") or not 0 < abs(literal) <= _MAX_VARIABLE:
-        raise InputError(f"the literal of {fact} is {show(literal)}, not a whole number from 1 to 2**27 or its negative")
+        raise InputError(
+            f"the literal of {fact} is {show(literal)}, not a whole number from 1 to 2**27 or its negative"
+        )
     return operator.index(literal)
 
 

@@ -75,7 +75,8 @@ cdef inline int64_t api_derived(batchprop_resource* resource, const batchprop_fa
 cdef inline int64_t api_reason(
     batchprop_resource* resource, const batchprop_fact* fact, int minimal, const batchprop_fact** facts
 ) noexcept nogil:
-    cdef int error = enter(resource, facts != NULL) if fact == NULL or facts == NULL else enter_with(resource, fact, False)
+    cdef bint has_fact = fact != NULL and facts != NULL
+    cdef int error = enter_with(resource, fact, False) if has_fact else enter(resource, facts != NULL)
     cdef Handle* handle = <Handle*>resource
     cdef Py_ssize_t i
     if error:

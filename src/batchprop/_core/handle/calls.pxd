@@ -1,9 +1,18 @@
-"""The calls that change a resource or a shop. Python and the C table both go through here, so the journal misses nothing.
+"""The calls that change a resource or a shop. All callers go through here, so the journal misses nothing.
 
 The callers check their arguments and hold the flag `busy`.
 """
 
-from batchprop._core.basics.facts cimport ANYWHERE, IS_ABSENT, IS_PRESENT, Fact, fact_of, is_bound, is_relation
+from batchprop._core.basics.facts cimport (
+    ANYWHERE,
+    IS_ABSENT,
+    IS_PRESENT,
+    PRECEDENCE,
+    Fact,
+    fact_of,
+    is_bound,
+    is_relation,
+)
 from batchprop._core.basics.hints cimport InlinedOutcome
 from batchprop._core.basics.journal cimport (
     CALLED,
@@ -23,7 +32,7 @@ from batchprop._core.basics.outcome cimport FAILED, NO_MEMORY, UNCHANGED, Outcom
 from batchprop._core.engine.propagation cimport propagate_engine
 from batchprop._core.handle.findings cimport list_findings
 from batchprop._core.handle.handle cimport Handle
-from batchprop._core.handle.reading cimport relation_of, visible_bounds
+from batchprop._core.handle.reading cimport added_relations, relation_of, visible_bounds
 from batchprop._core.handle.watches cimport add_watches, mark_told
 from batchprop._core.machine.bounds cimport Bounds, common, only_bound, put_moved
 from batchprop._core.network.decisions cimport choose_machine, decide_presence, tighten_activity
@@ -32,7 +41,7 @@ from batchprop._core.network.relations cimport relate_activities
 from batchprop._core.network.trail cimport pop_level, push_level
 from batchprop._core.store.decisions cimport set_absent, set_present, tighten
 from batchprop._core.store.relations cimport add_relation
-from batchprop._core.store.store cimport ABSENT, PRESENT, Store
+from batchprop._core.store.store cimport ABSENT, PRESENT, Relation, Store
 from batchprop._core.store.trail cimport pop, push
 
 cdef enum:
@@ -186,4 +195,10 @@ cdef inline bint pop_handle(Handle* handle) noexcept nogil:
 
 cdef inline bint start_watching(Handle* handle, const Fact* facts, Py_ssize_t count) noexcept nogil:
     """Returns False if there is no memory."""
-    return list_findings(handle) and add_watches(&handle.watches, facts, count)
+    if not (list_findings(handle) and add_watches(&handle.watches, facts, count)):
+        return False
+    cdef Py_ssize_t i, told_count
+    cdef const Relation* told = added_relations(handle, &told_count)
+    for i in range(told_count):
+        mark_told(&handle.watches, fact_of(PRECEDENCE + told[i].same_batch, told[i].first, told[i].second))
+    return True

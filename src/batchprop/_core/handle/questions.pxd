@@ -54,4 +54,5 @@ cdef inline Fact imported_fact(batchprop_fact given) noexcept nogil:
 cdef inline batchprop_fact exported_fact(Fact fact) noexcept nogil:
     if fact.machine != ANYWHERE:
         return batchprop_fact(BATCHPROP_FACT_ON + fact.kind - IS_PRESENT, fact.activity, fact.machine)
-    return batchprop_fact(fact.kind, fact.activity, rising(fact.kind, fact.value) if is_bound(fact.kind) else fact.value)
+    cdef Time value = rising(fact.kind, fact.value) if is_bound(fact.kind) else fact.value
+    return batchprop_fact(fact.kind, fact.activity, value)

@@ -1,4 +1,4 @@
-"""The relations that the caller wants to hear of. Those that it knows of come first, so that `pop` restores a number."""
+"""The relations that the caller wants to hear of. Those reported come first, so that `pop` restores a number."""
 
 from libc.stdlib cimport free, malloc
 

@@ -48,7 +48,9 @@ cdef inline Grounds grounds_of(const Handle* handle) noexcept nogil:
     return Grounds(NULL, 0, 0) if handle.explainer == NULL else (<Explainer*>handle.explainer).grounds
 
 
-cdef inline Outcome find_grounds(Explainer* explainer, const Journal* journal, Fact question, int effort) noexcept nogil:
+cdef inline Outcome find_grounds(
+    Explainer* explainer, const Journal* journal, Fact question, int effort
+) noexcept nogil:
     cdef Replay replay = Replay(&explainer.base, question, ALL_FILTERS, UNCHANGED)
     cdef Py_ssize_t moment = explainer.step_count
     cdef bint found

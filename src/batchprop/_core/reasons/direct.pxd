@@ -57,8 +57,10 @@ cdef inline bint rest_on_fact(Explainer* explainer, Fact fact, Py_ssize_t moment
         return rest_on(explainer, cheaper(explainer, seek_bound(explainer, i, fact.kind, fact.value, moment), absent))
     if fact.kind == IS_PRESENT and fact.machine == ANYWHERE:
         return rest_on(explainer, seek_present(explainer, i, moment))
+    if fact.kind == IS_PRESENT and mode == NOTHING:
+        return rest_on_no_other(explainer, i, mode, moment)
     if fact.kind == IS_PRESENT:
-        return rest_on_no_other(explainer, i, mode, moment) if mode == NOTHING else rest_on_running(explainer, mode, moment)
+        return rest_on_running(explainer, mode, moment)
     if fact.kind == IS_ABSENT and fact.machine == ANYWHERE:
         return rest_on(explainer, absent)
     if fact.kind == IS_ABSENT:

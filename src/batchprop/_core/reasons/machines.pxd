@@ -1,6 +1,6 @@
 """Finds supports on one machine, by trying the reasons of the rules in turn, the likeliest first.
 
-They are tried on single activities first, which takes fewer relations, and then on those that must share a batch as one.
+Single activities come first, since they take fewer relations. Then those that must share a batch count as one.
 """
 
 from batchprop._core.basics.facts cimport PRECEDENCE, SAME_BATCH, Fact

@@ -174,15 +174,13 @@ cdef inline bint rest_on_premises(Explainer* explainer, Py_ssize_t also_supposed
 cdef inline Support seek_working(Explainer* explainer, Premise premise) noexcept nogil:
     """In real time, the bound is what rules out all that breaks it in working time. Any of its ring may have it."""
     cdef Store* store = base_store(explainer, explainer.machine)
-    cdef Support best = Support(NO_MOMENT, 0)
+    cdef Support own, best = Support(NO_MOMENT, 0)
     cdef Py_ssize_t seat = premise.seat
     cdef Time value
     while seat != NO_SEAT:
         value = 1 - by_other_clock(store, fact_of(premise.kind ^ 1, seat, 1 - premise.value), True)
-        best = cheaper(
-            explainer, best, seek_bound_of_mode(explainer, mode_of(explainer, seat), premise.kind, value, explainer.moment)
-        )
-        seat = seating_of(explainer, seat).next_in_ring
+        own = seek_bound_of_mode(explainer, mode_of(explainer, seat), premise.kind, value, explainer.moment)
+        best, seat = cheaper(explainer, best, own), seating_of(explainer, seat).next_in_ring
     return best
 
 
@@ -218,7 +216,8 @@ cdef inline bint rest_on_path(
 cdef inline Py_ssize_t seat_across(const Explainer* explainer, Py_ssize_t step, Py_ssize_t seat) noexcept nogil:
     """Of the other activity of a relation. NO_SEAT if that cannot run here."""
     cdef const Fact* relation = &explainer.steps[step].fact
-    cdef Py_ssize_t mode, other = relation.activity + relation.value - mode_at(explainer, mode_of(explainer, seat)).activity
+    cdef Py_ssize_t mode, own = mode_at(explainer, mode_of(explainer, seat)).activity
+    cdef Py_ssize_t other = relation.activity + relation.value - own
     if explainer.network == NULL:
         return other
     mode = mode_on(explainer.network, other, explainer.machine)

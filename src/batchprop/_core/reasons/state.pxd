@@ -1,9 +1,9 @@
 """An explainer: the journal of one handle with an index, and a clone of its base.
 
-An *owner* has bounds and a presence. It is an activity, or in a shop also a mode, whose bounds hold if the activity runs
-there. A *step* is an entry of the journal that says something new of an owner, in real time. The *moment* k is the state
-before step k. A reason is found by walking back from the newest step that it needs, and putting for each step that was
-derived the older ones that support it, until only told ones are left.
+An *owner* has bounds and a presence. It is an activity, or in a shop also a mode, whose bounds hold if the activity
+runs there. A *step* is an entry of the journal that says something new of an owner, in real time. The *moment* k is the
+state before step k. A reason is found by walking back from the newest step that it needs, and putting for each step
+that was derived the older ones that support it, until only told ones are left.
 """
 
 from libc.stdint cimport int64_t, uint64_t

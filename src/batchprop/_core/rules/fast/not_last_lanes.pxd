@@ -8,6 +8,7 @@ from libc.stdint cimport int32_t
 
 from batchprop._core.basics.facts cimport DEADLINE
 from batchprop._core.basics.fast_paths cimport NOT_LAST_IN_LANES
+from batchprop._core.basics.ledger cimport Rule
 from batchprop._core.basics.vector_code cimport vector_void
 from batchprop._core.rules.fast.lanes cimport MAX_LANES, Lanes, fill_lanes
 from batchprop._core.view.view cimport View, lower_deadline, note_seat
@@ -32,6 +33,7 @@ cdef inline void note_each_round(View* view, Lanes lanes) noexcept nogil:
     """A reason goes back one round at a time."""
     cdef int32_t deadline[MAX_LANES]
     cdef Py_ssize_t i
+    cdef Rule rule = view.stretch.ledger.rule
     cdef bint moved = True
     while moved:
         deadlines_if_not_last(&lanes, deadline, 1)
@@ -39,7 +41,7 @@ cdef inline void note_each_round(View* view, Lanes lanes) noexcept nogil:
         for i in range(lanes.count):
             if deadline[i] < lanes.deadline[i]:
                 lanes.deadline[i], moved = deadline[i], True
-                note_seat(view, view.by_release[i].item, DEADLINE, -lanes.origin - deadline[i], view.stretch.ledger.rule)
+                note_seat(view, view.by_release[i].item, DEADLINE, -lanes.origin - deadline[i], rule)
 
 
 cdef inline vector_void deadlines_if_not_last(const Lanes* lanes, int32_t* result, int rounds) noexcept nogil:

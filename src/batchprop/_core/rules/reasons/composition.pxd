@@ -1,4 +1,4 @@
-"""The reason for `rules/composition.pxd`: an activity fits neither before, nor after, nor inside a run of another family.
+"""The reason for `rules/composition.pxd`: one fits neither before, after nor inside a run of another family.
 
 The suspect is that activity, or one of the run.
 """

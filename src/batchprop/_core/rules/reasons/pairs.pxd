@@ -1,7 +1,7 @@
 """The reasons for one activity and for two: its own bounds, the added relations, and `rules/pairs.pxd`.
 
-Of two activities one is in an earlier batch, or they share one. A test here rules out some of that. Where it is `needed`,
-it also states its premises.
+Of two activities one is in an earlier batch, or they share one. A test here rules out some of that. Where it is
+`needed`, it also states its premises.
 """
 
 from libc.stdint cimport int64_t

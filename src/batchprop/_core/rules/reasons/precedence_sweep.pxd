@@ -1,4 +1,4 @@
-"""The reason for `rules/precedence_sweep.pxd` and `rules/not_last.pxd`: what comes before the suspect leaves it no time.
+"""The reason for `rules/precedence_sweep.pxd` and `rules/not_last.pxd`: its predecessors leave the suspect no time.
 
 As refutations the two are one. The sweep supposes an early start, which the predecessors overrun. Not-last supposes a
 late end, which makes them predecessors.
