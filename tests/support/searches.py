@@ -42,8 +42,10 @@ def case_with_truths(rng, kind):
 
 def relations_given_by(case):
     if hasattr(case, "decisions"):
-        return {Fact(call.removeprefix("add_"), *pair) for call, pair, _ in case.decisions}
-    return {*(Fact.precedence(*it) for it in case.precedences), *(Fact.same_batch(*it) for it in case.same_batch)}
+        given = [(call.removeprefix("add_"), pair) for call, pair, _ in case.decisions]
+    else:
+        given = [("precedence", it) for it in case.precedences] + [("same_batch", it) for it in case.same_batch]
+    return {Fact(kind, *(sorted(pair) if kind == "same_batch" else pair)) for kind, pair in given}
 
 
 def draw_fact(rng, problem):

@@ -2,7 +2,7 @@
 
 from libc.stdlib cimport free, malloc
 
-from batchprop._core.basics.facts cimport PRECEDENCE, Fact, fact_of, is_relation
+from batchprop._core.basics.facts cimport PRECEDENCE, SAME_BATCH, Fact, fact_of, is_relation
 from batchprop._core.basics.journal cimport MAX_ENTRIES, NO_ENTRY
 from batchprop._core.basics.memory cimport grow_with
 from batchprop._core.basics.order cimport Keyed, first_from, repair
@@ -58,6 +58,12 @@ cdef inline void mark_reported(Watches* watches, Py_ssize_t place) noexcept nogi
 
 
 cdef inline void mark_told(Watches* watches, Fact relation) noexcept nogil:
+    mark_if_watched(watches, relation)
+    if relation.kind == SAME_BATCH:
+        mark_if_watched(watches, fact_of(SAME_BATCH, relation.value, relation.activity))
+
+
+cdef inline void mark_if_watched(Watches* watches, Fact relation) noexcept nogil:
     cdef Py_ssize_t i = first_from(watches.keys, watches.count, key_of(relation))
     if i < watches.count and watches.keys[i].key == key_of(relation) and watches.keys[i].item >= watches.reported:
         mark_reported(watches, watches.keys[i].item)
