@@ -7,13 +7,13 @@ import pytest
 
 from batchprop import Activity, Filter, Link, Machine, Resource, Shop, SolveStatus, read_shop, solve, write
 from batchprop._engine.native import steps
-from batchprop._search import worker
 from tests.shop.test_solving import assert_optimal
 from tests.support import oracle, shop_oracle
 from tests.support.clock import a_second_for_each_look
 from tests.support.instances import seeds
 from tests.support.magnified import magnified_machine, magnified_shop
 from tests.support.shops import draw_objective
+from tests.support.tree_alone import leave_the_tree_alone
 
 FAR = 10**8  # a loop that creeps this far fails a test, and still ends
 
@@ -82,7 +82,7 @@ def test_leaping_over_a_chase_loses_no_optimum(monkeypatch):
     for rng in seeds(120):
         with monkeypatch.context() as patch:
             if rng.random() < 0.5:
-                patch.setattr(worker.Worker, "local_search", lambda *arguments: iter(()))
+                leave_the_tree_alone(patch)
             solved.append(assert_optimal(magnified_shop(rng, 12), draw_objective(rng)))
     assert 0.2 < sum(solved) / len(solved) < 0.9
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 from batchprop import Shop, solve
-from batchprop._search import worker
 from benchmarks.suite.shops import job_shop, ovens, plant
 from tests.hosts.drivers import CpSat
 from tests.support.instances import seeds
+from tests.support.tree_alone import leave_the_tree_alone
 
 
 def flexible(rng):
@@ -29,7 +29,7 @@ def test_the_optima_agree(draw, monkeypatch):
         shop = draw(rng)
         theirs, ours = cpsat_shops.makespan(shop, 1000), solve(shop)
         with monkeypatch.context() as patch:
-            patch.setattr(worker.Worker, "local_search", lambda *arguments: iter(()))
+            leave_the_tree_alone(patch)
             assert solve(shop).objective == ours.objective == theirs.objective
         for i in range(len(shop)):
             shop.tighten(i, deadline=ours.objective)

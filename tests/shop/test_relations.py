@@ -6,11 +6,11 @@ import pickle
 import pytest
 
 from batchprop import Activity, InputError, Machine, Shop, read_shop, solve, write
-from batchprop._search import worker
 from tests.shop.test_solving import assert_optimal
 from tests.support import shop_oracle
 from tests.support.instances import seeds
 from tests.support.shops import apply, draw_objective, draw_relations, draw_shop, state_of
+from tests.support.tree_alone import leave_the_tree_alone
 
 
 def related(rng):
@@ -64,7 +64,7 @@ def test_no_schedule_is_lost_and_fixed_starts_are_judged_exactly():
 @pytest.mark.parametrize("tree_alone", [False, True])
 def test_the_optimum_agrees_with_exhaustive_search(tree_alone, monkeypatch):
     if tree_alone:
-        monkeypatch.setattr(worker.Worker, "local_search", lambda *arguments: iter(()))
+        leave_the_tree_alone(monkeypatch)
     assert sum(assert_optimal(related(rng), rng.choice(["makespan", draw_objective(rng)])) for rng in seeds(200)) > 60
 
 

@@ -14,6 +14,7 @@ from tests.support import shop_oracle
 from tests.support.clock import a_second_for_each_look
 from tests.support.instances import seeds
 from tests.support.shops import FEATURES, draw_decision, draw_objective, draw_shop, state_of
+from tests.support.tree_alone import leave_the_tree_alone
 
 
 def assert_valid(case, solution, weights):
@@ -44,9 +45,8 @@ def assert_optimal(case, objective, **options):
 
 @pytest.fixture(params=["default", "tree alone", "starved"])
 def strategy(request, monkeypatch):
-    """On small shops local search has the optimum at once, which would hide a tree that loses it."""
     if request.param != "default":
-        monkeypatch.setattr(worker.Worker, "local_search", lambda *arguments: iter(()))
+        leave_the_tree_alone(monkeypatch)
     if request.param == "starved":
         monkeypatch.setattr(parameters, "FIRST_TREE_BUDGET", 3)
 

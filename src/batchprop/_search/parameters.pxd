@@ -51,6 +51,10 @@ cdef enum:  # tabu search
     SHORT_BLOCK = 8  # up to which, with setups, every move within it is tried
     LONGEST_BAN = 1000  # iterations
 
+cdef enum:  # whole orders
+    TRIES_PER_STEP = 256  # before an order is given up, whose steps may be in each other's way for good
+    TRIES_PER_SLOT = 32  # and so many more for each batch that it may have to pass
+
 cdef enum:  # the tree
     DIAGRAM_STEPS = 4000  # for each activity, at first
     DIAGRAMS_IN_MEAN = 4

@@ -36,6 +36,21 @@ LONGEST_CYCLE = 4000  # for each activity squared. Past that, more cycles find m
 STAGES = 20  # of a cycle, at least
 LAST_CYCLE, LAST_GROWING_CYCLE = 1.5, 6  # a cycle is the last if the time left is less than so many of it
 
+# Whole orders
+REORDERING_SHARE = 1  # beside annealing
+WINDOWS = (10, 24)  # orders
+TAILS = (10, 30)  # orders after a window that are judged with it
+REPAIRING = 2  # times the steps of a pass, while there is no schedule
+STRIDE = 3  # by which a window moves on
+LONGEST_HOLD = 2  # mean durations, for which an order may wait for batch mates
+FIRST_TRIES = 8  # in each window
+MOST_EFFORT = 64  # times as many, after doubling with each pass
+PRICE_SPREAD = 8  # the factor by which the price of machine time differs from the estimate, at most
+FEW_ORDERS, MOST_WANDERING = 30, 4  # with so many, moves over the whole sequence get as many steps as the windows
+REMEMBERED = 30  # so many moves ago is the sequence that a new one must match
+HURRYING = 0.7  # the share of the moves that bring a late order forward
+TRADING = 0.3  # of the others, those in which two orders trade places
+
 # Tabu search
 MEMBERS = 6
 STALE = 10  # children in a row that are no good, after which only the best member is kept

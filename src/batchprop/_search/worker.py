@@ -19,7 +19,7 @@ from batchprop._search import parameters
 from batchprop._search.goal import Goal
 from batchprop._search.machine.optimiser import Optimiser
 from batchprop._search.machine.packer import is_packing
-from batchprop._search.shop import annealing, population
+from batchprop._search.shop import annealing, population, reordering
 from batchprop._search.shop.native import Layout
 from batchprop._search.shop.proving import Proof, Prover
 from batchprop._search.shop.tables import Tables
@@ -108,7 +108,11 @@ class Worker:
         share = _share(team.goal.shop, parameters.PROVABLE_SHOP if team.goal.sole_term else parameters.PROVABLE_SUM)
         if team.goal.sole_term and len(team.goal.shop) <= parameters.SOON_FOUND:
             share = parameters.SHARE_IF_SOON_FOUND
-        return [_Method(self.local_search(layout), 1), _Method(prover.turns(), share)]
+        whole_orders = _Method(self.search_on_orders(layout), parameters.REORDERING_SHARE)
+        return [_Method(self.local_search(layout), 1), whole_orders, _Method(prover.turns(), share)]
+
+    def search_on_orders(self, layout: Layout) -> Iterator[None]:
+        return reordering.reorder(layout, self.team.goal.shop, self.team.tables, self.team.standings, self.rng)
 
     def local_search(self, layout: Layout) -> Iterator[None]:
         goal, standings = self.team.goal, self.team.standings

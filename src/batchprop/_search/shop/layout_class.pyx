@@ -13,6 +13,7 @@ from batchprop._model.arrays cimport checked_numbers, new_vector, numbers_in
 from batchprop._search.shop.choices cimport FIRST, SECOND, TOGETHER, ListedChoice
 from batchprop._search.shop.layout cimport Linked, PricedActivity, PricedMachine, PricedMode, PricedShop, allocate
 from batchprop._search.shop.nogoods cimport BranchStep
+from batchprop._search.shop.whole_orders cimport OrderStep
 
 from functools import cache
 
@@ -29,6 +30,7 @@ def fields(str kind):
         "activity": (<PricedActivity*>zeros)[0],
         "mode": (<PricedMode*>zeros)[0],
         "link": (<Linked*>zeros)[0],
+        "order step": (<OrderStep*>zeros)[0],
         "choice": (<ListedChoice*>zeros)[0],
         "step": (<BranchStep*>zeros)[0],
     }[kind])

@@ -6,5 +6,7 @@ cnp.import_array()
 
 include "layout_class.pyx"
 include "annealer.pyx"
+include "ties.pyx"
+include "order_book.pyx"
 include "tabu.pyx"
 include "tree.pyx"

@@ -26,11 +26,11 @@ class Tables:
     def __init__(self, goal: Goal) -> None:
         shop, weights = goal.shop, goal.weights
         given, modes, family = shop.activities, shop.modes, shop.mode_family
-        self.links, first_links = zip(_links(shop, 1), _links(shop, 0), strict=True)
+        self.links, first_links = zip(*(grouped_links(shop.links, len(shop), own) for own in (1, 0)), strict=True)
         self.relations = np.ascontiguousarray(shop.relations)
         self.activities = _activities(shop, weights, first_links)
 
-        size = given.size[modes.activity]
+        self.sizes = size = given.size[modes.activity]
         self.first_of_family, price = np.zeros_like(family), weights.get("busy_time", 0) * modes.duration
         self.machines = [_setups_and_prices(machine, weights) for machine in shop.machines]
         for machine, own, (_, prices) in zip(shop.machines, shop.modes_on, self.machines, strict=True):
@@ -56,8 +56,16 @@ class Tables:
         self.keeps_due_order &= bool((given.deadline == NEVER).all())
         self.mean_duration = float(modes.duration.mean())
         self.prices = tuple(weights.get(term, 0) for term in ("makespan", "lateness", "busy_time"))
+        self.price_of_delay = _price_of_delay(shop, weights)
         self.has_sums, self.prices_batches = goal.sole_term is None, bool(price.any())
         self.prices_activities = bool(weights.keys() & {"completion", "tardiness", "late_jobs"} and given.weight.any())
+
+
+def _price_of_delay(shop: ShopProblem, weights: dict[str, int]) -> float:
+    """Of putting off everything by one unit, once all is late. At least 1."""
+    weight, has_due = shop.activities.weight.astype(float), shop.activities.due != NEVER
+    sizes = {"completion": weight.sum(), "tardiness": weight[has_due].sum(), "lateness": has_due.sum()}
+    return max(sum(weights.get(term, 0) * float(size) for term, size in sizes.items()), 1)
 
 
 def _activities(shop: ShopProblem, weights: dict[str, int], first_links: tuple[Integers, ...]) -> Integers:
@@ -80,13 +88,13 @@ def _activities(shop: ShopProblem, weights: dict[str, int], first_links: tuple[I
     return structs("activity", len(shop) + 1, **padded, first_mode=shop.first_mode, first_link=first_links)
 
 
-def _links(shop: ShopProblem, own: int) -> tuple[Integers, Integers]:
+def grouped_links(links: Integers, count: int, own: int) -> tuple[Integers, Integers]:
     """Grouped by the activity in this column, and where each group begins."""
-    links = shop.links[np.argsort(shop.links[:, own], kind="stable")]
+    links = links[np.argsort(links[:, own], kind="stable")]
     rows = structs(
         "link", len(links), activity=links[:, 1 - own], least=links[:, 2], most=links[:, 3].clip(0, NO_LIMIT)
     )
-    return rows, np.searchsorted(links[:, own], np.arange(len(shop) + 1))
+    return rows, np.searchsorted(links[:, own], np.arange(count + 1))
 
 
 def _setups_and_prices(machine: Machine, weights: dict[str, int]) -> tuple[Integers, Integers]:
