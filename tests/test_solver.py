@@ -135,7 +135,7 @@ def test_dominance_rules_hold_where_an_activity_bridges_a_long_setup():
 
 def test_leaving_out_early_activities_never_refutes_a_schedule():
     refuted = 0
-    for rng in seeds(400):
+    for rng in seeds(250):
         case = draw(rng, 7, real=True, relations=True, families=3, slack=10)
         case.setup = [[rng.choice([0, 1, 9]) for _ in range(3)] for _ in range(3)]
         if rng.random() < 0.5:

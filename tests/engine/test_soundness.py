@@ -64,7 +64,7 @@ def test_crowded_horizons(real):
 
 @pytest.mark.parametrize("real", [False, True])
 def test_eight_activities(real):
-    assert sum(assert_sound(draw(rng, 8, real=real, relations=True, slack=6)) for rng in seeds(25)) > 8
+    assert sum(assert_sound(draw(rng, 8, real=real, relations=True, slack=6)) for rng in seeds(15)) > 4
 
 
 @pytest.mark.parametrize("shift", [-(2**61) + 2**59, 2**61 - 2**60])

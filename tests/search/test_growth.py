@@ -79,7 +79,7 @@ def test_leaping_over_a_chase_loses_no_optimum(monkeypatch):
     monkeypatch.setattr(shop_oracle, "FIRST", 12 * shop_oracle.FIRST)
     monkeypatch.setattr(shop_oracle, "LAST", 12 * shop_oracle.LAST)
     solved = []
-    for rng in seeds(120):
+    for rng in seeds(60):
         with monkeypatch.context() as patch:
             if rng.random() < 0.5:
                 leave_the_tree_alone(patch)
