@@ -3,6 +3,20 @@ import sys
 
 import pytest
 
+from batchprop.cli import main
+
+
+@pytest.fixture
+def run(capsys):
+    def command(*arguments):
+        try:
+            status = main(list(map(str, arguments)))
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return command
+
 
 @pytest.fixture
 def ctrl_c():

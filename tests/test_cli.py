@@ -7,24 +7,11 @@ import pytest
 
 from batchprop import read_shop, write
 from batchprop._search.machine.optimiser import Optimiser
-from batchprop.cli import main
 from tests.support.instances import ROOT
 from tests.test_solver import hard_lathe
 
 OVEN = ROOT / "examples/oven.json"
 TABLES = [ROOT / "examples/jobs.csv", "--setup", ROOT / "examples/setup.csv", "--capacity", "10"]
-
-
-@pytest.fixture
-def run(capsys):
-    def command(*arguments):
-        try:
-            status = main(list(map(str, arguments)))
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return command
 
 
 @pytest.fixture

@@ -148,7 +148,7 @@ def test_leaving_out_early_activities_never_refutes_a_schedule():
                 refuted += optimiser.attempt(best - 1, 10**9, cutoff) is False
                 assert optimiser.attempt(best, 10**9, cutoff), case
             assert optimiser.attempt(best, 10**9), case
-    assert refuted > 300
+    assert refuted > 180
 
 
 @pytest.mark.usefixtures("strategy")

@@ -27,6 +27,9 @@ PAGES = {
     },
     "solver": {"batches": "solving", "tours": "solving", "batch_lateness": "solving", "time_limits": "time_limits"},
     "shops": dict.fromkeys(("shop_proofs", "larger_job_shops", "two_workers", "huge_shops"), "shops"),
+    "plants": dict.fromkeys(
+        ("plants", "huge_plants", "plants_beside_cpsat", "job_shops_with_waits", "planning_again"), "plants"
+    ),
     "costs": dict.fromkeys(("oven_costs", "other_costs", "costs_beside_cpsat", "cost_memory"), "costs"),
     "experiment": dict.fromkeys(("payoff", "on_batches", "on_shops"), "experiment"),
     "embedding": {"in_hosts": "hosts"},

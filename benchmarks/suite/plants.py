@@ -178,6 +178,23 @@ def _relate(rng, shop, plan, count):
             shop.add_precedence(first, number[later.members[0].name])
 
 
+def disturbed(plant, old, event, rng):
+    """A copy of an order comes in, of great weight and due at once; or a machine is down for half a day."""
+    shop, time = plant.shop, int(rng.uniform(0.05, 0.5) * old.ends[old.ends < 2**62].max())
+    machines, activities, links = list(shop.machines), list(shop.activities), list(shop.links)
+    if event == "rush order":
+        order = rng.choice(plant.orders)
+        names, given = {it.name: f"rush {it.name}" for it in order}, {"release": time, "optional": False}
+        activities += [replace(it, name=names[it.name], **given) for it in order[:-1]]
+        activities += [replace(order[-1], name=names[order[-1].name], due=time, deadline=None, weight=20, **given)]
+        links += [replace(it, before=names[it.before], after=names[it.after]) for it in links if it.before in names]
+    else:
+        number = rng.randrange(len(machines))
+        down = [(time, time + DAY // 2)]
+        machines[number] = replace(machines[number], breaks=[*machines[number].breaks, *down])
+    return Shop(machines, activities, links, objective=shop.objective)
+
+
 class Plants:
     """The value after a second, as a share of that of the plan."""
 

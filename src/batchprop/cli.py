@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from importlib import util
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from batchprop._engine.loader import Watch
 from batchprop._engine.snapshot import problem_of
@@ -16,11 +16,12 @@ from batchprop._model.objective import WEIGHTED, in_ticks
 from batchprop._model.solution import SolveStatus
 from batchprop._model.vocabulary import InputError
 from batchprop._network import snapshot as shops
-from batchprop._present import flags, json_report, text_report
-from batchprop._present.findings import Conflict
+from batchprop._present import again, flags, json_report, text_report
+from batchprop._present.findings import Conflict, Outcome, as_given
 from batchprop._present.progress import Progress
 from batchprop._present.terminal import Output, complain
 from batchprop._search.conflict import ConflictSearch
+from batchprop._search.errands import broken_rules
 from batchprop._search.goal import Goal
 from batchprop._search.run import Run
 from batchprop._search.time_limit import OutOfTime, TimeLimit
@@ -30,8 +31,12 @@ from batchprop.formats._text import replace_file, target_of
 from batchprop.resource import Resource
 from batchprop.shop import Shop
 
+if TYPE_CHECKING:
+    from batchprop.formats._old_schedule import OldSchedule
+
 _OK, _INFEASIBLE, _BAD_INPUT, _NO_ANSWER = 0, 1, flags.BAD_INPUT, 3
 _INTERRUPTED, _BROKEN_PIPE = 130, 141  # as shells report the signals
+_SECONDS_FOR_AN_ATTEMPT = 1  # to show, if the search has made none
 _PICTURES = (".png", ".svg", ".pdf")
 _INPUTS = ("file", "setup", "machines", "breaks", "shifts", "links")
 
@@ -92,6 +97,7 @@ def _propagate(instance: Instance, options: argparse.Namespace, output: Output) 
 
 def _solve(instance: Instance, options: argparse.Namespace, output: Output) -> int:
     problem = instance.problem
+    old, started = _old_schedule(problem, options)
     given = shops.problem_of(problem) if isinstance(problem, Shop) else problem_of(problem)
     objective = instance.objective or "makespan"
     if options.objective is not None:
@@ -99,21 +105,22 @@ def _solve(instance: Instance, options: argparse.Namespace, output: Output) -> i
         if instance.against_weights and not WEIGHTED.isdisjoint(objective):
             raise InputError(instance.against_weights)
     with closing(Progress()) as progress:
-        watch = TimeLimit(options.time_limit, progress.draw)
-        run = Run(Goal(given, objective), watch, workers=options.workers, seed=options.seed)
+        watch, placement = TimeLimit(options.time_limit, progress.draw), old and again.placement_in(old, problem)
+        run = Run(Goal(given, objective), watch, workers=options.workers, seed=options.seed, placement=placement)
         progress.follow(run)
         with suppress(KeyboardInterrupt):  # like the time limit: the best so far is the answer
             run.search()
     solution = run.solution()
     infeasible = solution.status is SolveStatus.INFEASIBLE
     conflict = _conflict(problem, watch) if infeasible and run.goal.keeps_deadlines else None
+    outcome = Outcome(conflict, _broken_rules(run), old and again.moves_from(old, solution, started))
     report = json_report.of_solution if options.json else text_report.of_solution
     try:  # a full disk must not cost the report
         if options.out is not None and solution.starts is not None:
             with _writing("--out", options.out):
                 _handout.write_schedule(options.out, solution)
     finally:
-        output.write(_text_of(report(problem, solution, run.goal.terms, conflict), instance))
+        output.write(_text_of(report(problem, solution, run.goal.terms, outcome), instance))
     if solution.starts is None:
         if options.out is not None:
             complain(f"there is no schedule, so {options.out} is not written")
@@ -121,6 +128,25 @@ def _solve(instance: Instance, options: argparse.Namespace, output: Output) -> i
         return _INFEASIBLE if infeasible else _NO_ANSWER
     _draw(options.plot, lambda plot, ax: plot.plot_schedule(problem, solution, ax=ax))
     return _OK
+
+
+def _old_schedule(problem: Resource | Shop, options: argparse.Namespace) -> tuple["OldSchedule | None", int]:
+    """With the number of its activities that have started. The problem is told of those."""
+    if options.old is None and options.now is None:
+        return None, 0
+    from batchprop.formats._old_schedule import read_now, read_old_schedule  # slow to import, like all about tables
+
+    shop, reading = as_given(problem), flags.options_of(options)
+    now = None if options.now is None else read_now(options.now, shop.labels, reading)
+    old = options.old and read_old_schedule(options.old, shop.labels, problem.names, shop.machine_names, reading)
+    return old, 0 if now is None else again.hold_until(problem, now, old)
+
+
+def _broken_rules(run: Run) -> list[str]:
+    if run.standings.best is None and not run.standings.infeasible:
+        with suppress(OutOfTime, KeyboardInterrupt):
+            return broken_rules(run.team, TimeLimit(_SECONDS_FOR_AN_ATTEMPT))
+    return []
 
 
 def _conflict(problem: Resource | Shop, watch: Watch | None) -> Conflict | None:

@@ -1,6 +1,6 @@
 """Optimal schedules for a resource or a shop."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from batchprop._engine import snapshot as resources
 from batchprop._model import inputs
@@ -9,6 +9,7 @@ from batchprop._model.solution import Solution, SolveStatus
 from batchprop._model.vocabulary import Filter, InputError
 from batchprop._network import snapshot as shops
 from batchprop._search.goal import Goal
+from batchprop._search.initial import placement_of
 from batchprop._search.run import Run
 from batchprop._search.time_limit import TimeLimit
 from batchprop.resource import Resource
@@ -26,6 +27,7 @@ def solve(
     workers: int = 1,
     seed: int = 0,
     on_solution: Callable[[Solution], object] | None = None,
+    initial: Solution | Mapping[str, tuple[str | None, int | None]] | None = None,
     resource: Resource | None = None,
 ) -> Solution:
     """Find a best schedule and prove it best, or prove that there is none. The problem stays as it is.
@@ -48,13 +50,19 @@ def solve(
         With one worker and no time limit, the same seed gives the same result.
     on_solution
         Is called with each better `Solution`, on the caller's thread. What it raises ends the search.
+    initial
+        A plan to start from: a `Solution`, or a mapping from an activity's name to its machine's name and its start,
+        with None as the machine of a `Resource`. It may be partial or stale. If it is a schedule, the result is no
+        worse, whatever the time limit. An activity stays on its machine unless to move it gains something.
     """
     if problem is not None and resource is not None:
         raise TypeError("solve() takes a problem or a resource, not both")
     watch = TimeLimit(time_limit)
     if not (on_solution is None or callable(on_solution)):
         raise InputError(f"on_solution is {inputs.show(on_solution)}, not a function")
-    run = Run(_goal_of(resource if problem is None else problem, objective), watch, filters, workers, seed, on_solution)
+    goal = _goal_of(resource if problem is None else problem, objective)
+    placement = None if initial is None else placement_of(initial, goal.whole, goal.is_shop)
+    run = Run(goal, watch, filters, workers, seed, on_solution, placement)
     run.search()
     return run.solution()
 

@@ -105,7 +105,7 @@ oven = hard_oven()
 literals = numbered([Fact.release(0, 5), Fact.deadline(0, 5), *{facts}])
 host = {learner}(len(literals))
 host.post(oven, literals)
-list(host.models([], [1, 2]))  # or a Ctrl-C may come between clingo's preparations and the `with` that closes its handle
+list(host.models([], [1, 2]))  # or a Ctrl-C may come while clingo prepares, and leave its handle open
 signal.signal(signal.SIGVTALRM, lambda *_: os.kill(os.getpid(), signal.SIGINT))
 for _ in range(3):
     try:

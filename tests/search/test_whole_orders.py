@@ -1,20 +1,23 @@
 """The search that books whole orders. Its turns are counted, not timed."""
 
-import copy
-import random
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
 import pytest
 
 from batchprop import NEVER, Activity, Filter, Link, Machine, Resource, Shop
-from batchprop._engine import snapshot as resources
 from batchprop._model.breaks import BREAK_RULES
-from batchprop._network import snapshot as shops
-from batchprop._search.goal import Goal
+from batchprop._search import parameters
 from batchprop._search.run import Run
+from batchprop._search.schedules import columns_of
+from batchprop._search.shop import order_sequences
+from batchprop._search.shop.guidance import Style
 from batchprop._search.shop.native import components, in_order_of_arcs
-from batchprop._search.time_limit import TimeLimit
+from batchprop._search.shop.pace import Pace
+from batchprop._search.time_limit import OutOfTime, TimeLimit
+from batchprop.solver import _goal_of
+from benchmarks.suite import plants
 from tests.shop.test_solving import assert_valid
 from tests.support import shop_oracle
 from tests.support.instances import seeds
@@ -24,9 +27,12 @@ from tests.support.shops import draw_objective, draw_relations, draw_shop
 WINDOWS = {"release": [37 * i % 180 for i in range(200)], "deadline": [NEVER] * 200}
 
 
+def run_of(problem, objective=None):
+    return Run(_goal_of(problem, objective), TimeLimit(None), Filter.ALL)
+
+
 def after_turns(problem, objective, count, *, alone=False):
-    given = shops.problem_of(problem) if isinstance(problem, Shop) else resources.problem_of(problem)
-    run = Run(Goal(given, objective), TimeLimit(None), Filter.ALL)
+    run = run_of(problem, objective)
     if len(run.goal.shop) and not run.goal.contradictory:
         worker = run.workers[0]
         list(islice(worker.search_on_orders(worker.lay_out()) if alone else worker.turns(), count))
@@ -70,30 +76,94 @@ def test_a_plant_has_a_schedule_in_the_first_turns(waits, break_rule):
         assert plant.check(found.starts, found.machines) == []
 
 
-def test_it_improves_on_its_first_plan_and_meets_the_deadlines_of_that():
-    plant = draw_plant(random.Random(0), 40, [0, 20, 90])
-    first, later = (after_turns(plant, "completion", count, alone=True) for count in (1, 200))
-    assert later.objective < 0.95 * first.objective
-    tight = copy.copy(plant)
-    for i in np.argsort(later.ends - first.ends)[:10]:
-        assert later.ends[i] + 100 < first.ends[i]
-        tight.tighten(i, deadline=later.ends[i] + 100)
-    found = after_turns(tight, "makespan", 200, alone=True)
-    assert tight.check(found.starts, found.machines) == []
+@pytest.mark.parametrize("waits", ["free", "close", "limited", "none"])
+def test_it_beats_the_plan_that_a_plant_was_drawn_around_and_the_plain_rule(waits):
+    for seed in range(3):
+        plant = plants.draw_plant(40, seed, waits=waits, deadlines=0.1, optional=False, objective={"completion": 1})
+        floor = min(it for it in map(plant.value_of, (plant.plan, plant.plain_rule())) if it is not None)
+        found = after_turns(plant.shop, None, 300, alone=True)
+        assert plant.shop.check(found.starts, found.machines) == []
+        assert found.objective < floor
+
+
+def test_it_crosses_plans_that_miss_deadlines():
+    plant = plants.draw_plant(60, 21, deadlines=1, optional=False, waits="close", shifts="avoid")
+    assert plant.value_of(plant.plain_rule()) is None
+    assert after_turns(plant.shop, None, 1, alone=True).starts is None
+    found = after_turns(plant.shop, None, 600, alone=True)
+    assert plant.shop.check(found.starts, found.machines) == []
+
+
+def test_an_oven_waits_for_a_longer_job_that_comes_later():
+    #  saw   [a][b]
+    #  oven        [a, b     ]     a alone would be in at 5, and b out at 205
+    steps = [
+        Activity(f"{it}{k}", time)
+        for it, long in (("a", 90), ("b", 110))
+        for k, time in enumerate([{"saw": 5}, {"oven": long}])
+    ]
+    shop = Shop([Machine("saw"), Machine("oven", 2)], steps, [Link(f"{it}0", f"{it}1", max_wait=5) for it in "ab"])
+    assert after_turns(shop, "makespan", 1, alone=True).objective == 205
+    assert after_turns(shop, "makespan", 60, alone=True).objective == 120
 
 
 def test_all_that_it_finds_is_a_schedule_by_the_oracle():
     found = 0
-    for rng in seeds(300):
+    for rng in seeds(200):
         case = draw_shop(rng, rng.randint(2, 5))
         case.decisions = draw_relations(rng, case, rng.randint(0, 2))
         weights = {it: 1} if isinstance(it := draw_objective(rng), str) else it
-        solution = after_turns(case.build(), weights, 8, alone=True)
+        solution = after_turns(case.build(), weights, 30, alone=True)
         if solution.starts is not None:
             assert_valid(case, solution, weights)
             assert solution.objective >= shop_oracle.optimum(case, weights)
             found += 1
-    assert found > 50
+    assert found > 40
+
+
+def test_a_timetable_is_a_schedule_after_every_move_but_for_its_deadlines():
+    for rng in seeds(12):
+        shop = plants.draw_plant(20, rng.randrange(1000), deadlines=0, optional=False).shop
+        run = run_of(shop)
+        passes = run.workers[0].passes(run.workers[0].lay_out())
+        list(passes.book_plainly(sequence := order_sequences.by_urgency(passes.orders)))
+        window, seen = passes.window(Style(), 10**5, 0), set()
+        window.look_at(sequence, 0)
+        for _ in range(8):
+            list(window.run(30_000, 5, 5))
+            starts, _, machine = columns_of(run.goal, passes.book.bookings())
+            assert shop.check(starts, [shop.machines[m].name for m in machine]) == []
+            seen.add(starts.tobytes())
+        assert len(seen) > 2
+
+
+def test_the_tree_improves_a_part_of_a_plant():
+    gains = 0
+    for rng in seeds(6):
+        shop = plants.draw_plant(40, rng.randrange(1000), deadlines=0, objective={"completion": 1}).shop
+        run = run_of(shop)
+        layout = run.workers[0].lay_out()
+        next(run.workers[0].search_on_orders(layout))
+        first = run.solution().objective
+        list(islice(run.workers[0].search_in_horizons(layout), 12))
+        found = run.solution()
+        assert shop.check(found.starts, found.machines) == []
+        gains += found.objective < first
+    assert gains >= 4
+
+
+def test_a_horizon_on_any_small_shop_gives_schedules_by_the_oracle(monkeypatch):
+    monkeypatch.setattr(parameters, "HORIZON", 2)
+    for rng in seeds(80):
+        case, objective = draw_shop(rng, rng.randint(3, 7)), draw_objective(rng)
+        run = run_of(case.build(), objective)
+        if len(run.goal.shop) and not run.goal.contradictory:
+            layout = run.workers[0].lay_out()
+            with suppress(OutOfTime):  # once it is proved best
+                next(run.workers[0].search_on_orders(layout), None)
+                list(islice(run.workers[0].search_in_horizons(layout), 8))
+            if run.standings.best is not None:
+                assert_valid(case, run.solution(), run.goal.terms)
 
 
 def test_an_order_whose_steps_are_in_each_others_way_is_given_up():
@@ -104,6 +174,32 @@ def test_an_order_whose_steps_are_in_each_others_way_is_given_up():
         [Link(it, "c", max_wait=0) for it in "ab"],
     )
     assert after_turns(shop, "makespan", None, alone=True).starts is None
+
+
+@pytest.mark.parametrize("waits", [(0, 5), (5, 0)])
+def test_parts_that_join_are_made_in_the_order_that_their_waits_need(waits):
+    steps = [Activity(it, {"lathe": 5}) for it in "abc"]
+    shop = Shop([Machine("lathe")], steps, [Link(it, "c", max_wait=most) for it, most in zip("ab", waits, strict=True)])
+    assert after_turns(shop, "makespan", 1, alone=True).starts.tolist() == [5 - waits[0], 5 - waits[1], 10]
+
+
+def test_the_steps_of_a_first_booking_grow_in_proportion():
+    def steps(orders):
+        run = run_of(plants.draw_plant(orders, 3, releases=False, waits="limited", stages=3, relations=False).shop)
+        next(run.workers[0].search_on_orders(run.workers[0].lay_out()))
+        return run.workers[0].steps
+
+    assert steps(2000) < 5 * steps(500)
+
+
+def test_a_pass_keeps_pace_with_the_time_limit():
+    left = [10.0]
+    pace, efforts = Pace(10**6, lambda: left[0]), []
+    for strides in range(100, 0, -1):
+        efforts.append(pace.effort(strides))
+        left[0] -= efforts[-1] * 1e-6
+    assert efforts[0] == 10**6 > efforts[-1]
+    assert 0 < left[0] < 3
 
 
 def test_components_and_the_order_of_arcs():

@@ -14,13 +14,20 @@ from batchprop._model.pandas_labels import by_activity
 from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT, InputError
 
-_NOWHERE = -1
+NOWHERE = -1
 
 
 def shop_violations(shop: ShopProblem, starts: Any, machines: Any, given_ends: Any) -> list[str]:
     starts, machine = checked_times(starts, "starts", len(shop), shop.labels), _checked_machines(shop, machines)
     if given_ends is not None:
         given_ends = checked_times(given_ends, "ends", len(shop), shop.labels)
+    return shop_verdict(shop, starts, machine, given_ends)[0]
+
+
+def shop_verdict(
+    shop: ShopProblem, starts: Integers, machine: Integers, given_ends: Integers | None = None
+) -> tuple[list[str], list[int]]:
+    """The violations, and the ends."""
     chosen = (shop.modes.machine == machine[shop.modes.activity]) & (starts[shop.modes.activity] != NEVER)
     chosen &= shop.activities.presence[shop.modes.activity] != ABSENT
     found, runs = list(_choices(shop, starts, machine, chosen)), np.zeros(len(shop), bool)
@@ -36,7 +43,7 @@ def shop_violations(shop: ShopProblem, starts: Any, machines: Any, given_ends: A
         found.extend(f"on {name}: {fault}" for fault in faults)
         for i, end in zip(activities, times, strict=True):
             ends[i] = end
-    return [*found, *_links(shop.labels, links, starts.tolist(), ends)]
+    return [*found, *_links(shop.labels, links, starts.tolist(), ends)], ends
 
 
 def _checked_machines(shop: ShopProblem, machines: Any) -> Integers:
@@ -46,7 +53,7 @@ def _checked_machines(shop: ShopProblem, machines: Any) -> Integers:
     for i, name in enumerate(machines):
         if name is not None and not (isinstance(name, str) and name in number):
             raise InputError(f"machines[{i}]: {unknown('machine', name, number)}")
-    return np.array([number.get(name, _NOWHERE) for name in machines], np.int64)
+    return np.array([number.get(name, NOWHERE) for name in machines], np.int64)
 
 
 def _choices(shop: ShopProblem, starts: Integers, machine: Integers, chosen: Integers) -> Iterator[str]:
@@ -56,7 +63,7 @@ def _choices(shop: ShopProblem, starts: Integers, machine: Integers, chosen: Int
         activity = f"activity {shop.labels.name(i)}"
         if presence[i] == PRESENT | ABSENT:
             yield f"{activity} must be both present and absent"
-        elif machine[i] == _NOWHERE:
+        elif machine[i] == NOWHERE:
             yield from [f"{activity} must run, but has no machine"] if presence[i] == PRESENT else []
         elif starts[i] == NEVER:
             yield f"{activity} has a machine, but no start"

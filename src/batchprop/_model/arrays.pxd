@@ -59,3 +59,8 @@ cdef inline bint is_small_int(object value, int64_t* number) noexcept:
     else:
         return False
     return not overflow and is_time(number[0])
+
+
+cdef inline void* rows_in(table, Py_ssize_t count, size_t size) except NULL:
+    """Structs of this size."""
+    return checked_numbers(table, (count, size // sizeof(int64_t)))

@@ -26,6 +26,25 @@ class Conflict(NamedTuple):
     minimal: bool  # or else the search for it was stopped
 
 
+class Moves(NamedTuple):
+    """Numbers of activities."""
+
+    machine: int
+    time: int  # on the same machine
+    unchanged: int
+    started: int  # of those, before --now
+    added: int
+    removed: int
+
+
+class Outcome(NamedTuple):
+    """What there is to say of a search, beyond its solution."""
+
+    conflict: Conflict | None
+    broken: list[str]  # by its best attempt, if it has no schedule
+    moves: Moves | None
+
+
 class Batch(NamedTuple):
     activities: list[int]
     machine: int

@@ -57,6 +57,8 @@ def parser() -> argparse.ArgumentParser:
     add("--objective", metavar="TERMS", help=terms)
     add("--o", dest="objective", help=argparse.SUPPRESS)
     add("--out", metavar="FILE", type=Path, help="also write the schedule as a table (CSV, XLSX or JSON)")
+    add("--from", metavar="OLD", dest="old", type=Path, help="start from a schedule that --out has written")
+    add("--now", metavar="TIME", help="keep what OLD has started before this time, and start nothing else before it")
     add("--workers", metavar="N", type=int, default=1, help="the number of threads (default: 1)")
     add("--seed", metavar="N", type=int, default=0, help="for the search's random choices (default: 0)")
     add("--time-limit", metavar="S", type=float, help="stop after S seconds with the best so far")

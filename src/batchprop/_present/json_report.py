@@ -8,7 +8,15 @@ from batchprop._model.labels import Labels
 from batchprop._model.objective import scale_of, term_scale
 from batchprop._model.solution import Solution
 from batchprop._model.vocabulary import NEVER, Status
-from batchprop._present.findings import PRESENCE, Conflict, as_given, as_narrowed, batches_of, direct_precedences
+from batchprop._present.findings import (
+    PRESENCE,
+    Conflict,
+    Outcome,
+    as_given,
+    as_narrowed,
+    batches_of,
+    direct_precedences,
+)
 from batchprop.formats._json import text as json_text
 from batchprop.formats._json.shop_writer import objective_entry
 from batchprop.resource import Resource
@@ -49,7 +57,7 @@ def of_propagation(problem: Resource | Shop, status: Status, conflict: Conflict 
 
 
 def of_solution(
-    problem: Resource | Shop, solution: Solution, weights: dict[str, int], conflict: Conflict | None
+    problem: Resource | Shop, solution: Solution, weights: dict[str, int], outcome: Outcome
 ) -> dict[str, object]:
     shop, names, number, ratio = as_given(problem), problem.names, json_text.number, json_text.ratio
     labels, time, due = shop.labels, partial(_time, shop.labels), shop.activities.due.tolist()
@@ -82,8 +90,10 @@ def of_solution(
         "nodes": solution.nodes,
         "activities": activities,
         "batches": batches,
+        **({"broken": outcome.broken} if outcome.broken else {}),
+        **({"moved": outcome.moves._asdict()} if outcome.moves else {}),
     }
-    return document | _of_conflict(names, conflict) | _unit(labels)
+    return document | _of_conflict(names, outcome.conflict) | _unit(labels)
 
 
 def _of_conflict(names: tuple[str, ...], conflict: Conflict | None) -> dict[str, object]:

@@ -20,6 +20,8 @@ from batchprop._present.findings import (
     PRESENCE,
     Batch,
     Conflict,
+    Moves,
+    Outcome,
     as_given,
     as_narrowed,
     batches_of,
@@ -32,6 +34,8 @@ from batchprop._present.shop_explanation import explain_shop
 from batchprop._present.text import counted, page, printable, table
 from batchprop.resource import Resource
 from batchprop.shop import Shop
+
+_MOST_BROKEN = 20
 
 
 def of_propagation(problem: Resource | Shop, status: Status, conflict: Conflict | None) -> str:
@@ -58,24 +62,23 @@ def of_propagation(problem: Resource | Shop, status: Status, conflict: Conflict 
     return page([summary], table(f"{left}{inner_columns} <", rows), _precedences(problem))
 
 
-def of_solution(
-    problem: Resource | Shop, solution: Solution, weights: dict[str, int], conflict: Conflict | None
-) -> str:
+def of_solution(problem: Resource | Shop, solution: Solution, weights: dict[str, int], outcome: Outcome) -> str:
     shop = as_given(problem)
-    if conflict is not None:
-        return _of_conflict(problem, shop, conflict)
+    if outcome.conflict is not None:
+        return _of_conflict(problem, shop, outcome.conflict)
     labels, summary = shop.labels, f"{_heading(problem, shop)}: {solution.status.value}"
     if solution.bound is None:
         return page([f"{summary}. No schedule exists ({solution.nodes:,} nodes)."])
     name, bound = objective_in_words(weights, solution.bound, labels)
     bound = f"bound {bound}, {solution.nodes:,} nodes"
     if solution.objective is None or solution.starts is None:
-        return page([f"{summary}. Stopped before any schedule was found ({name} {bound})."])
+        return page([f"{summary}. Stopped before any schedule was found ({name} {bound})."], _broken(outcome.broken))
     left_out = ", ".join(map(labels.name, np.flatnonzero(solution.starts == NEVER).tolist()))
     proof = "" if solution.status is SolveStatus.OPTIMAL else ", not proved best"
     batches = list(batches_of(shop, solution))
     return page(
         [f"{summary}, {' '.join(objective_in_words(weights, solution.objective, labels))}{proof} ({bound})."],
+        [] if outcome.moves is None else _moves(outcome.moves),
         _breakdown(solution.costs, weights, labels) if name == "objective" else [],
         _schedule(problem, shop, batches),
         _late(shop, batches),
@@ -87,6 +90,22 @@ def of_notes(notes: Sequence[str]) -> str:
     """A last paragraph."""
     lines = [textwrap.fill(printable(note), 118, subsequent_indent="  ", break_on_hyphens=False) for note in notes]
     return "\n" + page(lines) if notes else ""
+
+
+def _broken(rules: list[str]) -> list[str]:
+    shown = [f"  {printable(rule)}" for rule in rules[:_MOST_BROKEN]]
+    more = [f"  and {len(rules) - len(shown):,} more, which --json lists"] * (len(rules) > len(shown))
+    return [f"The best attempt breaks {counted(len(rules), 'rule')}:", *shown, *more] if rules else []
+
+
+def _moves(moves: Moves) -> list[str]:
+    counts = {
+        "moved to another machine": moves.machine,
+        "moved in time only": moves.time,
+        "unchanged" + f" ({moves.started} started)" * bool(moves.started): moves.unchanged,
+        **{word: count for word, count in (("added", moves.added), ("removed", moves.removed)) if count},
+    }
+    return [f"Against the old schedule: {', '.join(f'{count} {what}' for what, count in counts.items())}."]
 
 
 def _breakdown(costs: dict[str, int], weights: dict[str, int], labels: Labels) -> list[str]:

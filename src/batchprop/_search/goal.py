@@ -5,7 +5,9 @@ The searches see only that part of the problem, with the weights in lowest terms
 
 import math
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
@@ -43,6 +45,13 @@ class Goal:
         self.machine = None if self.sole_term is None else _as_machine(problem, self)
         if self.machine is None or len(self.terms) > 1:
             self._check_range()
+
+    def on(self, shop: ShopProblem) -> Self:
+        """The same terms for a part or a variant of its shop."""
+        goal = copy(self)
+        goal.shop, goal.machine = shop, None
+        goal.sole_term = goal._sole_term()
+        return goal
 
     def value(self, objective: int) -> int:
         """From the searches' terms to the caller's."""

@@ -29,6 +29,7 @@ cdef enum:  # annealing
     MOST_NAGGING = 1024
     CALMING_ROUNDS = 16  # on average, between two steps back
     CALMING_SHARE = 32  # of the nagging, one part in so many goes then
+    PRICE_OF_CHANGE = 3  # of machine from the initial plan, in temperatures
     # A move is drawn from MOVE_KINDS. On a batch machine, those below each of the next four do what it says.
     MOVE_KINDS = 16
     JOIN_BATCH = 3
@@ -52,8 +53,28 @@ cdef enum:  # tabu search
     LONGEST_BAN = 1000  # iterations
 
 cdef enum:  # whole orders
-    TRIES_PER_STEP = 256  # before an order is given up, whose steps may be in each other's way for good
-    TRIES_PER_SLOT = 32  # and so many more for each batch that it may have to pass
+    ATTEMPTS_PER_ORDER = 12  # before it is given up, since its steps may be in each other's way for good
+    TRIES_PER_STEP = 256  # in each of those, and more for each batch that it may have to pass
+    FURTHEST_BACK = 64  # batches that a new order looks back on a machine
+    MOVES_BACK = 32  # the same in a move
+    MOVES_AHEAD = 64  # batches that it looks at from there
+    FEWEST_TRIES = 4  # for each step in a move. It may get 4 or 16 times as many.
+    MOST_RUINED = 32  # orders
+    MOST_PUSHES = 3  # of batches, by one step
+    PUSHABLE = 64  # steps back in a draft
+    LOOKS_FOR_STRAIN = 6  # orders that a move draws, to find one that misses a deadline
+    MOVES_PER_NAGGING = 2  # for each order in the focus
+    MOST_FOR_STRAIN = 10000  # nagging
+    MOST_FOR_EXCESS = 8
+    HABIT_ROUND = 256  # moves
+    MOST_GAIN = 3  # times the temperature, that one move is rewarded for
+
+cdef extern from *:
+    const double ORDER_NAGGING "1.1"
+    const double ORDER_CALMING "0.98"
+    const double NEARLY_IN_TIME "0.7"  # the share of its price that a late job is let off, at most
+    const double HABIT_MEMORY "0.98"
+    const double LEAST_CHANCE "0.05"  # of an option, beside 1 for the best
 
 cdef enum:  # the tree
     DIAGRAM_STEPS = 4000  # for each activity, at first

@@ -36,22 +36,58 @@ LONGEST_CYCLE = 4000  # for each activity squared. Past that, more cycles find m
 STAGES = 20  # of a cycle, at least
 LAST_CYCLE, LAST_GROWING_CYCLE = 1.5, 6  # a cycle is the last if the time left is less than so many of it
 
-# Whole orders
-REORDERING_SHARE = 1  # beside annealing
-WINDOWS = (10, 24)  # orders
-TAILS = (10, 30)  # orders after a window that are judged with it
-REPAIRING = 2  # times the steps of a pass, while there is no schedule
-STRIDE = 3  # by which a window moves on
-LONGEST_HOLD = 2  # mean durations, for which an order may wait for batch mates
-FIRST_TRIES = 8  # in each window
-MOST_EFFORT = 64  # times as many, after doubling with each pass
-PRICE_SPREAD = 8  # the factor by which the price of machine time differs from the estimate, at most
-FEW_ORDERS, MOST_WANDERING = 30, 4  # with so many, moves over the whole sequence get as many steps as the windows
-REMEMBERED = 30  # so many moves ago is the sequence that a new one must match
-HURRYING = 0.7  # the share of the moves that bring a late order forward
-TRADING = 0.3  # of the others, those in which two orders trade places
+# Whole orders. An effort is the steps for each activity, and a time is in mean durations.
+ANNEALING_BESIDE = 0.1  # its share, beside 1 for this search
+FIRST_EFFORT, MOST_EFFORT = 2000, 2_000_000
+TIMING_EFFORT = 5000  # in which the earliest times of a timetable must be found
+LEAST_EFFORT = 1000  # for each order
+EFFORT_GROWTH, GROWTH_WITHOUT_SCHEDULE = 1.7, 3  # from pass to pass
+LAST_PASS = 2.5  # a pass is the last if the time left is less than so many of it
+PACE = 0.8  # the share of the time left that it plans for
+PARTIAL_BUILDS = 0.3  # the share of the passes that keep the earlier orders
+MOST_CONCENTRATION = 4  # times the effort, that such a pass spends on the rest
+SAME_SEQUENCE = 0.3  # of those that take the sequence of the best recipe, and not that of the best timetable
+WEIGHT_SHARES = (0.1, 0.5, 3)  # of the plan's length, by which a slow order of little weight may come later
+STRETCHES = (24, 100, 400)  # orders, within which they are sorted into campaigns
+STYLE_SPREADS = {"window": 0.3, "heat": 0.5, "work": 0.7, "end": 0.5, "scarce_end": 0.5, "strain": 0.7, "excess": 0.7}
+STYLE_MEMORY = 0.8  # the power that draws a style back to the usual
+SWEEP_EFFORT = 0.3  # times that of the pass before it
+LEAST_GAIN, LEAST_RELIEF = 0.001, 0.2  # the share of the objective, or of the strain, that earns another sweep
+FAINTEST = 0.1  # of the guidance in a sweep
+FEW_ORDERS, WHOLE_EFFORT = 40, 3  # so few are annealed as a whole, with so many times the effort of a sweep
+
+# Their window
+WIDTH, USUAL_EFFORT, WIDENING = 24, 40_000, 0.2  # so many orders at that effort, and the power by which they grow
+STRIDES = 5  # in which it moves on by its width
+WINDOW_COLD, WINDOW_HOT = 0.12, 1.5  # temperatures at its rear and its front: the cost of a delay of this time
+SWEEP_COLD, SWEEP_HOT, WHOLE_HOT = 0.05, 2, 4
+LEAST_HEAT = 0.04  # the share of those two that a pass draws, at least
+CREDIT = 2  # steps that may go into missed deadlines, for each other step
+MOST_INSISTING, INSISTING_PER_STRIDE = 40, 6  # rounds of those in one place, and before the window widens
+PRESSURE_STEP = 0.3
+
+# Their prices, in costs of putting off one order by one unit
+PRICE_OF_STRAIN, PRICE_OF_SCARCE_END, PRICE_OF_WORK = 50, 1, 0.35
+PRICE_OF_EXCESS = 0.1  # times that of strain
+PRICE_OF_CHANGE, LOYALTY = 1, 2  # times: for a step on another machine, in the cost and in its own choice
+PRICED_ALREADY = 0.7  # the share of the ends that an objective on them takes care of
+FORESIGHT, SWEEP_FORESIGHT = 30, 12  # orders, at most, that gain by the time that a machine saves
+LEAST_LATE = 0.1  # the share of the orders that are taken to be late
+SCARCITY_POWER = 3  # of the load
+LONG_MISS = 8
+AIM_MARGIN = 2  # a lateness counts from so far below the aim
+AIMS = (0.2, 1)  # where that begins, from the least lateness to that of the best timetable
+
+# Planning again
+REPAIR_EFFORT, REPAIR_PACE = 30_000, 0.6
+HOMING_SHARE, MOST_FOR_HOMING = 0.08, 1.0  # of the time limit, and in seconds: kept for undoing changes
+HOMING_WIDTH, HOMING_EFFORT = 12, 30_000  # orders, and steps for each change
+HOMING_ERRANDS = 16  # searches that run out of steps, after which it gives up
+ERRAND_STEPS = 4_000_000  # at least
+STEPS_PER_ERRAND = 500_000  # that Python takes for one
 
 # Tabu search
+SLOW_TABU = 400  # activities, from which on a shop with setups also gets the search on whole orders
 MEMBERS = 6
 STALE = 10  # children in a row that are no good, after which only the best member is kept
 FIRST_PATIENCE = 12  # iterations without a record, for each activity
@@ -76,3 +112,12 @@ STEPS_PER_REPAIR = 50_000  # that Python takes for one
 FIRST_FREED, FEWEST_FREED = 6.0, 2  # activities
 FREED_AFTER_TIMEOUT, FREED_AFTER_ANSWER = 0.9, 1.1  # times as many
 SCATTER = 4  # the power of the chance by which a distance shrinks
+WHOLE_ORDERS_FREED = 0.7  # the share of the neighbourhoods, if there are greatest waits
+
+# The same within a horizon
+HORIZONS_FROM = 400  # activities
+HORIZON, LARGEST_PART = 60, 400  # activities that may move, and those together with the pinned ones
+LEEWAY = 6  # mean durations, by which they may
+REPAIRS_PER_HORIZON = 6
+STEPS_PER_HORIZON, STEPS_PER_ROW = 600_000, 50  # that Python takes for one
+HORIZON_SHARE, LUCK_STEP = 0.05, 0.1  # beside 1 for the search on whole orders, and more by its recent luck

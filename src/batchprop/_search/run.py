@@ -3,20 +3,18 @@
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import pairwise
 
-import numpy as np
-
-from batchprop._check.costs import Batches, costs_of
 from batchprop._model import inputs
-from batchprop._model.schedule_table import Legend
 from batchprop._model.solution import Solution, SolveStatus
-from batchprop._model.vocabulary import NEVER, Filter
-from batchprop._search import parameters
+from batchprop._model.vocabulary import Filter
+from batchprop._search import errands, parameters
 from batchprop._search.goal import Goal
-from batchprop._search.standings import END, MODE, OPENS, START, Schedule, Standings
+from batchprop._search.initial import Initial, Placement
+from batchprop._search.schedules import NO_ROWS, Schedule, solution_of
+from batchprop._search.standings import Standings
+from batchprop._search.team import Team
 from batchprop._search.time_limit import OutOfTime, TimeLimit
-from batchprop._search.worker import Team, Worker
+from batchprop._search.worker import Worker
 
 MAX_WORKERS = 256
 
@@ -32,12 +30,17 @@ class Run:
         workers: int = 1,
         seed: int = 0,
         on_solution: Callable[[Solution], object] | None = None,
+        placement: Placement | None = None,
     ) -> None:
         self.goal, self.caller_watch, self.on_solution = goal, watch, on_solution
-        self.standings = Standings(goal.least(), with_news=on_solution is not None)
-        team = Team(
-            goal, self.standings, inputs.filters(filters), inputs.integer(seed, "seed", 0, 2**64 - 1), watch.left
-        )
+        initial = None if placement is None else Initial(goal, placement)
+        is_change = None if initial is None else initial.is_change
+        self.standings = Standings(goal.least(), is_change, with_news=on_solution is not None)
+        self.reserve = 0.0  # seconds, to undo needless changes at the end
+        if initial and initial.is_change.any():
+            self.reserve = min(parameters.HOMING_SHARE * watch.left(), parameters.MOST_FOR_HOMING)
+        filters, seed = inputs.filters(filters), inputs.integer(seed, "seed", 0, 2**64 - 1)
+        self.team = team = Team(goal, self.standings, filters, seed, self.time_left, initial)
         workers = inputs.integer(workers, "workers", 1, MAX_WORKERS)
         self.workers = [Worker(team, k, self.watch_helper if k else self.watch) for k in range(workers)]
         self.stopping = False
@@ -47,24 +50,33 @@ class Run:
     def nodes(self) -> int:
         return sum(worker.nodes for worker in self.workers)
 
+    def time_left(self) -> float:
+        return self.caller_watch.left() - self.reserve
+
     def search(self) -> None:
         if self.goal.contradictory:
             self.standings.refute()
         elif not len(self.goal.shop):
-            self.standings.offer(0, np.empty((0, 4), np.int64))
+            self.standings.offer(0, NO_ROWS)
         else:
+            errands.offer_initial(self.team)
             self.run_workers()
+            self.reserve = 0
+            with suppress(OutOfTime):
+                errands.bring_home(self.team, self.caller_watch, self.workers[0].steps)
         self.tell_news()
 
     def run_workers(self) -> None:
-        first, waiting, threads = self.workers[0], self.workers[1:], []
+        first, threads = self.workers[0], list[threading.Thread]()
         try:
             with suppress(OutOfTime):
                 for _ in first.turns():
                     self.watch()
-                    while waiting and first.steps > parameters.HELPERS_AFTER:
-                        threads.append(threading.Thread(target=self.help, args=[waiting.pop()], daemon=True))
-                        threads[-1].start()
+                    if self.team.size < len(self.workers) and first.steps > parameters.HELPERS_AFTER:
+                        self.team.size = len(self.workers)
+                        for helper in self.workers[1:]:
+                            threads.append(threading.Thread(target=self.help, args=[helper], daemon=True))
+                            threads[-1].start()
         finally:
             self.stopping = True
             for thread in threads:
@@ -90,6 +102,8 @@ class Run:
         self.tell_news()
         self.watch_helper()
         self.caller_watch()
+        if self.reserve and self.time_left() <= 0:
+            raise OutOfTime
 
     def tell_news(self) -> None:
         while self.on_solution is not None and self.standings.news:
@@ -103,25 +117,4 @@ class Run:
         return self.stated(self.standings.best)
 
     def stated(self, schedule: Schedule) -> Solution:
-        goal, table, bound = self.goal, schedule.table, self.standings.bound
-        modes, whole = goal.shop.modes.take(table[:, MODE]), goal.whole
-        activity, firsts = goal.running[modes.activity], np.flatnonzero(table[:, OPENS])
-        starts, ends, machine = np.full((3, len(whole)), NEVER)
-        starts[activity], ends[activity], machine[activity] = table[:, START], table[:, END], modes.machine
-        members = activity[np.lexsort((activity, table[:, OPENS].cumsum()))].tolist()
-        batches = [members[a:b] for a, b in pairwise([*firsts.tolist(), len(table)])]
-        lengths = np.maximum.reduceat(modes.duration, firsts)
-        columns = Batches(modes.machine[firsts], whole.activities.family[activity[firsts]], lengths)
-        solution = Solution(
-            SolveStatus.OPTIMAL if schedule.objective == bound else SolveStatus.FEASIBLE,
-            starts.copy(),
-            [batches[i] for i in np.argsort(table[firsts, START], kind="stable").tolist()],
-            goal.value(schedule.objective),
-            goal.value(bound),
-            self.nodes,
-            costs_of(whole, goal.terms, ends, columns),
-            ends.copy(),
-            [None if m == NEVER else whole.machine_names[m] for m in machine.tolist()] if goal.is_shop else None,
-        )
-        vars(solution)["_legend"] = Legend(whole.labels, whole.activities.due)
-        return solution
+        return solution_of(self.goal, schedule, self.standings.bound, self.nodes)

@@ -4,22 +4,26 @@ import threading
 from collections import deque
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from batchprop._model.inputs import Integers
+from batchprop._search.schedules import MODE, Schedule
 
-MODE, OPENS, START, END = range(4)
 
+class Attempt(NamedTuple):
+    """A plan that keeps every rule but the deadlines and the latest starts."""
 
-class Schedule(NamedTuple):
-    objective: int
-    # A row for each activity that runs: its mode, whether it opens a batch, its start and its end. The rows of a batch
-    # are adjacent, and the batches of a machine in sequence.
+    strain: int  # by which it misses those, in all
     table: Integers
 
 
 class Standings:
-    def __init__(self, bound: int, *, with_news: bool = False) -> None:
+    def __init__(self, bound: int, is_change: NDArray[np.bool_] | None = None, *, with_news: bool = False) -> None:
+        """`is_change` is by mode, from the machine that its activity has in the initial plan."""
         self.best: Schedule | None = None
-        self.bound = bound
+        self.attempt: Attempt | None = None
+        self.bound, self.is_change = bound, is_change
         self.infeasible = False
         self.news: deque[Schedule] = deque(maxlen=None if with_news else 0)  # each that was the best
         self.lock = threading.Lock()
@@ -31,11 +35,22 @@ class Standings:
     def would_take(self, objective: int) -> bool:
         return self.best is None or objective < self.best.objective
 
+    def changes(self, table: Integers) -> int:
+        return 0 if self.is_change is None else int(self.is_change[table[:, MODE]].sum())
+
     def offer(self, objective: int, table: Integers) -> None:
+        """Of two that are as good, the one with fewer changes is better."""
         with self.lock:
-            if self.would_take(objective):
+            if self.best is None or objective < self.best.objective:
                 self.best = Schedule(objective, table)
                 self.news.append(self.best)
+            elif objective == self.best.objective and self.changes(table) < self.changes(self.best.table):
+                self.best = Schedule(objective, table)
+
+    def note_attempt(self, strain: int, table: Integers) -> None:
+        with self.lock:
+            if self.attempt is None or strain < self.attempt.strain:
+                self.attempt = Attempt(strain, table)
 
     def raise_bound(self, bound: int) -> None:
         with self.lock:

@@ -1,29 +1,29 @@
 """One thread of `solve`. Its methods take turns, each by its share of the steps.
 
 A method is a generator that yields after a few milliseconds of work. Steps are counted, not timed, so that a run can be
-repeated.
+repeated. Several workers divide the methods among them, so that each does what the others do not.
 """
 
 import random
-from collections.abc import Callable, Iterator, Sized
+from collections.abc import Iterator, Sized
 from dataclasses import dataclass
-from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
 from batchprop._engine.loader import Watch
 from batchprop._model.inputs import MAX_TIME
-from batchprop._model.vocabulary import Filter
 from batchprop._network.snapshot import loaded
 from batchprop._search import parameters
-from batchprop._search.goal import Goal
 from batchprop._search.machine.optimiser import Optimiser
 from batchprop._search.machine.packer import is_packing
-from batchprop._search.shop import annealing, population, reordering
+from batchprop._search.shop import annealing, population, repairs
+from batchprop._search.shop.horizons import Horizons
 from batchprop._search.shop.native import Layout
-from batchprop._search.shop.proving import Proof, Prover
-from batchprop._search.shop.tables import Tables
-from batchprop._search.standings import Standings
+from batchprop._search.shop.passes import Passes
+from batchprop._search.shop.proving import Prover
+from batchprop._search.shop.rebooking import rebook
+from batchprop._search.team import Team
 
 
 def _share(problem: Sized, provable: int) -> float:
@@ -31,25 +31,22 @@ def _share(problem: Sized, provable: int) -> float:
     return min(max((provable / len(problem)) ** parameters.SHARE_DECLINE, parameters.LEAST_SHARE), 1)
 
 
-class Team:
-    """What all workers share."""
-
-    def __init__(
-        self, goal: Goal, standings: Standings, filters: Filter, seed: int, time_left: Callable[[], float]
-    ) -> None:
-        self.goal, self.standings, self.filters, self.seed = goal, standings, filters, seed
-        self.proof, self.time_left = Proof(), time_left
-
-    @cached_property
-    def tables(self) -> Tables:
-        return Tables(self.goal)
-
-
 @dataclass
 class _Method:
-    turns: Iterator[None]
-    share: float
+    turns: Iterator[float | None]  # it may yield a factor on its share
+    share: float  # of the steps
+    step_time: float = 1
     used: float = 0
+
+
+def _parts(methods: list[_Method], number: int, workers: int) -> list[float]:
+    """The methods lie end to end, each as long as its time. A worker has its own stretch of that: so much of each."""
+    times = [method.share * method.step_time for method in methods]
+    ends = [workers * end / sum(times) for end in accumulate(times)]
+    return [
+        max(min(end, number + 1) - max(start, number), 0) / (end - start)
+        for start, end in zip([0, *ends], ends, strict=False)
+    ]
 
 
 class Worker:
@@ -59,6 +56,7 @@ class Worker:
         self.rng = random.Random(self.seed)
         self.layout: Layout | None = None
         self.complete: Optimiser | Prover | None = None
+        self.other_steps = 0
 
     @property
     def nodes(self) -> int:
@@ -67,17 +65,21 @@ class Worker:
     @property
     def steps(self) -> int:
         own = self.complete.steps if isinstance(self.complete, Optimiser) else 0
-        return own + (0 if self.layout is None else self.layout.steps)
+        return own + self.other_steps + (0 if self.layout is None else self.layout.steps)
 
     def turns(self) -> Iterator[None]:
         methods = self.for_shop() if self.team.goal.machine is None else self.for_machine()
+        own, workers = list[tuple[_Method, float]](), 0
         while methods and not self.team.standings.settled:
-            method, before = min(methods, key=lambda method: method.used), self.steps
+            if workers != self.team.size:
+                parts = _parts(methods, self.number, workers := self.team.size)
+                own = [(method, part) for method, part in zip(methods, parts, strict=True) if part > 1e-6]
+            (method, part), before = min(own, key=lambda it: it[0].used), self.steps
             try:
-                next(method.turns)
+                part *= next(method.turns) or 1
             except StopIteration:
-                methods.remove(method)
-            method.used += (self.steps - before + parameters.STEPS_PER_TURN) / method.share
+                methods, workers = [it for it in methods if it is not method], 0
+            method.used += (self.steps - before + parameters.STEPS_PER_TURN) / (method.share * part)
             yield
 
     def for_machine(self) -> list[_Method]:
@@ -90,32 +92,64 @@ class Worker:
         local = _Method(
             self.local_search_of_machine(), parameters.ANNEALING_SHARE, used=head_start * len(problem) / share
         )
-        return [_Method(self.complete.rounds(), share), local]
+        return [_Method(self.complete.rounds(), share, parameters.ANNEALING_SHARE), local]
 
     def local_search_of_machine(self) -> Iterator[None]:
         if self.team.goal.shop.horizon() <= MAX_TIME:
-            yield from self.local_search(self.lay_out())
+            layout = self.lay_out()
+            if self.team.initial is not None and (passes := self.passes(layout)):
+                yield from repairs.repair(passes, self.team.initial)
+            yield from self.local_search(layout)
 
     def lay_out(self) -> Layout:
         self.layout = Layout(loaded(self.team.goal.shop, self.watch), self.team.tables, self.rng.getrandbits(64))
         return self.layout
 
     def for_shop(self) -> list[_Method]:
-        team, layout = self.team, self.lay_out()
+        team, shop, layout = self.team, self.team.goal.shop, self.lay_out()
         self.complete = prover = Prover(
             layout, team.goal, team.standings, team.proof, team.filters, self.watch, self.rng
         )
-        share = _share(team.goal.shop, parameters.PROVABLE_SHOP if team.goal.sole_term else parameters.PROVABLE_SUM)
-        if team.goal.sole_term and len(team.goal.shop) <= parameters.SOON_FOUND:
+        share = _share(shop, parameters.PROVABLE_SHOP if team.goal.sole_term else parameters.PROVABLE_SUM)
+        if team.goal.sole_term and len(shop) <= parameters.SOON_FOUND:
             share = parameters.SHARE_IF_SOON_FOUND
-        whole_orders = _Method(self.search_on_orders(layout), parameters.REORDERING_SHARE)
-        return [_Method(self.local_search(layout), 1), whole_orders, _Method(prover.turns(), share)]
+        local = [_Method(self.local_search(layout), 1)]
+        if not self.suits_tabu() and (len(shop.links) or len(shop.relations) or team.initial):
+            local = [_Method(self.search_on_orders(layout), 1), _Method(local[0].turns, parameters.ANNEALING_BESIDE)]
+        elif self.suits_tabu() and (team.initial or population.is_slow(shop)):
+            local.insert(0, _Method(self.search_on_orders(layout), 1))
+        if len(local) > 1 and len(shop) > parameters.HORIZONS_FROM:
+            local.append(_Method(self.search_in_horizons(layout), parameters.HORIZON_SHARE))
+        return [*local, _Method(prover.turns(), share)]
+
+    def passes(self, layout: Layout) -> Passes | None:
+        team = self.team
+        if team.orders is None:
+            return None
+        return Passes(layout, team.goal, team.orders, team.trials, self.rng, team.time_left)
 
     def search_on_orders(self, layout: Layout) -> Iterator[None]:
-        return reordering.reorder(layout, self.team.goal.shop, self.team.tables, self.team.standings, self.rng)
+        if passes := self.passes(layout):
+            yield from rebook(passes, self.team.initial, is_first=self.number == 0)
+
+    def search_in_horizons(self, layout: Layout) -> Iterator[float]:
+        if passes := self.passes(layout):
+            horizons = Horizons(passes, self.team.filters, self.watch)
+            for _ in horizons.turns():
+                self.other_steps = horizons.steps
+                yield 1 + horizons.luck / parameters.HORIZON_SHARE
+
+    def homing(self) -> Iterator[None]:
+        if passes := self.passes(self.lay_out()):
+            yield from repairs.undo_changes(passes)
+
+    def suits_tabu(self) -> bool:
+        """It would change machines freely."""
+        goal, initial = self.team.goal, self.team.initial
+        return population.suits(goal) and len(goal.shop.machines) > 1 and not (initial and initial.is_change.any())
 
     def local_search(self, layout: Layout) -> Iterator[None]:
         goal, standings = self.team.goal, self.team.standings
-        if population.suits(goal) and len(goal.shop.machines) > 1:
-            return population.evolve(layout, goal, standings, self.rng)
+        if self.suits_tabu():
+            return population.evolve(layout, goal, standings, self.team.herd, self.rng)
         return annealing.anneal(layout, goal, standings, self.team.time_left)

@@ -4,6 +4,7 @@ No temperature suits every objective, so the caller says which share of the move
 the temperature follows that. The price of strain follows likewise whether the plan has any.
 """
 
+cimport numpy as cnp
 from libc.math cimport exp, log
 from libc.stdint cimport INT64_MAX, int64_t
 
@@ -11,14 +12,15 @@ from batchprop._core.basics.memory cimport Pool, drain
 from batchprop._core.basics.order cimport Keyed
 from batchprop._core.basics.outcome cimport INTERRUPTED, UNCHANGED, Outcome
 from batchprop._core.basics.pulse cimport interrupted
-from batchprop._core.basics.times cimport Time
-from batchprop._model.arrays cimport checked_numbers
+from batchprop._core.basics.times cimport UNBOUNDED, Time
+from batchprop._model.arrays cimport checked_numbers, new_table, numbers_in
 from batchprop._search.answers cimport FOUND
 from batchprop._search.parameters cimport (
     CHANCES,
     DRIFT_GAIN,
     MOST_DRIFT,
     NOTES_APART,
+    PRICE_OF_CHANGE,
     RETIMINGS,
     ROUND,
     SPOT_CHECKS,
@@ -86,14 +88,14 @@ cdef class Annealer:
             outcome = dispatch(&self.plan, &self.rule)
         return self.begin(outcome)
 
-    def lay_out(self, table):
-        """The same from a table."""
+    def lay_out(self, table, int64_t steps=UNBOUNDED):
+        """The same from a table, within about so many steps."""
         cdef Py_ssize_t count = len(table)
         cdef const Row* rows = <Row*>checked_numbers(table, (count, 4))
         cdef Outcome outcome
         self.layout.network.listen_to(self.plan.shop.pulse)
         with nogil:
-            outcome = lay_out(&self.plan, rows, count)
+            outcome = lay_out(&self.plan, rows, count, self.plan.shop.pulse.steps + steps)
         return self.begin(outcome)
 
     cdef object begin(self, Outcome outcome):
@@ -106,9 +108,18 @@ cdef class Annealer:
         self.note_plan()
         return self.plan.totals.strain, objective_of(&self.plan)
 
+    def table(self):
+        """Of the plan as it is now, which may miss deadlines."""
+        table = new_table(self.plan.shop.count, 4, cnp.NPY_INT64)
+        return table[:write_out(&self.plan, <Row*>numbers_in(table))]
+
     def best(self):
         """The objective and the table of the best schedule so far, or None."""
         return None if self.record.objective == INT64_MAX else (self.record.objective, table_of(&self.record))
+
+    @property
+    def strain(self):
+        return self.plan.totals.strain
 
     @property
     def best_objective(self):
@@ -167,6 +178,7 @@ cdef class Annealer:
         cdef int64_t greatest = price_of_greatest(plan) if plan.shop.has_sums else 0
         cdef double rise = <double>(plan.totals.cost - plan.saved_totals.cost) + <double>(greatest - self.greatest)
         rise += self.price_of_strain * (plan.totals.strain - plan.saved_totals.strain)
+        rise += PRICE_OF_CHANGE * self.temperature * (plan.totals.changes - plan.saved_totals.changes)
         if rise > allowed:
             undo_edit(plan)
             return share

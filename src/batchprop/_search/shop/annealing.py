@@ -37,6 +37,7 @@ def anneal(layout: Layout, goal: Goal, standings: Standings, time_left: Callable
             annealer.run(length // stages, hot * (parameters.COLD / hot) ** min(part, 1))
             report(annealer, standings)
             yield
+        note_attempt(annealer, standings)
         growth = 1 if length >= longest else 2
         length, seconds = length * growth, (left - time_left()) * growth if left < math.inf else 0
 
@@ -50,9 +51,16 @@ def begin(annealer: Annealer, goal: Goal, standings: Standings) -> bool:
             report(annealer, standings)
     if results and (number := min(results, key=results.__getitem__)) != len(rules) - 1:
         annealer.dispatch(*rules[number])
+    if results:
+        note_attempt(annealer, standings)
     return bool(results)
 
 
 def report(annealer: Annealer, standings: Standings) -> None:
     if standings.would_take(annealer.best_objective) and (best := annealer.best()) is not None:
         standings.offer(*best)
+
+
+def note_attempt(annealer: Annealer, standings: Standings) -> None:
+    if standings.best is None:
+        standings.note_attempt(annealer.strain, annealer.table())

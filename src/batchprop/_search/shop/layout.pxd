@@ -37,6 +37,7 @@ cdef struct PricedMode:
     int64_t size
     Time duration
     int64_t rank  # in `by_length`
+    int64_t is_change  # from the machine that the activity had in the initial plan
     int64_t price_of_batch  # at least, if the activity is its longest
 
 cdef struct Linked:
@@ -100,6 +101,27 @@ cdef inline double draw_share(PricedShop* shop) noexcept nogil:
 cdef inline const Linked* links_of(const PricedShop* shop, Py_ssize_t side, Py_ssize_t activity) noexcept nogil:
     """They end where those of the next activity begin."""
     return shop.links[side] + shop.activities[activity].first_link[side]
+
+
+cdef inline const Time* setups_from(const PricedMachine* machine, Py_ssize_t family) noexcept nogil:
+    """From NONE, the initial ones."""
+    return machine.setups + (-machine.families if family == NONE else family * machine.stride)
+
+
+cdef inline const int64_t* prices_from(const PricedMachine* machine, Py_ssize_t family) noexcept nogil:
+    return machine.prices + (setups_from(machine, family) - machine.setups)
+
+
+cdef inline Py_ssize_t mode_on(const PricedShop* shop, Py_ssize_t activity, Py_ssize_t machine) noexcept nogil:
+    cdef Py_ssize_t mode
+    for mode in range(shop.activities[activity].first_mode, shop.activities[activity + 1].first_mode):
+        if shop.modes[mode].machine == machine:
+            return mode
+    return NONE
+
+
+cdef inline Time missed_by(Time latest_start, Time deadline, Time start, Time end) noexcept nogil:
+    return max(start - latest_start, end - deadline, 0)
 
 
 cdef inline int64_t price_at(const PricedActivity* activity, Time end) noexcept nogil:

@@ -9,11 +9,11 @@ from batchprop._core.machine.specs cimport RelationSpec
 from batchprop._core.network.state cimport NetworkState, store_of
 from batchprop._core.store.store cimport Store
 from batchprop._engine.native cimport Network
-from batchprop._model.arrays cimport checked_numbers, new_vector, numbers_in
+from batchprop._model.arrays cimport checked_numbers, new_vector, numbers_in, rows_in
 from batchprop._search.shop.choices cimport FIRST, SECOND, TOGETHER, ListedChoice
 from batchprop._search.shop.layout cimport Linked, PricedActivity, PricedMachine, PricedMode, PricedShop, allocate
 from batchprop._search.shop.nogoods cimport BranchStep
-from batchprop._search.shop.whole_orders cimport OrderStep
+from batchprop._search.shop.whole_orders cimport Order, OrderStep
 
 from functools import cache
 
@@ -30,14 +30,11 @@ def fields(str kind):
         "activity": (<PricedActivity*>zeros)[0],
         "mode": (<PricedMode*>zeros)[0],
         "link": (<Linked*>zeros)[0],
+        "order": (<Order*>zeros)[0],
         "order step": (<OrderStep*>zeros)[0],
         "choice": (<ListedChoice*>zeros)[0],
         "step": (<BranchStep*>zeros)[0],
     }[kind])
-
-
-cdef inline void* rows_in(table, Py_ssize_t count, size_t size) except NULL:
-    return checked_numbers(table, (count, size // sizeof(int64_t)))
 
 
 cdef class Layout:

@@ -1,6 +1,6 @@
 """Takes a node at which every choice is made to its plan, which is timed by the machines as they are given."""
 
-from libc.stdint cimport int64_t
+from libc.stdint cimport INT64_MAX, int64_t
 
 from batchprop._core.basics.facts cimport RELEASE
 from batchprop._core.basics.order cimport Keyed, repair
@@ -50,7 +50,7 @@ cdef inline Outcome reach_leaf(Leaf* leaf, const Choices* choices) noexcept nogi
         if i and modes[mode].machine == modes[previous].machine and release == leaf.rows[i - 1].start:
             leaf.rows[i].opens = leaf.ahead[mode] != leaf.ahead[previous]
         previous = mode
-    cdef Outcome outcome = lay_out(&leaf.plan, leaf.rows, count)
+    cdef Outcome outcome = lay_out(&leaf.plan, leaf.rows, count, INT64_MAX)
     return FAILED if outcome == FOUND and (leaf.plan.totals.strain or not keeps_relations(&leaf.plan)) else outcome
 
 

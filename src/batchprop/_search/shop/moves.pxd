@@ -17,7 +17,7 @@ from batchprop._search.parameters cimport (
     SIMILAR,
     SWAP_ACTIVITIES,
 )
-from batchprop._search.shop.layout cimport AFTER, BEFORE, NONE, Linked, PricedMode, PricedShop, draw, links_of
+from batchprop._search.shop.layout cimport AFTER, BEFORE, NONE, Linked, PricedMode, PricedShop, draw, links_of, mode_on
 from batchprop._search.shop.plan cimport (
     Batch,
     Place,
@@ -192,14 +192,6 @@ cdef inline Py_ssize_t draw_member(Plan* plan, Py_ssize_t number) noexcept nogil
         member = plan.places[member].next
     plan.shop.pulse.steps += plan.batches[number].count >> 3
     return member
-
-
-cdef inline Py_ssize_t mode_on(const PricedShop* shop, Py_ssize_t activity, Py_ssize_t machine) noexcept nogil:
-    cdef Py_ssize_t mode
-    for mode in range(shop.activities[activity].first_mode, shop.activities[activity + 1].first_mode):
-        if shop.modes[mode].machine == machine:
-            return mode
-    return NONE
 
 
 cdef inline bint leave_out(Plan* plan, Py_ssize_t activity) noexcept nogil:

@@ -7,6 +7,6 @@ cnp.import_array()
 include "layout_class.pyx"
 include "annealer.pyx"
 include "ties.pyx"
-include "order_book.pyx"
+include "rebooker.pyx"
 include "tabu.pyx"
 include "tree.pyx"

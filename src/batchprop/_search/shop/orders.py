@@ -1,72 +1,80 @@
 """A shop as the flat tables of `whole_orders.pxd`. An *order* is all that links and relations tie together."""
 
-from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from batchprop._model.inputs import Integers
+from batchprop._model.inputs import MAX_TIME, Integers
 from batchprop._model.shop import ShopProblem
-from batchprop._model.vocabulary import NEVER
-from batchprop._search import parameters
+from batchprop._model.vocabulary import NEVER, PRESENT
 from batchprop._search.shop.native import components, in_order_of_arcs
-from batchprop._search.shop.tables import Tables, grouped_links, structs
+from batchprop._search.shop.tables import grouped_links, structs
 
 
-def orders_of(shop: ShopProblem, tables: Tables) -> "Orders | None":
+def orders_of(shop: ShopProblem) -> "Orders | None":
     """None if the steps cannot be put in order. A precedence counts as a link, whatever the machines."""
-    is_shared = shop.relations[:, 2] != 0
+    is_shared, last = shop.relations[:, 2] != 0, len(shop) - 1
     mates, earlier = shop.relations[is_shared, :2], shop.relations[~is_shared, :2]
     links = np.concatenate([shop.links, np.column_stack([earlier, np.tile((0, NEVER), (len(earlier), 1))])])
-    after, first_after = grouped_links(links, len(shop), 0)
-    listed = in_order_of_arcs(first_after, after[:, 0].copy())
-    return Orders(shop, tables, listed, links, mates) if len(listed) == len(shop) else None
+    listed = np.stack([_in_order(links, len(shop)), last - _in_order(last - links[::-1], len(shop))])
+    return Orders(shop, listed, links, np.ascontiguousarray(mates)) if listed.shape[1] == len(shop) else None
+
+
+def _in_order(links: Integers, count: int) -> Integers:
+    after, first_after = grouped_links(links, count, 0)
+    return in_order_of_arcs(first_after, after[:, 0].copy())
 
 
 class Orders:
-    def __init__(self, shop: ShopProblem, tables: Tables, listed: Integers, links: Integers, mates: Integers) -> None:
-        count, self.shop = len(shop), shop
+    def __init__(self, shop: ShopProblem, listed: Integers, links: Integers, mates: Integers) -> None:
+        count, given, self.shop = len(shop), shop.activities, shop
         _, self.order_of = np.unique(components(count, np.concatenate([links[:, :2], mates])), return_inverse=True)
-        self.activity = listed[np.argsort(self.order_of[listed], kind="stable")]  # by step
-        self.first_step = np.searchsorted(self.order_of[self.activity], np.arange(self.order_of.max() + 2))
-        step_of, own = np.argsort(self.activity), np.arange(count)
-        self.links, first_link = grouped_links(np.column_stack([step_of[links[:, :2]], links[:, 2:]]), count, 1)
-        leader = components(count, step_of[mates])
+        self.listed = np.take_along_axis(listed, np.argsort(self.order_of[listed], kind="stable"), 1)
+        self.first_listed = np.searchsorted(self.order_of[self.listed[0]], np.arange(self.order_of.max() + 2))
+        self.links, first_link = grouped_links(links, count, 1)
         self.steps = structs(
             "order step",
             count + 1,
-            activity=np.append(self.activity, 0),
+            order=_padded(self.order_of),
             first_link=first_link,
-            leader=np.append(np.where(leader == own, -1, leader), 0),
+            mate=_padded(_rings(count, mates)),
         )
-        self.sizes, self.lengths = tables.sizes.copy(), shop.modes.duration.copy()
-        self.price_of_time = tables.price_of_delay / len(self)  # about what it costs to put off one order
-        has_room = any(machine.capacity > 1 for machine in shop.machines)
-        self.longest_hold = has_room * min(parameters.LONGEST_HOLD * tables.mean_duration, shop.work())
-        if len(mates):
-            self.reserve_for(leader[step_of][shop.modes.activity])
+        self.span, self.mean_steps = 1 + float(shop.modes.duration.mean()), count / len(self)
+        self.release, self.due = self.least(given.release), self.least(given.due)
+        self.deadline = self.least(np.minimum(given.deadline, given.latest_start))
+        self.is_optional = given.presence != PRESENT  # by activity
+        self.has_optional = self.total(self.is_optional) > 0
+        self.is_fixed = self.total(given.release == given.latest_start) > 0
+        self.family = given.family[self.listed[0, self.first_listed[:-1]]]
+        urgency = np.minimum(self.due, self.deadline)
+        self.urgency = np.where(urgency == NEVER, self.release, np.minimum(urgency, MAX_TIME))
+        self.table = structs(
+            "order",
+            len(self) + 1,
+            first_listed=self.first_listed,
+            urgency=_padded(self.urgency),
+            family=_padded(self.family),
+        )
 
     def __len__(self) -> int:
-        return len(self.first_step) - 1
-
-    def reserve_for(self, group: Integers) -> None:
-        """Each mode asks for the room of all that share its group and its machine."""
-        _, batch = np.unique(group * len(self.shop.machines) + self.shop.modes.machine, return_inverse=True)
-        sizes, lengths = np.zeros((2, len(batch)), np.int64)
-        np.add.at(sizes, batch, self.sizes)
-        np.maximum.at(lengths, batch, self.lengths)
-        self.sizes, self.lengths = sizes[batch], lengths[batch]
+        return len(self.first_listed) - 1
 
     def least(self, column: Integers) -> Integers:
         """By order, of a column by activity."""
-        return np.minimum.reduceat(column[self.activity], self.first_step[:-1])
+        return np.minimum.reduceat(column[self.listed[0]], self.first_listed[:-1])
 
-    def first_sequences(self) -> Iterator[Integers]:
-        """By release, by due date, and with those first that have a deadline."""
-        given = self.shop.activities
-        release, limit = self.least(given.release), self.least(np.minimum(given.deadline, given.latest_start))
-        due = np.minimum(self.least(given.due), limit)
-        yield np.lexsort((due, release))
-        if (due != NEVER).any():
-            yield np.lexsort((release, due))
-        if (limit != NEVER).any() and (limit != due).any():
-            yield np.lexsort((release, due, limit))
+    def total(self, column: NDArray[Any]) -> NDArray[np.float64]:
+        return np.bincount(self.order_of, column, len(self)).astype(float)
+
+
+def _rings(count: int, pairs: Integers) -> Integers:
+    """For each activity, the next of those that the pairs join it to."""
+    first = components(count, pairs)
+    ring, following = np.argsort(first, kind="stable"), np.empty(count, np.int64)
+    following[ring] = np.where(np.diff(first[ring], append=count), first[ring], np.roll(ring, -1))
+    return following
+
+
+def _padded(column: Integers) -> Integers:
+    return np.append(column, 0)

@@ -21,6 +21,8 @@ from batchprop._search.shop.layout cimport (
     PricedShop,
     allocate,
     links_of,
+    prices_from,
+    setups_from,
 )
 
 cdef struct Timing:
@@ -75,6 +77,7 @@ cdef struct Totals:
     int64_t strain
     Py_ssize_t spare  # batches
     Py_ssize_t used
+    Py_ssize_t changes  # of machine, from the initial plan
 
 cdef struct Plan:
     PricedShop* shop
@@ -122,7 +125,7 @@ cdef inline void clear_plan(Plan* plan) noexcept nogil:
     cdef const PricedMachine* priced
     cdef Batch* origin
     cdef Py_ssize_t i
-    plan.totals = Totals(0, 0, shop.count + MOST_EDITED, 0)
+    plan.totals = Totals(0, 0, shop.count + MOST_EDITED, 0, 0)
     for i in range(plan.totals.spare):
         plan.spare[i] = shop.machine_count + plan.totals.spare - 1 - i
         plan.batches[plan.spare[i]].count = plan.batches[plan.spare[i]].queued = 0
@@ -133,7 +136,7 @@ cdef inline void clear_plan(Plan* plan) noexcept nogil:
         origin, priced = &plan.batches[i], &shop.machines[i]
         origin.now, origin.machine, origin.family = Timing(LONG_AGO, priced.origin, 0, 0), i, NONE
         origin.next[BEFORE] = origin.next[AFTER] = i
-        origin.setups_after, origin.prices_after = priced.setups - priced.families, priced.prices - priced.families
+        origin.setups_after, origin.prices_after = setups_from(priced, NONE), prices_from(priced, NONE)
     plan.due_for_timing.count = 0
     begin_edit(plan)
 
@@ -290,10 +293,10 @@ cdef inline void put_in(Plan* plan, Py_ssize_t number, Py_ssize_t mode_number) n
     cdef Batch* batch = edit_batch(plan, number)
     edit_place(plan, mode.activity)[0] = Place(number, mode_number, batch.first)
     batch.first, batch.family = mode.activity, mode.family
-    batch.setups_after = priced.setups + mode.family * priced.stride
-    batch.prices_after = priced.prices + mode.family * priced.stride
+    batch.setups_after, batch.prices_after = setups_from(priced, mode.family), prices_from(priced, mode.family)
     count_member(batch, &plan.shop.activities[mode.activity], mode)
     plan.totals.cost -= plan.shop.activities[mode.activity].price_if_left_out
+    plan.totals.changes += mode.is_change
     mark_for_timing(plan, number, batch.now.start)
     if plan.shop.linked:
         mark_linked(plan, mode.activity)
@@ -313,6 +316,7 @@ cdef inline Py_ssize_t take_out(Plan* plan, Py_ssize_t activity) noexcept nogil:
         member = following
     edit_place(plan, activity).batch = NONE
     plan.totals.cost += plan.shop.activities[activity].price_if_left_out
+    plan.totals.changes -= plan.shop.modes[plan.places[activity].mode].is_change
     mark_for_timing(plan, number, batch.now.start)
     if plan.shop.linked:
         mark_linked(plan, activity)

@@ -13,7 +13,7 @@ from batchprop._core.basics.outcome cimport FAILED, INTERRUPTED, Outcome
 from batchprop._core.basics.pulse cimport interrupted
 from batchprop._core.basics.times cimport LONG_AGO, Time
 from batchprop._model.arrays cimport new_table, numbers_in
-from batchprop._search.answers cimport FOUND
+from batchprop._search.answers cimport FOUND, UNANSWERED
 from batchprop._search.parameters cimport TIMINGS_PER_BATCH
 from batchprop._search.shop.cycles cimport leap_over_cycle
 from batchprop._search.shop.layout cimport AFTER, BEFORE, NONE
@@ -33,7 +33,7 @@ cdef struct Incumbent:
     Py_ssize_t count
 
 
-cdef inline Outcome lay_out(Plan* plan, const Row* rows, Py_ssize_t count) noexcept nogil:
+cdef inline Outcome lay_out(Plan* plan, const Row* rows, Py_ssize_t count, int64_t last_step) noexcept nogil:
     """The starts in the table only tell in which order to time the batches. It FAILED if the plan has no times."""
     cdef Py_ssize_t i, number = NONE
     clear_plan(plan)
@@ -57,6 +57,8 @@ cdef inline Outcome lay_out(Plan* plan, const Row* rows, Py_ssize_t count) noexc
             return FAILED
         if interrupted(plan.shop.pulse, 0):
             return INTERRUPTED
+        if plan.due_for_timing.count and plan.shop.pulse.steps > last_step:
+            return UNANSWERED
     keep_edit(plan)
     return FOUND
 

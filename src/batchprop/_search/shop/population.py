@@ -1,18 +1,21 @@
 """Local search for the makespan or the lateness of unary machines: tabu search from blends of good schedules."""
 
 import random
-from collections.abc import Generator, Iterator
+import threading
+from collections.abc import Callable, Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from batchprop._model.inputs import MAX_TIME, Integers
+from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import NEVER
 from batchprop._search import parameters
 from batchprop._search.goal import Goal
+from batchprop._search.schedules import END, MODE, START, Schedule
 from batchprop._search.shop import annealing
 from batchprop._search.shop.native import Annealer, Layout, Tabu
-from batchprop._search.standings import END, MODE, START, Schedule, Standings
+from batchprop._search.standings import Standings
 
 
 class _Member(NamedTuple):
@@ -32,45 +35,68 @@ def suits(goal: Goal) -> bool:
     )
 
 
-def evolve(layout: Layout, goal: Goal, standings: Standings, rng: random.Random) -> Iterator[None]:
+def is_slow(shop: ShopProblem) -> bool:
+    """Each iteration takes a look at every activity, and no move makes a campaign."""
+    return len(shop) > parameters.SLOW_TABU and any(machine.longest_setup for machine in shop.machines)
+
+
+class Herd:
+    """All workers breed from the same members."""
+
+    def __init__(self) -> None:
+        self.members: list[_Member] = []
+        self.stale, self.patience = 0, float(parameters.FIRST_PATIENCE)
+        self.lock = threading.Lock()
+
+    def admit(self, child: _Member, renewal: Callable[[], _Member]) -> None:
+        with self.lock:
+            members = self.members
+            if len(members) < parameters.MEMBERS:
+                self.members = [*members, child]
+                return
+            worst, self.stale = max(members, key=lambda member: member.objective), self.stale + 1
+            if child.objective < worst.objective and all(child.objective != it.objective for it in members):
+                self.members, self.stale = [child if it is worst else it for it in members], 0
+            elif self.stale == parameters.STALE:
+                self.members, self.stale, self.patience = [renewal()], 0, self.patience * parameters.PATIENCE_GROWTH
+
+
+def evolve(layout: Layout, goal: Goal, standings: Standings, herd: Herd, rng: random.Random) -> Iterator[None]:
     if annealing.begin(Annealer(layout), goal, standings):  # or else the links form a cycle
         yield
-        yield from _Population(layout, goal, standings, rng).turns()
+        yield from _Population(layout, goal, standings, herd, rng).turns()
 
 
 class _Population:
-    def __init__(self, layout: Layout, goal: Goal, standings: Standings, rng: random.Random) -> None:
-        self.standings, self.rng, self.shop = standings, rng, goal.shop
+    def __init__(self, layout: Layout, goal: Goal, standings: Standings, herd: Herd, rng: random.Random) -> None:
+        self.standings, self.herd, self.rng, self.shop = standings, herd, rng, goal.shop
         self.tabu, self.rank = Tabu(layout), layout.ranks()
-        self.patience = parameters.FIRST_PATIENCE * len(goal.shop)
         self.numbers = np.random.default_rng(rng.getrandbits(64))
 
     def turns(self) -> Iterator[None]:
-        assert self.standings.best is not None
-        members = [(yield from self.improved(self.member(self.standings.best)))]
         while True:
-            while len(members) < parameters.MEMBERS:
-                members.append((yield from self.improved(self.shaken(members[0]))))
-            stale = 0
-            while stale < parameters.STALE:
-                child = yield from self.improved(self.blend(*self.rng.sample(members, 2)))
-                worst = max(range(len(members)), key=lambda i: members[i].objective)
-                stale += 1
-                if child.objective < members[worst].objective and all(child.objective != m.objective for m in members):
-                    members[worst], stale = child, 0
-            members = [self.member(self.standings.best)]
-            self.patience = int(self.patience * parameters.PATIENCE_GROWTH)
+            if not (members := self.herd.members):
+                child = self.leader()
+            elif len(members) < parameters.MEMBERS:
+                child = self.shaken(members[0])
+            else:
+                child = self.blend(*self.rng.sample(members, 2))
+            self.herd.admit((yield from self.improved(child)), self.leader)
+
+    def leader(self) -> _Member:
+        assert self.standings.best is not None
+        return self.member(self.standings.best)
 
     def improved(self, member: _Member) -> Generator[None, None, _Member]:
-        tabu, standings = self.tabu, self.standings
+        tabu, standings, patience = self.tabu, self.standings, int(self.herd.patience * len(self.shop))
         tabu.tenure = self.rng.randint(*parameters.TENURES)
         tabu.start(member.mode[np.argsort(member.place, kind="stable")])
         while True:
-            tabu.run(parameters.TURN, self.patience, standings.bound)
+            tabu.run(parameters.TURN, patience, standings.bound)
             if standings.would_take(tabu.best_objective):
                 standings.offer(*tabu.best())
             yield
-            if tabu.stalled >= self.patience:
+            if tabu.stalled >= patience:
                 return self.member(Schedule(*tabu.best()))
 
     def member(self, schedule: Schedule) -> _Member:

@@ -15,11 +15,11 @@ from batchprop._search import parameters
 from batchprop._search.goal import Goal
 from batchprop._search.shop.choice_table import choices_of
 from batchprop._search.shop.native import Layout, Tree, fields, least_objective
-from batchprop._search.shop.neighbourhoods import Neighbourhoods
+from batchprop._search.shop.neighbourhoods import Neighbourhoods, guide_of
 from batchprop._search.shop.tables import structs
-from batchprop._search.standings import MODE, OPENS, Schedule, Standings
+from batchprop._search.standings import Standings
 
-_END = structs("step", 1, choice=-1, options=0, refuted=0)
+NO_BRANCHES = structs("step", 1, choice=-1, options=0, refuted=0)
 _REFUTED = fields("step").index("refuted")
 
 
@@ -28,7 +28,7 @@ class Proof:
 
     def __init__(self) -> None:
         self.choices: Integers | None = None
-        self.branches = _END
+        self.branches = NO_BRANCHES
         self.lock = threading.Lock()
 
     def keep(self, branch: Integers) -> None:
@@ -54,7 +54,7 @@ class Prover:
         self.loosest = goal.most(goal.weights)
         self.tree: Tree | None = None
         self.neighbourhoods, self.repair_share, self.repair_steps = (
-            Neighbourhoods(goal.shop, rng),
+            Neighbourhoods(rng),
             parameters.LEAST_REPAIR_SHARE,
             0.0,
         )
@@ -110,7 +110,8 @@ class Prover:
             limit = top = self.limit()
             if turn % parameters.PROBING == 0 and self.standings.best is not None:
                 limit = self.standings.bound + min(step, (top - self.standings.bound) // 2)
-            guide = self.guide(self.standings.best) if turn % parameters.GUIDED == 0 else None
+            best = self.standings.best if turn % parameters.GUIDED == 0 else None
+            guide = best and guide_of(self.goal.shop, best.table)
             answer, branch = tree.search(limit, int(budget), self.proof.branches, guide)
             if answer:
                 self.standings.offer(*tree.best())
@@ -129,19 +130,14 @@ class Prover:
         """They get more of the time while they find better schedules."""
         self.repair_steps += steps
         while self.repair_steps >= budget and (best := self.standings.best) is not None:
-            before, kept = self.layout.steps, self.neighbourhoods.kept(best)
-            answer, _ = tree.search(best.objective - 1, int(budget), _END, self.guide(best), kept)
-            self.neighbourhoods.note(answer)
+            before, kept = self.layout.steps, self.neighbourhoods.kept(self.goal.shop, best.table)
+            answer, _ = tree.search(
+                best.objective - 1, int(budget), NO_BRANCHES, guide_of(self.goal.shop, best.table), kept
+            )
+            self.neighbourhoods.note(answer, len(self.goal.shop))
             self.repair_steps -= self.layout.steps - before + parameters.STEPS_PER_REPAIR
             self.repair_share = max(parameters.REPAIR_DECAY * self.repair_share, parameters.LEAST_REPAIR_SHARE)
             if answer:
                 self.repair_share = parameters.REPAIR_SHARE_AFTER_SUCCESS
                 self.standings.offer(*tree.best())
             yield
-
-    def guide(self, best: Schedule | None) -> Integers | None:
-        if best is None:
-            return None
-        places = np.full(len(self.goal.shop.modes.activity), -1)
-        places[best.table[:, MODE]] = best.table[:, OPENS].cumsum()
-        return places

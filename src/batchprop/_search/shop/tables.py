@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from batchprop._model.inputs import Integers
 from batchprop._model.problem import Machine
@@ -23,14 +24,14 @@ def structs(kind: str, count: int, **columns: Any) -> Integers:
 
 
 class Tables:
-    def __init__(self, goal: Goal) -> None:
+    def __init__(self, goal: Goal, is_change: NDArray[np.bool_] | None = None) -> None:
         shop, weights = goal.shop, goal.weights
         given, modes, family = shop.activities, shop.modes, shop.mode_family
         self.links, first_links = zip(*(grouped_links(shop.links, len(shop), own) for own in (1, 0)), strict=True)
         self.relations = np.ascontiguousarray(shop.relations)
         self.activities = _activities(shop, weights, first_links)
 
-        self.sizes = size = given.size[modes.activity]
+        size = given.size[modes.activity]
         self.first_of_family, price = np.zeros_like(family), weights.get("busy_time", 0) * modes.duration
         self.machines = [_setups_and_prices(machine, weights) for machine in shop.machines]
         for machine, own, (_, prices) in zip(shop.machines, shop.modes_on, self.machines, strict=True):
@@ -50,22 +51,15 @@ class Tables:
             size=size,
             duration=modes.duration,
             rank=np.argsort(by_length),
+            is_change=0 if is_change is None else is_change,
             price_of_batch=price,
         )
         self.keeps_due_order = goal.machine is not None and goal.sole_term == "lateness" and is_packing(goal.machine)
         self.keeps_due_order &= bool((given.deadline == NEVER).all())
         self.mean_duration = float(modes.duration.mean())
         self.prices = tuple(weights.get(term, 0) for term in ("makespan", "lateness", "busy_time"))
-        self.price_of_delay = _price_of_delay(shop, weights)
         self.has_sums, self.prices_batches = goal.sole_term is None, bool(price.any())
         self.prices_activities = bool(weights.keys() & {"completion", "tardiness", "late_jobs"} and given.weight.any())
-
-
-def _price_of_delay(shop: ShopProblem, weights: dict[str, int]) -> float:
-    """Of putting off everything by one unit, once all is late. At least 1."""
-    weight, has_due = shop.activities.weight.astype(float), shop.activities.due != NEVER
-    sizes = {"completion": weight.sum(), "tardiness": weight[has_due].sum(), "lateness": has_due.sum()}
-    return max(sum(weights.get(term, 0) * float(size) for term, size in sizes.items()), 1)
 
 
 def _activities(shop: ShopProblem, weights: dict[str, int], first_links: tuple[Integers, ...]) -> Integers:

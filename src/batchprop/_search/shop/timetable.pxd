@@ -1,18 +1,27 @@
-"""Batches at fixed times, with gaps between them. Activities are booked one by one, and cancelled from the last.
+"""Batches at fixed times, with gaps between them. Activities are booked and cancelled one by one.
 
-A booking moves nothing, so it cannot break a wait that was kept. A timetable only proposes a sequence for each machine.
-A `Plan` finds its times and its cost.
+That moves nothing else, so it cannot break a wait that was kept, and it costs the same in a plant of any size. A
+timetable only proposes a sequence for each machine. A `Plan` finds its times and its cost.
 """
 
 from libc.stdint cimport int64_t
-from libc.string cimport memmove
 
 from batchprop._core.basics.memory cimport Pool
-from batchprop._core.basics.times cimport LONG_AGO, Time
+from batchprop._core.basics.times cimport LONG_AGO, UNBOUNDED, Time
 from batchprop._core.machine.calendar cimport earliest_batch
-from batchprop._search.shop.layout cimport NONE, PricedMachine, PricedMode, PricedShop, allocate
+from batchprop._search.shop.layout cimport (
+    AFTER,
+    BEFORE,
+    NONE,
+    PricedMachine,
+    PricedMode,
+    PricedShop,
+    allocate,
+    prices_from,
+    setups_from,
+)
 from batchprop._search.shop.plan_tables cimport Row
-from batchprop._search.shop.timing cimport end_on, start_among_breaks
+from batchprop._search.shop.timing cimport end_on, start_after
 
 cdef struct TimeSlot:
     Time start
@@ -21,38 +30,43 @@ cdef struct TimeSlot:
     int64_t load
     int family
     int newest  # member
+    int next[2]
 
 cdef struct Booking:
-    int slot  # or NONE. A slot has the number of the activity that opened it.
+    int slot  # or NONE
     int mode
-    int position  # in its lane, at which it opened the slot
     int next  # in the slot
-    Time work  # the length and the setups that it added
 
+# The slots of a machine form a ring, with an empty one for its origin that has the machine's number.
 cdef struct Lane:
-    int* slots  # of one machine, by time
-    Py_ssize_t count
+    Py_ssize_t finger  # the slot from which a search sets out
+    Time work  # lengths and setups
+    int64_t price  # of those, in the objective
 
 cdef struct Timetable:
     PricedShop* shop
     TimeSlot* slots
     Booking* bookings  # by activity
     Lane* lanes
-    Py_ssize_t slot_count
+    int* spare  # a stack, so that a slot gets its old number when all since its cancellation is undone
+    Py_ssize_t spare_count
 
 # What an activity needs of a machine. It may ask for more than its own, on behalf of its batch mates.
 cdef struct Request:
-    Py_ssize_t mode
     int64_t size
     Time length
     Time ready
     Time earliest_end
-    Time opens  # a new slot starts no earlier, which is later than `ready` if it waits for others to join
+
+# How many slots a search may pass.
+cdef struct Reach:
+    Py_ssize_t back  # from the finger
+    Py_ssize_t ahead  # from there
 
 cdef struct Vacancy:
-    Py_ssize_t mode
-    Py_ssize_t slot  # to join, or NONE for a new one at `position`
-    Py_ssize_t position
+    Py_ssize_t mode  # NONE if there is none
+    Py_ssize_t slot  # to join, or after which to open one
+    bint joins
     Time start
     Time end
     Time length
@@ -60,85 +74,102 @@ cdef struct Vacancy:
 
 
 cdef inline int allocate_timetable(Timetable* table, PricedShop* shop, Pool* pool) except -1:
-    cdef Py_ssize_t i
     table.shop = shop
-    table.slots = <TimeSlot*>allocate(pool, shop.count, sizeof(TimeSlot))
+    table.slots = <TimeSlot*>allocate(pool, shop.machine_count + shop.count, sizeof(TimeSlot))
     table.bookings = <Booking*>allocate(pool, shop.count, sizeof(Booking))
     table.lanes = <Lane*>allocate(pool, shop.machine_count, sizeof(Lane))
-    for i in range(shop.count):
-        table.bookings[i].slot = NONE
-    for i in range(shop.mode_count):
-        table.lanes[shop.modes[i].machine].count += 1
-    for i in range(shop.machine_count):
-        table.lanes[i] = Lane(<int*>allocate(pool, table.lanes[i].count, sizeof(int)), 0)
+    table.spare = <int*>allocate(pool, shop.count, sizeof(int))
     return 0
 
 
-cdef inline Py_ssize_t first_to_end_after(const Timetable* table, const Lane* lane, Time time) noexcept nogil:
-    cdef Py_ssize_t low = 0, high = lane.count, middle
-    while low < high:
-        middle = (low + high) >> 1
-        if table.slots[lane.slots[middle]].end > time:
-            high = middle
-        else:
-            low = middle + 1
-    return low
+cdef inline void clear_timetable(Timetable* table) noexcept nogil:
+    cdef const PricedShop* shop = table.shop
+    cdef Py_ssize_t i
+    table.spare_count = shop.count
+    for i in range(shop.count):
+        table.bookings[i].slot, table.spare[i] = NONE, shop.machine_count + shop.count - 1 - i
+    for i in range(shop.machine_count):
+        table.slots[i] = TimeSlot(LONG_AGO, shop.machines[i].origin, 0, 0, NONE, NONE, [i, i])
+        table.lanes[i] = Lane(i, 0, 0)
+    shop.pulse.steps += shop.count
 
 
-cdef inline const Time* setups_from(const PricedMachine* machine, Py_ssize_t family) noexcept nogil:
-    return machine.setups + (-machine.families if family == NONE else family * machine.stride)
+cdef inline const TimeSlot* slot_of(const Timetable* table, Py_ssize_t activity) noexcept nogil:
+    """NULL if it is not booked."""
+    return NULL if table.bookings[activity].slot == NONE else &table.slots[table.bookings[activity].slot]
 
 
-cdef inline Vacancy first_vacancy(const Timetable* table, Request request) noexcept nogil:
+cdef inline Py_ssize_t last_to_end_by(
+    const Timetable* table, Py_ssize_t machine, Time time, Py_ssize_t back
+) noexcept nogil:
+    """Or the slot so far back from the finger, if that is later."""
+    cdef const TimeSlot* slots = table.slots
+    cdef Py_ssize_t number = table.lanes[machine].finger, steps = 0
+    while number != machine and slots[number].end > time and steps < back:
+        number, steps = slots[number].next[BEFORE], steps + 1
+    while slots[number].next[AFTER] != machine and slots[slots[number].next[AFTER]].end <= time:
+        number, steps = slots[number].next[AFTER], steps + 1
+    table.shop.pulse.steps += steps >> 1
+    return number
+
+
+cdef inline Vacancy first_vacancy(
+    const Timetable* table, Py_ssize_t mode_number, Request request, Reach reach
+) noexcept nogil:
     """The first gap that is long enough, or the first slot with room. Behind the last there is always one."""
-    cdef const PricedMode* mode = &table.shop.modes[request.mode]
+    cdef const PricedMode* mode = &table.shop.modes[mode_number]
     cdef const PricedMachine* machine = &table.shop.machines[mode.machine]
-    cdef const Lane* lane = &table.lanes[mode.machine]
-    cdef Py_ssize_t first = first_to_end_after(table, lane, request.ready)
-    cdef TimeSlot origin = TimeSlot(LONG_AGO, machine.origin, 0, 0, NONE, NONE)
-    cdef const TimeSlot* previous = &table.slots[lane.slots[first - 1]] if first else &origin
+    cdef Time time = max(request.ready, request.earliest_end - 1)
+    cdef Py_ssize_t passed = 0, number = last_to_end_by(table, mode.machine, time, reach.back)
+    cdef Vacancy vacancy = Vacancy(mode_number, number, False, 0, 0, request.length, 0)
+    cdef const TimeSlot* previous = &table.slots[number]
     cdef const TimeSlot* following
-    cdef Vacancy vacancy = Vacancy(request.mode, NONE, first, 0, 0, request.length, 0)
-    while vacancy.position < lane.count:
-        following = &table.slots[lane.slots[vacancy.position]]
+    while passed < reach.ahead:
+        number, passed = previous.next[AFTER], passed + 1
+        following = &table.slots[number]
+        if number == mode.machine:
+            time_after(&vacancy, machine, previous, mode.family, request)
+            break
         if previous.end + request.length <= following.start:
             time_after(&vacancy, machine, previous, mode.family, request)
-            if ends_in_time(&vacancy, machine, previous, mode.family, following):
+            if vacancy.end <= following.start and can_precede(machine, vacancy.end, mode.family, following):
+                vacancy.added_setup += setups_from(machine, mode.family)[following.family]
+                vacancy.added_setup -= setups_from(machine, previous.family)[following.family]
                 break
-        if can_join(table, following, request):
-            vacancy = joining(table, lane.slots[vacancy.position], request.mode, vacancy.position)
+        if can_join(table, following, mode, request):
+            vacancy = joining(table, number, mode_number)
             break
-        previous, vacancy.position = following, vacancy.position + 1
+        previous, vacancy.slot = following, number
     else:
-        time_after(&vacancy, machine, previous, mode.family, request)
-    table.shop.pulse.steps += 16 + vacancy.position - first
+        vacancy = no_vacancy()
+    table.shop.pulse.steps += 8 + passed
     return vacancy
+
+
+cdef inline Vacancy no_vacancy() noexcept nogil:
+    return Vacancy(NONE, NONE, False, UNBOUNDED, UNBOUNDED, 0, 0)
 
 
 cdef inline void time_after(
     Vacancy* vacancy, const PricedMachine* machine, const TimeSlot* previous, Py_ssize_t family, Request request
 ) noexcept nogil:
     vacancy.added_setup = setups_from(machine, previous.family)[family]
-    vacancy.start = start_among_breaks(
-        machine.calendar, previous.end, vacancy.added_setup, request.opens, request.earliest_end, request.length
+    vacancy.start = start_after(
+        machine, previous.end, vacancy.added_setup, request.ready, request.earliest_end, request.length
     )
     vacancy.end = end_on(machine, vacancy.start, request.length)
 
 
-cdef inline bint ends_in_time(
-    Vacancy* vacancy, const PricedMachine* machine, const TimeSlot* previous, Py_ssize_t family,
-    const TimeSlot* following,
+cdef inline bint can_precede(
+    const PricedMachine* machine, Time end, Py_ssize_t family, const TimeSlot* following
 ) noexcept nogil:
-    """For the setup of the following slot, which then counts in place of its old one."""
     cdef Time setup = setups_from(machine, family)[following.family]
-    vacancy.added_setup += setup - setups_from(machine, previous.family)[following.family]
-    return vacancy.end <= following.start and following.start == earliest_batch(
-        machine.calendar, vacancy.end, setup, following.start, following.length
-    )
+    return earliest_batch(machine.calendar, end, setup, following.start, following.length) == following.start
 
 
-cdef inline bint can_join(const Timetable* table, const TimeSlot* slot, Request request) noexcept nogil:
-    cdef const PricedMode* mode = &table.shop.modes[request.mode]
+cdef inline bint can_join(
+    const Timetable* table, const TimeSlot* slot, const PricedMode* mode, Request request
+) noexcept nogil:
     return (
         slot.load + request.size <= table.shop.machines[mode.machine].capacity
         and slot.family == mode.family
@@ -148,59 +179,121 @@ cdef inline bint can_join(const Timetable* table, const TimeSlot* slot, Request 
     )
 
 
-cdef inline Vacancy joining(
-    const Timetable* table, Py_ssize_t number, Py_ssize_t mode, Py_ssize_t position
-) noexcept nogil:
+cdef inline Vacancy joining(const Timetable* table, Py_ssize_t number, Py_ssize_t mode) noexcept nogil:
     cdef const TimeSlot* slot = &table.slots[number]
-    return Vacancy(mode, number, position, slot.start, slot.end, slot.length, 0)
+    return Vacancy(mode, number, True, slot.start, slot.end, slot.length, 0)
+
+
+cdef inline void count_slot(Timetable* table, Py_ssize_t machine, const TimeSlot* slot, int sign) noexcept nogil:
+    """What it adds to its lane, between its neighbours."""
+    cdef const PricedMachine* priced = &table.shop.machines[machine]
+    cdef Py_ssize_t before = table.slots[slot.next[BEFORE]].family, after = table.slots[slot.next[AFTER]].family
+    cdef Time work = slot.length + setups_from(priced, before)[slot.family]
+    if after != NONE:
+        work += setups_from(priced, slot.family)[after] - setups_from(priced, before)[after]
+    table.lanes[machine].work += sign * work
+    if table.shop.has_sums:
+        work = table.shop.price_of_length * slot.length + prices_from(priced, before)[slot.family]
+        if after != NONE:
+            work += prices_from(priced, slot.family)[after] - prices_from(priced, before)[after]
+        table.lanes[machine].price += sign * work
 
 
 cdef inline void book(Timetable* table, Vacancy vacancy) noexcept nogil:
     cdef const PricedMode* mode = &table.shop.modes[vacancy.mode]
-    cdef Lane* lane = &table.lanes[mode.machine]
-    cdef Py_ssize_t number = vacancy.slot, position = vacancy.position
-    if number == NONE:
-        number = mode.activity
-        table.slots[number] = TimeSlot(vacancy.start, vacancy.end, vacancy.length, 0, mode.family, NONE)
-        memmove(lane.slots + position + 1, lane.slots + position, (lane.count - position) * sizeof(int))
-        lane.slots[position], lane.count, table.slot_count = number, lane.count + 1, table.slot_count + 1
+    cdef Py_ssize_t following, number = vacancy.slot
+    if not vacancy.joins:
+        table.spare_count -= 1
+        number, following = table.spare[table.spare_count], table.slots[vacancy.slot].next[AFTER]
+        table.slots[number] = TimeSlot(
+            vacancy.start, vacancy.end, vacancy.length, 0, mode.family, NONE, [vacancy.slot, following]
+        )
+        table.slots[vacancy.slot].next[AFTER] = table.slots[following].next[BEFORE] = number
+        count_slot(table, mode.machine, &table.slots[number], 1)
     cdef TimeSlot* slot = &table.slots[number]
-    table.bookings[mode.activity] = Booking(
-        number, vacancy.mode, position, slot.newest, vacancy.length + vacancy.added_setup if vacancy.slot == NONE else 0
-    )
+    table.bookings[mode.activity] = Booking(number, vacancy.mode, slot.newest)
     slot.load, slot.newest = slot.load + mode.size, mode.activity
+    table.shop.pulse.steps += 8
 
 
-cdef inline void cancel(Timetable* table, Py_ssize_t activity) noexcept nogil:
-    """The one that was booked last, or one that is not booked."""
-    cdef Booking* booking = &table.bookings[activity]
+cdef inline Vacancy cancel(Timetable* table, Py_ssize_t activity) noexcept nogil:
+    """Returns what it leaves, which is nothing if it was not booked."""
+    cdef Booking booking = table.bookings[activity]
     if booking.slot == NONE:
-        return
+        return no_vacancy()
     cdef const PricedMode* mode = &table.shop.modes[booking.mode]
-    cdef Lane* lane = &table.lanes[mode.machine]
     cdef TimeSlot* slot = &table.slots[booking.slot]
-    cdef Py_ssize_t position = booking.position
-    slot.load, slot.newest, booking.slot = slot.load - mode.size, booking.next, NONE
+    cdef Vacancy left = joining(table, booking.slot, booking.mode)
+    cdef int* link = &slot.newest
+    while link[0] != activity:
+        link = &table.bookings[link[0]].next
+        table.shop.pulse.steps += 1
+    link[0], slot.load, table.bookings[activity].slot = booking.next, slot.load - mode.size, NONE
     if slot.newest == NONE:
-        lane.count, table.slot_count = lane.count - 1, table.slot_count - 1
-        memmove(lane.slots + position, lane.slots + position + 1, (lane.count - position) * sizeof(int))
+        count_slot(table, mode.machine, slot, -1)
+        left.slot, left.joins = slot.next[BEFORE], False
+        table.slots[left.slot].next[AFTER], table.slots[slot.next[AFTER]].next[BEFORE] = slot.next[AFTER], left.slot
+        table.spare[table.spare_count], table.spare_count = booking.slot, table.spare_count + 1
+        if table.lanes[mode.machine].finger == booking.slot:
+            table.lanes[mode.machine].finger = left.slot
+    return left
 
 
-cdef inline const TimeSlot* slot_of(const Timetable* table, Py_ssize_t activity) noexcept nogil:
-    """NULL if it is not booked."""
-    return NULL if table.bookings[activity].slot == NONE else &table.slots[table.bookings[activity].slot]
+cdef inline void point_at(Timetable* table, Py_ssize_t activity) noexcept nogil:
+    cdef Booking booking = table.bookings[activity]
+    if booking.slot != NONE:
+        table.lanes[table.shop.modes[booking.mode].machine].finger = booking.slot
+
+
+cdef inline bint is_in_order(const Timetable* table, Py_ssize_t machine, Py_ssize_t number) noexcept nogil:
+    """Whether a slot is as long as its longest member, and leaves time for the next setup. Cancelling can undo it."""
+    cdef const TimeSlot* slot = &table.slots[number]
+    cdef Py_ssize_t member = slot.newest
+    while member != NONE and table.shop.modes[table.bookings[member].mode].duration != slot.length:
+        member = table.bookings[member].next
+        table.shop.pulse.steps += 1
+    return (member != NONE or number == machine) and (
+        slot.next[AFTER] == machine
+        or can_precede(&table.shop.machines[machine], slot.end, slot.family, &table.slots[slot.next[AFTER]])
+    )
+
+
+cdef inline Py_ssize_t last_slot(const Timetable* table, Py_ssize_t machine) noexcept nogil:
+    return table.slots[machine].next[BEFORE]
+
+
+cdef inline void read_bookings(Timetable* table, const Row* rows, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t i, last
+    cdef Time length
+    clear_timetable(table)
+    for i in range(count):
+        last = last_slot(table, table.shop.modes[rows[i].mode].machine)
+        length = length_at(table.shop, rows + i, rows + count)
+        book(table, Vacancy(rows[i].mode, last, not rows[i].opens, rows[i].start, rows[i].end, length, 0))
+
+
+cdef inline Time length_at(const PricedShop* shop, const Row* row, const Row* last) noexcept nogil:
+    """Of the batch that this row opens, or 0."""
+    cdef Time length = shop.modes[row.mode].duration
+    if not row.opens:
+        return 0
+    row += 1
+    while row != last and not row.opens:
+        length, row = max(length, shop.modes[row.mode].duration), row + 1
+    return length
 
 
 cdef inline Py_ssize_t write_bookings(const Timetable* table, Row* rows) noexcept nogil:
     """Returns the number of rows."""
     cdef const TimeSlot* slot
-    cdef Py_ssize_t machine, position, member, count = 0
+    cdef Py_ssize_t machine, member, count = 0
     for machine in range(table.shop.machine_count):
-        for position in range(table.lanes[machine].count):
-            slot = &table.slots[table.lanes[machine].slots[position]]
+        slot = &table.slots[table.slots[machine].next[AFTER]]
+        while slot.newest != NONE:
             member = slot.newest
             while member != NONE:
                 rows[count] = Row(table.bookings[member].mode, member == slot.newest, slot.start, slot.end)
                 member, count = table.bookings[member].next, count + 1
+            slot = &table.slots[slot.next[AFTER]]
     table.shop.pulse.steps += 2 * count
     return count

@@ -9,9 +9,19 @@ from libc.stdint cimport int64_t
 
 from batchprop._core.basics.heap cimport Heap, pop_least
 from batchprop._core.basics.times cimport LONG_AGO, MAX_TIME, UNBOUNDED, Time
-from batchprop._core.machine.calendar cimport NO_BREAKS, Calendar, batch_end, earliest_batch, start_to_reach
+from batchprop._core.machine.calendar cimport NO_BREAKS, batch_end, earliest_batch, start_to_reach
 from batchprop._search.parameters cimport MOST_NAGGING
-from batchprop._search.shop.layout cimport AFTER, BEFORE, NONE, Linked, PricedMachine, PricedShop, links_of, price_at
+from batchprop._search.shop.layout cimport (
+    AFTER,
+    BEFORE,
+    NONE,
+    Linked,
+    PricedMachine,
+    PricedShop,
+    links_of,
+    missed_by,
+    price_at,
+)
 from batchprop._search.shop.plan cimport Batch, Plan, SavedTiming, Timing, mark_for_timing, mark_linked
 
 cdef enum Timed:
@@ -42,18 +52,17 @@ cdef inline Time ready_time(const Plan* plan, Py_ssize_t activity, Time* earlies
 cdef inline Time earliest_start_on(
     const PricedMachine* priced, const Batch* previous, Py_ssize_t family, Time release, Time earliest_end, Time length
 ) noexcept nogil:
-    cdef Time setup = previous.setups_after[family]
-    if priced.calendar.rule == NO_BREAKS:
-        return max(previous.now.end + setup, release, earliest_end - length)
-    return start_among_breaks(priced.calendar, previous.now.end, setup, release, earliest_end, length)
+    return start_after(priced, previous.now.end, previous.setups_after[family], release, earliest_end, length)
 
 
-cdef inline Time start_among_breaks(
-    Calendar* calendar, Time ready, Time setup, Time release, Time earliest_end, Time length
+cdef inline Time start_after(
+    const PricedMachine* priced, Time free, Time setup, Time release, Time earliest_end, Time length
 ) noexcept nogil:
+    if priced.calendar.rule == NO_BREAKS:
+        return max(free + setup, release, earliest_end - length)
     if earliest_end > release:
-        release = max(release, start_to_reach(calendar, earliest_end, length))
-    return earliest_batch(calendar, ready, setup, release, length)
+        release = max(release, start_to_reach(priced.calendar, earliest_end, length))
+    return earliest_batch(priced.calendar, free, setup, release, length)
 
 
 cdef inline Time end_on(const PricedMachine* priced, Time start, Time length) noexcept nogil:
@@ -67,7 +76,7 @@ cdef inline int64_t miss_of(const Plan* plan, const Batch* batch, Time end) noex
 
 
 cdef inline int64_t strain_of(const Plan* plan, const Batch* batch, Timing timing) noexcept nogil:
-    return min(max(timing.start - batch.latest_start, timing.end - batch.deadline, 0), plan.most_strain)
+    return min(missed_by(batch.latest_start, batch.deadline, timing.start, timing.end), plan.most_strain)
 
 
 cdef inline Timing timing_of(const Plan* plan, const Batch* batch) noexcept nogil:

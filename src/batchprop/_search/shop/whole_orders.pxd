@@ -1,7 +1,8 @@
-"""Books a whole order in a timetable, as early as its waits allow.
+"""Books a few whole orders, the *draft*, in a timetable, as early as their waits allow.
 
-Its steps take the first vacancy in turn. Where that is too late for a wait, the step that would wait has to end later,
-and the booking goes back to it. Those bounds only rise, so each try is further on.
+Their steps take the first vacancy in turn. Where that is too late for a wait, the step that would wait has to end
+later, and the booking goes back to it. In the same way it puts off or lengthens a batch that a later step could then
+join. Those bounds only rise, so each try is further on.
 """
 
 from libc.stdint cimport int64_t
@@ -10,146 +11,281 @@ from batchprop._core.basics.outcome cimport FAILED, INTERRUPTED, Outcome
 from batchprop._core.basics.pulse cimport interrupted
 from batchprop._core.basics.times cimport UNBOUNDED, Time
 from batchprop._search.answers cimport FOUND
-from batchprop._search.parameters cimport TRIES_PER_SLOT, TRIES_PER_STEP
-from batchprop._search.shop.layout cimport NONE, Linked, PricedActivity, PricedShop
+from batchprop._search.parameters cimport MOST_PUSHES, PUSHABLE
+from batchprop._search.shop.layout cimport (
+    NONE,
+    Linked,
+    PricedActivity,
+    PricedMode,
+    PricedShop,
+    draw_share,
+    missed_by,
+    mode_on,
+    price_at,
+)
 from batchprop._search.shop.timetable cimport (
+    Reach,
     Request,
     TimeSlot,
     Timetable,
     Vacancy,
     book,
+    can_join,
     cancel,
     first_vacancy,
     joining,
+    no_vacancy,
     slot_of,
 )
 
 cdef struct OrderStep:
-    int64_t activity
-    int64_t first_link  # to the steps before it. The next step's tells where these end.
-    int64_t leader  # the first of the steps that it must share a batch with, or NONE if it is that one
+    int64_t order
+    int64_t first_link  # to the steps before it. The next activity's tells where these end.
+    int64_t mate  # the next in a ring of those that must share a batch
 
-# The steps of an order are adjacent, and each comes after those that it waits for. In a link, `activity` is a step.
+cdef struct Order:
+    int64_t first_listed  # The next order's tells where its steps end.
+    Time urgency
+    int64_t family
+
 cdef struct Routes:
-    const OrderStep* steps
+    Py_ssize_t count  # of orders
+    const Order* orders
+    const int64_t* listed  # the activities by order, each after those that it waits for; then all again in another way
+    const OrderStep* steps  # by activity
     const Linked* links
-    const int64_t* sizes  # by mode, for the activity and those that it leads
-    const Time* lengths
-    Time* ready  # by step, as far as its bounds have risen
-    Time* earliest_end
-    Time hold  # for so long the order at hand waits for others, before it opens a batch that has room for them
+
+cdef struct DraftStep:
+    Py_ssize_t activity
+    Request request  # as far as its bounds have risen, but for the length
+    int longest_mate  # for which it makes its batch long enough, or NONE
+    int pushes
+    int last_mode
+    bint stays_out
+
+# How a step chooses among its machines and batches. All but the weight are times.
+cdef struct Taste:
+    double longest_push  # by which it puts off a batch, in order to join it
+    double setup_weight
+    double noise
+    double inertia  # for the machine that it was on
+    double loyalty  # to its home
+
+cdef struct OrderDraft:
+    Timetable* table
+    Routes routes
+    DraftStep* steps
+    Py_ssize_t count
+    int* place  # by activity, in `steps`, if it is there
+    Taste taste
+    Reach reach
+    bint lenient  # an optional step is booked even if it is late
 
 
-cdef inline Outcome book_order(Timetable* table, Routes* routes, Py_ssize_t first, Py_ssize_t last) noexcept nogil:
-    """The steps from `first` until `last`. Unless it has FOUND their places, it books none. It may miss deadlines."""
-    cdef const PricedShop* shop = table.shop
-    cdef Py_ssize_t step, following
-    cdef int64_t tries = TRIES_PER_STEP * (last - first) + TRIES_PER_SLOT * table.slot_count
+cdef inline void draft_order(OrderDraft* draft, Py_ssize_t order, bint stays_out, bint other_way) noexcept nogil:
+    """With `stays_out`, its optional steps do."""
+    cdef const int64_t* listed = draft.routes.listed + other_way * draft.table.shop.count
+    cdef const PricedActivity* activity
+    cdef Py_ssize_t i
+    for i in range(draft.routes.orders[order].first_listed, draft.routes.orders[order + 1].first_listed):
+        activity = &draft.table.shop.activities[listed[i]]
+        draft.steps[draft.count] = DraftStep(
+            activity=listed[i],
+            request=Request(0, 0, activity.release, activity.earliest_end),
+            longest_mate=NONE,
+            pushes=0,
+            last_mode=draft.table.bookings[listed[i]].mode,
+            stays_out=stays_out and activity.optional,
+        )
+        draft.place[listed[i]], draft.count = draft.count, draft.count + 1
+
+
+cdef inline Outcome book_draft(OrderDraft* draft, int64_t tries) noexcept nogil:
+    """Unless it has FOUND their places, it books none. It may miss deadlines."""
+    cdef Py_ssize_t following, place = 0
     cdef Outcome outcome = FOUND
-    for step in range(first, last):
-        routes.ready[step] = shop.activities[routes.steps[step].activity].release
-        routes.earliest_end[step] = shop.activities[routes.steps[step].activity].earliest_end
-    step = first
-    while step < last and outcome == FOUND:
-        following, tries = book_step(table, routes, step), tries - 1
+    while place < draft.count and outcome == FOUND:
+        following, tries = place + 1 if draft.steps[place].stays_out else book_step(draft, place), tries - 1
         if following == NONE or tries < 0:
-            following, outcome = first, FAILED
-        elif interrupted(shop.pulse, 8):
-            following, outcome = first, INTERRUPTED
-        cancel_steps(table, routes, following, step + 1)
-        step = following
+            following, outcome = 0, FAILED
+        elif interrupted(draft.table.shop.pulse, 8):
+            following, outcome = 0, INTERRUPTED
+        cancel_steps(draft, following, place + 1)
+        place = following
     return outcome
 
 
-cdef inline void cancel_steps(Timetable* table, const Routes* routes, Py_ssize_t first, Py_ssize_t last) noexcept nogil:
-    cdef Py_ssize_t step
-    for step in range(last - 1, first - 1, -1):
-        cancel(table, routes.steps[step].activity)
+cdef inline void cancel_steps(OrderDraft* draft, Py_ssize_t first, Py_ssize_t last) noexcept nogil:
+    cdef Py_ssize_t place
+    for place in range(last - 1, first - 1, -1):
+        cancel(draft.table, draft.steps[place].activity)
 
 
-cdef inline Py_ssize_t book_step(Timetable* table, Routes* routes, Py_ssize_t step) noexcept nogil:
-    """Returns the step to go on with, which may be an earlier one, or NONE to give up."""
-    cdef const PricedActivity* activity = &table.shop.activities[routes.steps[step].activity]
-    cdef Py_ssize_t leader = routes.steps[step].leader
-    cdef Request request = Request(mode_beside(table, routes, step), 0, 0, 0, routes.earliest_end[step], 0)
-    cdef Time latest = window_of(table, routes, step, &request.ready)
+cdef inline Py_ssize_t book_step(OrderDraft* draft, Py_ssize_t place) noexcept nogil:
+    """Returns the place to go on from, which may be an earlier one, or NONE to give up."""
+    cdef Timetable* table = draft.table
+    cdef DraftStep* step = &draft.steps[place]
+    cdef const PricedActivity* activity = &table.shop.activities[step.activity]
+    cdef Request request = step.request
+    cdef Time latest = window_of(draft, step.activity, &request.ready)
+    cdef Py_ssize_t leader = booked_mate(draft, step.activity, &request.size)
+    cdef Py_ssize_t mode = mode_beside(table, step.activity, leader)
     cdef Vacancy vacancy
-    if request.mode == NONE:
-        vacancy = best_vacancy(table, routes, activity, request, latest)
+    if mode == NONE:
+        request.size = step.request.size
+        vacancy = best_vacancy(draft, step, request, latest)
+        leader = NONE if vacancy.joins or step.pushes == MOST_PUSHES else batch_to_push(draft, place, request)
+        if leader != NONE:
+            mode, step.pushes = mode_beside(table, step.activity, leader), step.pushes + 1
+            return make_way(draft, leader, mode, request, slot_of(table, leader).load)
+    elif can_join(table, slot_of(table, leader), &table.shop.modes[mode], own_request(table.shop, mode, request)):
+        vacancy = joining(table, table.bookings[leader].slot, mode)
     else:
-        vacancy = joining(table, table.bookings[routes.steps[leader].activity].slot, request.mode, NONE)
-        if vacancy.start < request.ready or vacancy.end < request.earliest_end:
-            routes.ready[leader] = max(routes.ready[leader], request.ready)
-            routes.earliest_end[leader] = max(routes.earliest_end[leader], request.earliest_end)
-            return leader
+        if slot_of(table, leader).length > activity.longest:
+            request.ready = max(request.ready, slot_of(table, leader).start + 1)
+        return make_way(draft, leader, mode, request, request.size)
     if vacancy.end > table.shop.horizon:
-        return step + 1 if activity.optional else NONE
-    if activity.optional and (vacancy.start > activity.latest_start or vacancy.end > activity.deadline):
-        return step + 1
+        return place + 1 if activity.optional else NONE
+    if activity.optional and not (draft.lenient or is_worth(activity, vacancy)):
+        return place + 1
     if vacancy.start > latest:
-        return put_off_waiting(table, routes, step, vacancy.start)
+        return put_off_waiting(draft, place, vacancy.start)
     book(table, vacancy)
-    return step + 1
+    return place + 1
 
 
-cdef inline Py_ssize_t mode_beside(const Timetable* table, const Routes* routes, Py_ssize_t step) noexcept nogil:
-    """That on the machine of its leader, or NONE."""
-    cdef const PricedShop* shop = table.shop
-    cdef Py_ssize_t mode, leader = routes.steps[step].leader, activity = routes.steps[step].activity
-    if leader == NONE or slot_of(table, routes.steps[leader].activity) == NULL:
+cdef inline bint is_worth(const PricedActivity* activity, Vacancy vacancy) noexcept nogil:
+    """For an optional one."""
+    return (
+        missed_by(activity.latest_start, activity.deadline, vacancy.start, vacancy.end) == 0
+        and price_at(activity, vacancy.end) <= activity.price_if_left_out
+    )
+
+
+cdef inline Request own_request(const PricedShop* shop, Py_ssize_t mode, Request times) noexcept nogil:
+    return Request(shop.modes[mode].size, shop.modes[mode].duration, times.ready, times.earliest_end)
+
+
+cdef inline Py_ssize_t booked_mate(const OrderDraft* draft, Py_ssize_t activity, int64_t* load) noexcept nogil:
+    """Of those that it must share a batch with, the first that is booked, or NONE. `load` is that of all those."""
+    cdef Py_ssize_t first = NONE, mate = draft.routes.steps[activity].mate
+    load[0] = 0
+    while mate != activity:
+        if slot_of(draft.table, mate) != NULL:
+            first = mate if first == NONE or draft.place[mate] < draft.place[first] else first
+            load[0] += draft.table.shop.modes[draft.table.bookings[mate].mode].size
+        mate = draft.routes.steps[mate].mate
+        draft.table.shop.pulse.steps += 1
+    return first
+
+
+cdef inline Py_ssize_t mode_beside(const Timetable* table, Py_ssize_t activity, Py_ssize_t other) noexcept nogil:
+    """That on the machine of the other, or NONE."""
+    if other == NONE or slot_of(table, other) == NULL:
         return NONE
-    cdef Py_ssize_t machine = shop.modes[table.bookings[routes.steps[leader].activity].mode].machine
-    for mode in range(shop.activities[activity].first_mode, shop.activities[activity + 1].first_mode):
-        if shop.modes[mode].machine == machine:
-            return mode
-    return NONE
+    return mode_on(table.shop, activity, table.shop.modes[table.bookings[other].mode].machine)
 
 
-cdef inline Time window_of(const Timetable* table, const Routes* routes, Py_ssize_t step, Time* ready) noexcept nogil:
-    """The earliest start that the steps before it allow. Returns the latest."""
+cdef inline Time window_of(const OrderDraft* draft, Py_ssize_t activity, Time* ready) noexcept nogil:
+    """Raises its start to what the steps before it allow. Returns the latest."""
+    cdef const Routes* routes = &draft.routes
     cdef const TimeSlot* before
     cdef Py_ssize_t link
     cdef Time latest = UNBOUNDED
-    ready[0] = routes.ready[step]
-    for link in range(routes.steps[step].first_link, routes.steps[step + 1].first_link):
-        before = slot_of(table, routes.steps[routes.links[link].activity].activity)
+    for link in range(routes.steps[activity].first_link, routes.steps[activity + 1].first_link):
+        before = slot_of(draft.table, routes.links[link].activity)
         if before != NULL:
             ready[0] = max(ready[0], before.end + routes.links[link].least)
             if routes.links[link].most != UNBOUNDED:
                 latest = min(latest, before.end + routes.links[link].most)
-    table.shop.pulse.steps += routes.steps[step + 1].first_link - routes.steps[step].first_link
+    draft.table.shop.pulse.steps += routes.steps[activity + 1].first_link - routes.steps[activity].first_link
     return latest
 
 
-cdef inline Vacancy best_vacancy(
-    const Timetable* table, const Routes* routes, const PricedActivity* activity, Request request, Time latest
-) noexcept nogil:
-    """Of those that start in time, the one that ends first, with its setup counted twice. Or the first to start."""
-    cdef Vacancy vacancy, best = Vacancy(NONE, NONE, NONE, UNBOUNDED, UNBOUNDED, 0, 0)
-    cdef Py_ssize_t mode
+cdef inline Vacancy best_vacancy(const OrderDraft* draft, const DraftStep* step, Request wanted, Time latest) noexcept nogil:
+    """Of those that start in time, the one that is most to its taste. Or the first to start."""
+    cdef PricedShop* shop = draft.table.shop
+    cdef const PricedActivity* activity = &shop.activities[step.activity]
+    cdef Vacancy vacancy, best = no_vacancy()
+    cdef Request request
+    cdef Py_ssize_t mode, mate
+    cdef double dislike, least = 0
     for mode in range(activity.first_mode, (activity + 1).first_mode):
-        request.mode, request.size, request.length = mode, routes.sizes[mode], routes.lengths[mode]
-        request.opens = request.ready
-        if request.size < table.shop.machines[table.shop.modes[mode].machine].capacity:
-            request.opens = max(min(request.ready + routes.hold, latest), request.ready)
-        vacancy = first_vacancy(table, request)
-        if vacancy.start < best.start if best.start > latest else (
-            vacancy.start <= latest and vacancy.end + vacancy.added_setup < best.end + best.added_setup
+        request = own_request(shop, mode, wanted)
+        request.size = max(request.size, wanted.size)
+        mate = NONE if step.longest_mate == NONE else mode_on(shop, step.longest_mate, shop.modes[mode].machine)
+        request.length = max(request.length, 0 if mate == NONE else shop.modes[mate].duration)
+        if request.size > shop.machines[shop.modes[mode].machine].capacity or request.length > activity.longest:
+            continue
+        vacancy = first_vacancy(draft.table, mode, request, draft.reach)
+        if vacancy.mode == NONE:
+            continue
+        dislike = vacancy.end - wanted.ready + draft.taste.setup_weight * vacancy.added_setup
+        dislike += draft.taste.noise * draw_share(shop) if draft.taste.noise else 0
+        dislike += shop.modes[mode].is_change * draft.taste.loyalty - (mode == step.last_mode) * draft.taste.inertia
+        if vacancy.start < best.start if best.start > latest or best.mode == NONE else (
+            vacancy.start <= latest and dislike < least
         ):
-            best = vacancy
+            best, least = vacancy, dislike
     return best
 
 
-cdef inline Py_ssize_t put_off_waiting(
-    const Timetable* table, Routes* routes, Py_ssize_t step, Time start
+cdef inline Py_ssize_t batch_to_push(const OrderDraft* draft, Py_ssize_t place, Request request) noexcept nogil:
+    """Of the batches that other orders of the draft have opened, the nearest to taking it: its opener, or NONE."""
+    cdef const Timetable* table = draft.table
+    cdef const PricedShop* shop = table.shop
+    cdef const PricedMode* mode
+    cdef const TimeSlot* slot
+    cdef Py_ssize_t i, other, number, best = NONE, activity = draft.steps[place].activity
+    cdef double delay, least = draft.taste.longest_push
+    if not least or shop.machines[shop.modes[shop.activities[activity].first_mode].machine].capacity == 1:
+        return NONE
+    for i in range(max(place - PUSHABLE, 0), place):
+        other = draft.steps[i].activity
+        if table.bookings[other].next != NONE or draft.routes.steps[other].order == draft.routes.steps[activity].order:
+            continue
+        number = mode_beside(table, activity, other)
+        if number == NONE:
+            continue
+        mode, slot = &shop.modes[number], slot_of(table, other)
+        delay = max(request.ready - slot.start, 0) + max(mode.duration - slot.length, 0)
+        delay = max(delay, request.earliest_end - slot.end)
+        if (
+            0 < delay <= least
+            and slot.family == mode.family
+            and slot.load + mode.size <= shop.machines[mode.machine].capacity
+            and mode.duration <= shop.activities[other].longest
+            and slot.length <= shop.activities[activity].longest
+        ):
+            best, least = other, delay
+    shop.pulse.steps += min(place, PUSHABLE)
+    return best
+
+
+cdef inline Py_ssize_t make_way(
+    OrderDraft* draft, Py_ssize_t leader, Py_ssize_t mode, Request times, int64_t load
 ) noexcept nogil:
-    """Each step that would wait too long for this start. Returns the first of them."""
+    """The leader is to look for a batch that this mode can join, at these times and beside this load."""
+    cdef DraftStep* step = &draft.steps[draft.place[leader]]
+    cdef const PricedMode* joiner = &draft.table.shop.modes[mode]
+    step.request.size = max(step.request.size, load + joiner.size)
+    step.request.ready = max(step.request.ready, times.ready)
+    step.request.earliest_end = max(step.request.earliest_end, times.earliest_end)
+    if joiner.duration > slot_of(draft.table, leader).length:
+        step.longest_mate = joiner.activity
+    return draft.place[leader]
+
+
+cdef inline Py_ssize_t put_off_waiting(OrderDraft* draft, Py_ssize_t place, Time start) noexcept nogil:
+    """Each step that would wait too long for this start. Returns the first of their places."""
+    cdef const OrderStep* step = &draft.routes.steps[draft.steps[place].activity]
     cdef const TimeSlot* before
     cdef const Linked* link
-    cdef Py_ssize_t i, first = step
-    for i in range(routes.steps[step].first_link, routes.steps[step + 1].first_link):
-        link = &routes.links[i]
-        before = slot_of(table, routes.steps[link.activity].activity)
+    cdef Py_ssize_t i
+    for i in range(step.first_link, (step + 1).first_link):
+        link = &draft.routes.links[i]
+        before = slot_of(draft.table, link.activity)
         if before != NULL and link.most != UNBOUNDED and before.end + link.most < start:
-            routes.earliest_end[link.activity], first = start - link.most, min(first, link.activity)
-    return first
+            draft.steps[draft.place[link.activity]].request.earliest_end = start - link.most
+            place = min(place, draft.place[link.activity])
+    return place

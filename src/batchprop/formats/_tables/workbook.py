@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta, timezone
 from operator import attrgetter, itemgetter
 from typing import Any
 from xml.etree import ElementTree
@@ -60,6 +60,13 @@ class Workbook:
     @property
     def sheets(self) -> list[str]:
         return list(self._paths)
+
+    def shown_zone(self) -> timezone | None:
+        """A cell has none, but its format may name one, as those of `--out` do."""
+        with self._damage_reported():
+            codes = [it.get("formatCode", "") for it in self._tree(_STYLES).iter()] if _STYLES in self._parts else []
+        match = re.search(r"UTC([+-])([01]\d)([0-5]\d)", " ".join(codes).replace("\\", ""))
+        return match and timezone(timedelta(hours=int(match[1] + match[2]), minutes=int(match[1] + match[3])))
 
     @contextmanager
     def _damage_reported(self) -> Iterator[None]:

@@ -1,0 +1,50 @@
+"""Sequences in which the orders may come into a timetable."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from batchprop._model.inputs import Integers
+from batchprop._model.vocabulary import NEVER
+from batchprop._search import parameters
+from batchprop._search.shop.orders import Orders
+
+BY_WEIGHT = frozenset({"completion", "tardiness", "late_jobs"})
+
+
+def by_urgency(orders: Orders) -> Integers:
+    return np.lexsort((orders.release, orders.urgency))
+
+
+def by_deadline(orders: Orders) -> Integers | None:
+    """If most have one."""
+    has_one = orders.deadline != NEVER
+    return (
+        np.argsort(np.where(has_one, orders.deadline, orders.urgency), kind="stable") if has_one.mean() > 0.5 else None
+    )
+
+
+def alternatives(orders: Orders, terms: set[str], length: float) -> Iterator[Integers]:
+    """To that by urgency, for a plan of about this length."""
+    release, given = orders.release, orders.shop.activities
+    if (release != release[0]).any() and (release != orders.urgency).any():
+        yield np.lexsort((orders.urgency, release))
+    if terms & BY_WEIGHT:
+        slowness = np.argsort(np.argsort(orders.total(given.duration) / (orders.total(given.weight) + 1e-9))) / len(
+            orders
+        )
+        for share in parameters.WEIGHT_SHARES:
+            time = (orders.urgency if terms & BY_WEIGHT - {"completion"} else release) + share * length * slowness
+            yield np.argsort(np.minimum(time, orders.deadline), kind="stable")
+    if (orders.deadline != NEVER).any() and (orders.deadline == NEVER).any():
+        yield np.lexsort((release, orders.urgency - (orders.deadline != NEVER) * length / 16))
+
+
+def in_campaigns(orders: Orders, sequence: Integers) -> Iterator[Integers]:
+    """The same by family, within ever longer stretches. Each begins with the family that the last ended with."""
+    family = orders.family[sequence]
+    for stretch in parameters.STRETCHES if (family != family[0]).any() else ():
+        number = np.arange(len(sequence)) // stretch
+        yield sequence[np.lexsort((np.where(number % 2, -family, family), number))]
+        if stretch >= len(sequence):
+            return
