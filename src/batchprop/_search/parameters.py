@@ -3,6 +3,8 @@
 None can change an answer, only how soon it comes. A *step* is a turn of an inner loop, a few nanoseconds.
 """
 
+from typing import Any
+
 # Workers, and the turns of their methods
 HELPERS_AFTER = 1 << 20  # steps of the first worker, in which small problems are over
 SEEDS_APART = 1000  # more than there are workers
@@ -77,6 +79,14 @@ SCARCITY_POWER = 3  # of the load
 LONG_MISS = 8
 AIM_MARGIN = 2  # a lateness counts from so far below the aim
 AIMS = (0.2, 1)  # where that begins, from the least lateness to that of the best timetable
+
+# Pressing on to a first schedule
+PRESSING_SHARE, LENIENT_PRESSING = 5, 0.2  # beside 1 for the other passes; and the factor on it once there is one
+PRESSING_EFFORT, PRESSING_GROWTH, PRESSING_DECAY = 8000, 1.12, 0.97  # at least; after a failure; after a stride
+PRESSING_ROUNDS = 20  # for a missed deadline, before it goes back
+PRESSING_STYLE: dict[str, Any] = {"window": 0.8, "heat": 3.0, "work": 4.0, "scarce_end": 5.0, "strain": 0.25}
+RETREAT_PER_FAILURE = 0.6  # widths, at most
+LENIENT_FAILURES = 5  # in one place, after which optional steps give way
 
 # Planning again
 REPAIR_EFFORT, REPAIR_PACE = 30_000, 0.6

@@ -13,11 +13,12 @@ import numpy as np
 
 from batchprop._engine.loader import Watch
 from batchprop._model.inputs import MAX_TIME
+from batchprop._model.vocabulary import NEVER
 from batchprop._network.snapshot import loaded
 from batchprop._search import parameters
 from batchprop._search.machine.optimiser import Optimiser
 from batchprop._search.machine.packer import is_packing
-from batchprop._search.shop import annealing, population, repairs
+from batchprop._search.shop import annealing, population, pressing, repairs
 from batchprop._search.shop.horizons import Horizons
 from batchprop._search.shop.native import Layout
 from batchprop._search.shop.passes import Passes
@@ -118,6 +119,8 @@ class Worker:
             local = [_Method(self.search_on_orders(layout), 1), _Method(local[0].turns, parameters.ANNEALING_BESIDE)]
         elif self.suits_tabu() and (team.initial or population.is_slow(shop)):
             local.insert(0, _Method(self.search_on_orders(layout), 1))
+        if len(local) > 1 and (shop.activities.deadline != NEVER).any():
+            local.insert(1, _Method(self.pressing(layout), parameters.PRESSING_SHARE))
         if len(local) > 1 and len(shop) > parameters.HORIZONS_FROM:
             local.append(_Method(self.search_in_horizons(layout), parameters.HORIZON_SHARE))
         return [*local, _Method(prover.turns(), share)]
@@ -131,6 +134,14 @@ class Worker:
     def search_on_orders(self, layout: Layout) -> Iterator[None]:
         if passes := self.passes(layout):
             yield from rebook(passes, self.team.initial, is_first=self.number == 0)
+
+    def pressing(self, layout: Layout) -> Iterator[float]:
+        team = self.team
+        if team.orders and len(team.orders) > parameters.WIDTH:
+            while team.trials.best() is None:
+                yield parameters.LENIENT_PRESSING
+            if passes := self.passes(layout):
+                yield from pressing.press(passes, from_best=team.initial is not None)
 
     def search_in_horizons(self, layout: Layout) -> Iterator[float]:
         if passes := self.passes(layout):

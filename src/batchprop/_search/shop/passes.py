@@ -46,6 +46,13 @@ class Passes:
         value = self.judge.lay_out(table, parameters.TIMING_EFFORT * len(self.goal.shop))
         return value and self.trials.note(*value, self.judge.table())
 
+    def aim(self) -> float:
+        """For the lateness of a new timetable, at first."""
+        best, least = self.trials.best(), self.guidance.least_lateness
+        return least + self.rng.uniform(*parameters.AIMS) * (
+            self.guidance.lateness(best.table if best else NO_ROWS) - least
+        )
+
     def window(self, style: Style, effort: float, aim: float) -> Window:
         usual = parameters.WIDTH * (effort / self.orders.mean_steps / parameters.USUAL_EFFORT) ** parameters.WIDENING
         width = min(max(round(usual * style.window), parameters.STRIDES), len(self.orders))
@@ -62,9 +69,7 @@ class Passes:
 
         With `places` each takes its old one if it can, and the window works only where some could not.
         """
-        best, least, count = self.trials.best(), self.guidance.least_lateness, len(sequence)
-        reached = self.guidance.lateness(best.table if best else NO_ROWS)
-        window = self.window(style, pace.wanted, least + self.rng.uniform(*parameters.AIMS) * (reached - least))
+        window, count = self.window(style, pace.wanted, self.aim()), len(sequence)
         window.lenient = style.lenient and bool(self.orders.has_optional.any())
         window.credit, width, stride = parameters.CREDIT * pace.wanted * window.width, window.width, window.stride
         self.book.remove(sequence[kept:])

@@ -20,6 +20,7 @@ class Window:
         self.aim = aim  # for the lateness
         self.pressure = 1.0  # how many times the usual a delay costs, since orders miss their deadlines
         self.credit = 0.0  # steps, for as long as they do
+        self.insistence = parameters.MOST_INSISTING
         self.foresight = parameters.FORESIGHT  # orders to come, that gain by the time that is saved here
         self.lenient = False  # late optional steps count as misses, and cannot be left out
         self.focus = np.empty(0, np.int64)
@@ -29,14 +30,17 @@ class Window:
         self.look_at(sequence[first:last], len(sequence) - last)
         self.credit += parameters.CREDIT * steps
         yield from self.run(steps, cold, hot)
-        for number in range(1, parameters.MOST_INSISTING):
-            if self.credit < 0 or not self.book.survey(sequence[first:last])[STRAIN].any():
+        for number in range(1, self.insistence):
+            if self.credit < 0 or not self.is_strained():
                 return
             if number % parameters.INSISTING_PER_STRIDE == 0:
                 earlier = number // parameters.INSISTING_PER_STRIDE * self.stride
                 self.look_at(sequence[max(first - earlier, 0) : last], len(sequence) - last)
             self.credit -= steps
             yield from self.run(steps, parameters.WINDOW_COLD, parameters.WINDOW_HOT)
+
+    def is_strained(self) -> bool:
+        return bool(self.book.survey(self.focus)[STRAIN].any())
 
     def leave(self, orders: Integers, steps: float) -> Iterator[None]:
         survey = self.book.survey(orders)
