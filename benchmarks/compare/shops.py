@@ -4,12 +4,15 @@ import json
 import statistics
 import subprocess
 import sys
+import time
+from contextlib import suppress
 from itertools import product
 
-from batchprop import read_shop
+from batchprop import read_shop, solve
 from benchmarks.compare import cpsat_shops, public_data
 from benchmarks.compare.report import ROOT, duration, geometric_mean, table
 from benchmarks.compare.solving import HEADER, assert_agrees, ours, summary
+from benchmarks.suite.plants import draw_plant
 from benchmarks.suite.shops import plant
 
 LARGE = """
@@ -66,19 +69,44 @@ def larger_job_shops():
     return table(["set", *HEADER[:3], "CP-SAT's gap", "our gap", "CP-SAT better"], rows)
 
 
+class Reached(Exception):
+    pass
+
+
+def seconds_to(shop, value, workers):
+    """Until it has a schedule as good as that, or without a value a proof. At most 10 s."""
+
+    def look(solution):
+        if value is not None and solution.objective <= value:
+            raise Reached
+
+    before = time.perf_counter()
+    with suppress(Reached):
+        solve(shop, time_limit=10, workers=workers, seed=1, on_solution=look)
+    return time.perf_counter() - before
+
+
 def two_workers():
+    """A value is what another seed reaches in 2 s. Only what takes one worker over a second counts."""
+    job_shops = {name: shop for name, shop, _ in public_data.job_shops()}
     groups = {
-        "job shops, 10 x 10": [shop for shop, _ in public_data.ten_by_ten()],
-        "job shops, 15 x 10": [shop for _, shop, _ in public_data.job_shops() if len(shop) == 150],
-        "drawn, with ovens, 14 jobs": [plant(14, seed) for seed in range(10)],
+        "proofs, job shops": [job_shops[it] for it in ("la21", "la38", "la40", "ta01", "ta02", "ta03", "ta04", "ta10")],
+        "proofs, drawn with ovens": [plant(17, seed) for seed in range(8)],
+        "values, job shops": [job_shops[it] for it in ("abz7", "abz8", "abz9", "la29", "ta06", "ta09")],
+        "values, plants of 300 orders": [draw_plant(300, 1000 + seed, deadlines=0).shop for seed in range(8)],
     }
     rows = []
     for name, shops in groups.items():
-        times = [[ours(shop, 60, workers=workers).seconds for workers in (1, 2)] for shop in shops]
+        times = []
+        for shop in shops:
+            value = solve(shop, time_limit=2).objective if name.startswith("values") else None
+            if (one := seconds_to(shop, value, 1)) > 1 and min(one, two := seconds_to(shop, value, 2)) < 10:
+                times.append((one, two))
+        print(name, times, flush=True)
         gains = [one / two for one, two in times]
         means = (duration(geometric_mean(column)) for column in zip(*times, strict=True))
-        rows.append([name, *means, f"{geometric_mean(gains):.2f}x", f"{min(gains):.2f}x"])
-    return table(["set", "one worker", "two", "gain", "least gain"], rows)
+        rows.append([name, len(times), *means, f"{geometric_mean(gains):.2f}x", f"{min(gains):.2f}x"])
+    return table(["set", "instances", "one worker", "two", "gain", "least gain"], rows)
 
 
 def huge_shops():

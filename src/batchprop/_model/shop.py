@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from batchprop._model.inputs import MAX_TIME, Integers, total
 from batchprop._model.labels import Labels
 from batchprop._model.problem import Activities, Machine, Problem, among, families_in_use
-from batchprop._model.vocabulary import PRESENT, UNDECIDED
+from batchprop._model.vocabulary import NEVER, PRESENT, UNDECIDED
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +84,10 @@ class ShopProblem:
             presence=np.where(optional, UNDECIDED, PRESENT),
         )
         return Problem(machine, given, relations=among(self.relations, activities, len(self)))
+
+    def is_tied(self) -> bool:
+        """Whether it has greatest waits or relations."""
+        return bool(len(self.relations) or (self.links[:, 3] != NEVER).any())
 
     def work(self) -> int:
         """More than all the time in which anything runs, is set up, or must wait."""

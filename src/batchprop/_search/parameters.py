@@ -39,8 +39,10 @@ STAGES = 20  # of a cycle, at least
 LAST_CYCLE, LAST_GROWING_CYCLE = 1.5, 6  # a cycle is the last if the time left is less than so many of it
 
 # Whole orders. An effort is the steps for each activity, and a time is in mean durations.
-ANNEALING_BESIDE = 0.1  # its share, beside 1 for this search
+ORDERS_FROM = 48  # activities, in a shop with links but without greatest waits or relations
+ANNEALED_WELL, LEAST_ANNEALING = 300, 0.1  # activities, past which its share falls; and to what, beside 1 for this
 FIRST_EFFORT, MOST_EFFORT = 2000, 2_000_000
+EFFORT_PER_ORDER = 4000  # at most. With few orders, more passes find more than longer ones.
 TIMING_EFFORT = 5000  # in which the earliest times of a timetable must be found
 LEAST_EFFORT = 1000  # for each order
 EFFORT_GROWTH, GROWTH_WITHOUT_SCHEDULE = 1.7, 3  # from pass to pass
@@ -62,7 +64,7 @@ FEW_ORDERS, WHOLE_EFFORT = 40, 3  # so few are annealed as a whole, with so many
 WIDTH, USUAL_EFFORT, WIDENING = 24, 40_000, 0.2  # so many orders at that effort, and the power by which they grow
 STRIDES = 5  # in which it moves on by its width
 WINDOW_COLD, WINDOW_HOT = 0.12, 1.5  # temperatures at its rear and its front: the cost of a delay of this time
-SWEEP_COLD, SWEEP_HOT, WHOLE_HOT = 0.05, 2, 4
+SWEEP_COLD, SWEEP_HOT, WHOLE_HOT = 0.05, 2, 12
 LEAST_HEAT = 0.04  # the share of those two that a pass draws, at least
 CREDIT = 2  # steps that may go into missed deadlines, for each other step
 MOST_INSISTING, INSISTING_PER_STRIDE = 40, 6  # rounds of those in one place, and before the window widens

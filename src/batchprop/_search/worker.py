@@ -114,16 +114,25 @@ class Worker:
         share = _share(shop, parameters.PROVABLE_SHOP if team.goal.sole_term else parameters.PROVABLE_SUM)
         if team.goal.sole_term and len(shop) <= parameters.SOON_FOUND:
             share = parameters.SHARE_IF_SOON_FOUND
-        local = [_Method(self.local_search(layout), 1)]
-        if not self.suits_tabu() and (len(shop.links) or len(shop.relations) or team.initial):
-            local = [_Method(self.search_on_orders(layout), 1), _Method(local[0].turns, parameters.ANNEALING_BESIDE)]
-        elif self.suits_tabu() and (team.initial or population.is_slow(shop)):
-            local.insert(0, _Method(self.search_on_orders(layout), 1))
-        if len(local) > 1 and (shop.activities.deadline != NEVER).any():
-            local.insert(1, _Method(self.pressing(layout), parameters.PRESSING_SHARE))
-        if len(local) > 1 and len(shop) > parameters.HORIZONS_FROM:
-            local.append(_Method(self.search_in_horizons(layout), parameters.HORIZON_SHARE))
-        return [*local, _Method(prover.turns(), share)]
+        return [*self.local_methods(layout), _Method(prover.turns(), share)]
+
+    def local_methods(self, layout: Layout) -> list[_Method]:
+        """To move one activity at a time mostly breaks a greatest wait or a relation, and is slow in a large plant."""
+        shop, initial, share = self.team.goal.shop, self.team.initial, 1.0
+        if self.suits_tabu():
+            with_orders = initial is not None or population.is_slow(shop)
+        elif shop.is_tied():
+            with_orders, share = True, parameters.LEAST_ANNEALING
+        elif with_orders := initial is not None or (len(shop.links) > 0 and len(shop) > parameters.ORDERS_FROM):
+            share = min(max(parameters.ANNEALED_WELL / len(shop), parameters.LEAST_ANNEALING), 1)
+        if not with_orders:
+            return [_Method(self.local_search(layout), 1)]
+        methods = [_Method(self.search_on_orders(layout), 1), _Method(self.local_search(layout), share)]
+        if (shop.activities.deadline != NEVER).any():
+            methods.insert(1, _Method(self.pressing(layout), parameters.PRESSING_SHARE))
+        if len(shop) > parameters.HORIZONS_FROM:
+            methods.append(_Method(self.search_in_horizons(layout), parameters.HORIZON_SHARE))
+        return methods
 
     def passes(self, layout: Layout) -> Passes | None:
         team = self.team

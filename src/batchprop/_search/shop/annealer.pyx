@@ -79,10 +79,10 @@ cdef class Annealer:
     def __dealloc__(self):
         drain(&self.pool)
 
-    def dispatch(self, urgency, bint by_order):
+    def dispatch(self, urgency):
         """Start from a greedy plan. Returns its strain and its objective, or None if there is none."""
         cdef Outcome outcome
-        self.rule.urgency, self.rule.by_order = checked_numbers(urgency, (self.plan.shop.count,)), by_order
+        self.rule.urgency = checked_numbers(urgency, (self.plan.shop.count,))
         self.layout.network.listen_to(self.plan.shop.pulse)
         with nogil:
             outcome = dispatch(&self.plan, &self.rule)

@@ -24,8 +24,8 @@ def anneal(layout: Layout, goal: Goal, standings: Standings, time_left: Callable
     )
     for number in count():
         yield
-        if standings.best is not None:
-            started = annealer.lay_out(standings.best.table) is not None
+        if (known := standings.best or standings.attempt) is not None:
+            started = annealer.lay_out(known.table) is not None
         if not started:
             continue
         stages, left = max(parameters.STAGES, length // parameters.TURN), time_left()
@@ -46,11 +46,11 @@ def begin(annealer: Annealer, goal: Goal, standings: Standings) -> bool:
     """Leaves the annealer at the best greedy plan, if there is one. That may miss deadlines."""
     rules, results = list(dispatch_rules(goal)), {}
     for number, rule in enumerate(rules):
-        if (result := annealer.dispatch(*rule)) is not None:
+        if (result := annealer.dispatch(rule)) is not None:
             results[number] = result
             report(annealer, standings)
     if results and (number := min(results, key=results.__getitem__)) != len(rules) - 1:
-        annealer.dispatch(*rules[number])
+        annealer.dispatch(rules[number])
     if results:
         note_attempt(annealer, standings)
     return bool(results)

@@ -9,12 +9,9 @@ from batchprop._model.vocabulary import NEVER
 from batchprop._search.goal import Goal
 
 
-def dispatch_rules(goal: Goal) -> Iterator[tuple[Integers, bool]]:
-    """The arguments of `Annealer.dispatch`."""
-    given, links = goal.shop.activities, goal.shop.links
-    urgencies = [given.release]
+def dispatch_rules(goal: Goal) -> Iterator[Integers]:
+    """The urgencies for `Annealer.dispatch`."""
+    given = goal.shop.activities
+    yield np.ascontiguousarray(given.release)
     if ((due := np.minimum(given.due, given.deadline)) != NEVER).any():
-        urgencies.append(np.where(due == NEVER, given.release, np.minimum(due, MAX_TIME) - given.duration))
-    for by_order in (False, True)[: 1 + bool((links[:, 3] != NEVER).any())]:
-        for urgency in urgencies:
-            yield np.ascontiguousarray(urgency), by_order
+        yield np.where(due == NEVER, given.release, np.minimum(due, MAX_TIME) - given.duration)

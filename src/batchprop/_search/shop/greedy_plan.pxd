@@ -6,7 +6,7 @@ from batchprop._core.basics.heap cimport Heap, pop_least, push_keyed
 from batchprop._core.basics.order cimport Keyed
 from batchprop._core.basics.outcome cimport FAILED, INTERRUPTED, Outcome
 from batchprop._core.basics.pulse cimport interrupted
-from batchprop._core.basics.times cimport LONG_AGO, UNBOUNDED, Time
+from batchprop._core.basics.times cimport UNBOUNDED, Time
 from batchprop._search.answers cimport FOUND
 from batchprop._search.shop.layout cimport AFTER, BEFORE, NONE, Linked, PricedMode, PricedShop, links_of, price_at
 from batchprop._search.shop.plan cimport (
@@ -24,7 +24,6 @@ from batchprop._search.shop.timing cimport TIMED, earliest_start_on, end_on, mis
 
 cdef struct Dispatch:
     const Time* urgency  # by activity: no activity is taken before this time comes
-    bint by_order  # finish each chain of links before the next, in batches of one: that keeps short waits
     Heap ready
     int* waiting_for  # by activity
     int* newest  # by mode of a family's first activity on a machine: the last batch of it
@@ -56,7 +55,7 @@ cdef inline Outcome dispatch(Plan* plan, Dispatch* rule) noexcept nogil:
             rule.waiting_for[link.activity] -= 1
             if rule.waiting_for[link.activity] == 0:
                 key = max(rule.urgency[link.activity], ready_time(plan, link.activity, &_))
-                push_keyed(&rule.ready, Keyed(LONG_AGO - taken if rule.by_order else key, link.activity))
+                push_keyed(&rule.ready, Keyed(key, link.activity))
             link += 1
     return FOUND if taken == shop.count else FAILED
 
@@ -76,7 +75,7 @@ cdef inline bint append_activity(Plan* plan, Dispatch* rule, Py_ssize_t activity
         end = end_on(&shop.machines[mode.machine], start, mode.duration)
         if end < best_end:
             best, best_joined, best_end = number, NONE, end
-        if joined != NONE and not rule.by_order and has_room(plan, joined, number):
+        if joined != NONE and has_room(plan, joined, number):
             batch = &plan.batches[joined]
             end = batch.now.end + max(mode.duration - batch.length, 0)
             if ready <= batch.now.start and end <= best_end and (end == batch.now.end or joined == last):

@@ -29,9 +29,9 @@ def suits(goal: Goal) -> bool:
     return bool(
         goal.sole_term
         and all(machine.capacity == 1 and not len(machine.breaks) for machine in shop.machines)
-        and (np.concatenate([given.deadline, given.latest_start, shop.links[:, 3]]) == NEVER).all()
+        and (np.concatenate([given.deadline, given.latest_start]) == NEVER).all()
         and (given.earliest_end == -MAX_TIME).all()
-        and not len(shop.relations)
+        and not shop.is_tied()
     )
 
 

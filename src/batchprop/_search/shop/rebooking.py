@@ -32,12 +32,13 @@ def rebook(passes: Passes, initial: Initial | None, *, is_first: bool) -> Iterat
         yield from _find_recipe(passes)
     elif not trials.best():
         yield from passes.book_plainly(order_sequences.by_urgency(orders))
+    most = min(parameters.MOST_EFFORT, parameters.EFFORT_PER_ORDER * len(orders)) * orders.mean_steps
     seconds_per_effort = 0.0
     while trials.best() and len(orders) > 1:
         growth = parameters.EFFORT_GROWTH if trials.standings.best else parameters.GROWTH_WITHOUT_SCHEDULE
-        effort = trials.effort = min(trials.effort * growth, parameters.MOST_EFFORT * orders.mean_steps)
+        effort = trials.effort = min(trials.effort * growth, most)
         left, style = passes.time_left(), (trials.recipe.style if trials.recipe else Style()).varied(passes.rng)
-        if 0 < left < parameters.LAST_PASS * effort * seconds_per_effort:
+        if 0 < left < parameters.LAST_PASS * effort * seconds_per_effort and effort < most:
             effort = max(parameters.PACE * left / seconds_per_effort, parameters.LEAST_EFFORT)
         yield from _rebuild(passes, style, effort)
         seconds_per_effort = (left - passes.time_left()) / effort if left < math.inf else 0

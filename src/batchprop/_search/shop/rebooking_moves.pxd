@@ -4,7 +4,7 @@ from libc.math cimport log
 from libc.stdint cimport int64_t
 
 from batchprop._core.basics.outcome cimport FAILED, INTERRUPTED, UNCHANGED, Outcome
-from batchprop._core.basics.times cimport UNBOUNDED, Time
+from batchprop._core.basics.times cimport MAX_TIME, MAX_WORK, UNBOUNDED, Time
 from batchprop._search.answers cimport FOUND
 from batchprop._search.parameters cimport (
     ATTEMPTS_PER_ORDER,
@@ -27,6 +27,7 @@ from batchprop._search.shop.ruin cimport RUIN_KINDS, SEQUENCE_KINDS, Focus, Ruin
 from batchprop._search.shop.timetable cimport (
     Booking,
     Reach,
+    Request,
     TimeSlot,
     Timetable,
     Vacancy,
@@ -47,6 +48,7 @@ cdef enum:  # what a move has habits about
     SETUP_WEIGHT
     NOISE
     INERTIA
+    DELAY
     PERSEVERANCE
     HABITS
 
@@ -69,7 +71,7 @@ cdef struct Rebooking:
 
 
 cdef inline void begin_habits(Rebooking* search) noexcept nogil:
-    cdef int[HABITS] counts = [RUIN_KINDS, 6, SEQUENCE_KINDS, 4, 4, 3, 2, 3]
+    cdef int[HABITS] counts = [RUIN_KINDS, 6, SEQUENCE_KINDS, 4, 4, 3, 2, 3, 3]
     cdef Py_ssize_t i
     for i in range(HABITS):
         search.habits[i].count = counts[i]
@@ -83,7 +85,7 @@ cdef inline Outcome add_order(Rebooking* search, Py_ssize_t order) noexcept nogi
     cdef Outcome outcome
     draft.reach = Reach(FURTHEST_BACK, slots + search.table.shop.count + 1)
     for attempt in range(ATTEMPTS_PER_ORDER):
-        draft.count, draft.taste = 0, Taste(0, 1, attempt * search.span, 0, search.loyalty)
+        draft.count, draft.taste = 0, Taste(0, 1, attempt * search.span, 0, search.loyalty, 0)
         draft_order(draft, order, 2 * attempt >= ATTEMPTS_PER_ORDER, attempt & 1)
         cancel_steps(draft, 0, draft.count)
         outcome = book_draft(draft, TRIES_PER_STEP * draft.count + attempt * attempt * slots // 4)
@@ -101,7 +103,7 @@ cdef inline Outcome keep_order(Rebooking* search, Py_ssize_t order, const OldPla
     cdef OrderDraft* draft = &search.draft
     cdef DraftStep* step
     cdef Py_ssize_t i
-    draft.count, draft.taste, draft.reach = 0, Taste(0, 0, 0, UNBOUNDED, 0), Reach(search.table.shop.count, MOVES_AHEAD)
+    draft.count, draft.taste, draft.reach = 0, Taste(0, 0, 0, UNBOUNDED, 0, 0), Reach(search.table.shop.count, MOVES_AHEAD)
     draft_order(draft, order, False, False)
     for i in range(draft.count):
         step = &draft.steps[i]
@@ -143,6 +145,7 @@ cdef inline Outcome try_rebooking(Rebooking* search, Focus focus, double cold, d
         noise=search.span * 0.3 * habits[NOISE].chosen * habits[NOISE].chosen,
         inertia=search.span * habits[INERTIA].chosen,
         loyalty=search.loyalty * draw_share(shop),
+        delay=search.span * habits[DELAY].chosen ** 3 * draw_share(shop),
     )
     cdef double allowed = (cold + (hot - cold) * place / focus.count) * -log(draw_share(shop))
     cdef double unit = hot or search.guide.prices.change
@@ -186,6 +189,8 @@ cdef inline Outcome rebook(Rebooking* search, double allowed, int64_t tries_per_
     for i in range(count):
         stays_out = not draft.lenient and draw(table.shop, PRESENCE_MOVES * count) == 0
         draft_order(draft, search.ruin.orders[i].item, stays_out, draw(table.shop, 2))
+    if draft.taste.delay:
+        hold_back(draft, search.ruin.orders[draw(table.shop, 1 + draw(table.shop, count))].item)
     for i in range(draft.count):
         point_at(table, draft.steps[i].activity)
         search.vacated[i] = cancel(table, draft.steps[i].activity)
@@ -199,6 +204,15 @@ cdef inline Outcome rebook(Rebooking* search, double allowed, int64_t tries_per_
         if search.vacated[i].mode != NONE:
             book(table, search.vacated[i])
     return INTERRUPTED if outcome == INTERRUPTED else UNCHANGED
+
+
+cdef inline void hold_back(OrderDraft* draft, Py_ssize_t order) noexcept nogil:
+    """To about its present time. The first place for each is not always the best for all."""
+    cdef Py_ssize_t activity = draft.routes.listed[draft.routes.orders[order].first_listed]
+    cdef Request* request = &draft.steps[draft.place[activity]].request
+    cdef double shift = min(draft.taste.delay, MAX_WORK / 2) * (2 * draw_share(draft.table.shop) - 1)
+    if slot_of(draft.table, activity) != NULL:
+        request.ready = max(request.ready, min(slot_of(draft.table, activity).start + <Time>shift, MAX_TIME))
 
 
 cdef inline void count_burden(Rebooking* search, int sign) noexcept nogil:

@@ -69,7 +69,8 @@ cdef struct Taste:
     double setup_weight
     double noise
     double inertia  # for the machine that it was on
-    double loyalty  # to its home
+    double loyalty  # to the machine that it has in the initial plan
+    double delay  # by which one order may be held back from where it was
 
 cdef struct OrderDraft:
     Timetable* table
