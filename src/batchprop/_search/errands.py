@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from batchprop._check.shops import shop_verdict
 from batchprop._engine.loader import Watch
+from batchprop._model.inputs import MAX_TIME
 from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT
 from batchprop._search import parameters
@@ -23,7 +24,8 @@ def offer_initial(team: Team) -> None:
     if (initial := team.initial) is None or (schedule := initial.schedule()) is None:
         return
     shop, placed = team.goal.shop, initial.is_placed
-    if not shop.modes.duration[initial.mode[placed]].all():  # then the starts do not tell the sequence
+    has_instants = not shop.modes.duration[initial.mode[placed]].all()  # then the starts do not tell the sequence
+    if has_instants and shop.horizon() <= MAX_TIME:
         start = np.where(placed, initial.start, shop.activities.release)
         pinned = shop.with_columns(release=start, latest_start=start, presence=np.where(placed, PRESENT, ABSENT))
         allowed, steps = ~initial.is_change & placed[shop.modes.activity], parameters.ERRAND_STEPS
@@ -59,6 +61,8 @@ def broken_rules(team: Team, watch: Watch) -> list[str]:
     """By the best attempt of a search that has found no schedule. Without any, by a plan that ignores the limits."""
     goal, table = team.goal, team.standings.attempt and team.standings.attempt.table
     if table is None:
+        if goal.shop.horizon() > MAX_TIME:
+            return []
         shop, no_limit = goal.shop, np.full(len(goal.shop), NEVER)
         shop = shop.with_columns(deadline=no_limit, latest_start=no_limit)
         shop = replace(shop, links=np.column_stack([shop.links[:, :3], np.full(len(shop.links), NEVER)]))

@@ -2,6 +2,7 @@
 
 from batchprop._core.basics.memory cimport drain, expect, take_raw
 from batchprop._core.engine.state cimport EngineState
+from batchprop._core.handle.findings cimport is_first_record, unmark_changes
 from batchprop._core.handle.handle cimport CallerOfTable, Handle
 from batchprop._core.handle.reading cimport activity_count, presence_of, visible_bounds
 from batchprop._core.machine.bounds cimport Bounds, outward
@@ -25,10 +26,9 @@ cdef inline bint make_room_for_changes(Handle* handle) noexcept nogil:
     cdef CallerOfTable* caller = &handle.caller
     cdef Py_ssize_t count = activity_count(handle)
     if caller.pool.newest == NULL:
-        expect(&caller.pool, 3, count * (sizeof(batchprop_change) + sizeof(batchprop_bound_change) + sizeof(count)))
+        expect(&caller.pool, 2, count * (sizeof(batchprop_change) + sizeof(batchprop_bound_change)))
         caller.changes = <batchprop_change*>take_raw(&caller.pool, count, sizeof(batchprop_change))
         caller.bound_changes = <batchprop_bound_change*>take_raw(&caller.pool, count, sizeof(batchprop_bound_change))
-        caller.first_entries = <Py_ssize_t*>take_raw(&caller.pool, count, sizeof(Py_ssize_t))
     if caller.pool.exhausted:
         drain(&caller.pool)
         caller.changes, caller.bound_changes = NULL, NULL
@@ -42,17 +42,14 @@ cdef inline void list_changes(Handle* handle) noexcept nogil:
         list_network_changes(handle, handle.network)
 
 
-cdef inline void list_engine_changes(Handle* handle, const EngineState* engine) noexcept nogil:
-    """After a trial, a record may have been saved again. The first counts."""
-    cdef const SavedRecord* records = engine.store.trail.records
-    cdef Py_ssize_t entry, i
-    cdef bint repeats = engine.store.machine.optional_count != 0
-    for entry in range(engine.changes_to - 1 if repeats else -1, engine.changes_from - 1, -1):
-        handle.caller.first_entries[records[entry].activity] = entry
+cdef inline void list_engine_changes(Handle* handle, EngineState* engine) noexcept nogil:
+    cdef const SavedRecord* saved
+    cdef Py_ssize_t entry
     for entry in range(engine.changes_from, engine.changes_to):
-        i = records[entry].activity
-        if not repeats or handle.caller.first_entries[i] == entry:
-            list_change(handle, i, saved_bounds(&engine.store, entry), records[entry].record.presence, False)
+        saved = &engine.store.trail.records[entry]
+        if is_first_record(engine, entry):
+            list_change(handle, saved.activity, saved_bounds(&engine.store, entry), saved.record.presence, False)
+    unmark_changes(engine)
 
 
 cdef inline void list_network_changes(Handle* handle, const NetworkState* network) noexcept nogil:

@@ -59,17 +59,15 @@ cdef inline Outcome tell(Handle* handle, Fact fact) noexcept nogil:
     if is_bound(fact.kind):
         return tell_bounds(handle, fact.activity, only_bound(fact.kind, fact.value))
     cdef Outcome outcome = decide(handle, fact) if begin_change(handle) else NO_MEMORY
-    if outcome == UNCHANGED and is_relation(fact.kind):
-        mark_told(&handle.watches, fact)
-    if outcome == UNCHANGED and handle.journal.opened != NO_ENTRY:
-        put_entry(&handle.journal, fact, TOLD)
-    return outcome
+    return note_told(handle, fact) if outcome == UNCHANGED else outcome
 
 
 cdef inline Outcome confirm(Handle* handle, Fact fact) noexcept nogil:
     """Tells only the journal, of a fact that `follows` already. Reasons can then stop there."""
-    if not begin_change(handle):
-        return NO_MEMORY
+    return note_told(handle, fact) if begin_change(handle) else NO_MEMORY
+
+
+cdef inline Outcome note_told(Handle* handle, Fact fact) noexcept nogil:
     if is_relation(fact.kind):
         mark_told(&handle.watches, fact)
     if handle.journal.opened != NO_ENTRY:

@@ -77,24 +77,33 @@ cdef inline void list_windows(Journal* journal, const EngineState* engine) noexc
     journal.count = entry - journal.entries
 
 
+cdef inline bint is_first_record(EngineState* engine, Py_ssize_t entry) noexcept nogil:
+    """Of the last changes, in their order. After a trial, one may have been saved again. Then `unmark_changes`."""
+    cdef Activity* activity = &engine.store.activities[engine.store.trail.records[entry].activity]
+    if activity.marked:
+        return False
+    activity.marked = engine.store.machine.optional_count != 0
+    return True
+
+
+cdef inline void unmark_changes(EngineState* engine) noexcept nogil:
+    cdef Py_ssize_t entry
+    for entry in range(engine.changes_from, engine.changes_to if engine.store.machine.optional_count else 0):
+        engine.store.activities[engine.store.trail.records[entry].activity].marked = False
+
+
 cdef inline void list_engine_findings(Journal* journal, EngineState* engine) noexcept nogil:
-    """After a trial, a record may have been saved again. The first counts."""
     cdef Store* store = &engine.store
     cdef const SavedRecord* saved
-    cdef Activity* activity
     cdef Py_ssize_t entry
-    cdef bint repeats = store.machine.optional_count != 0
     for entry in range(engine.changes_from, engine.changes_to):
         saved = &store.trail.records[entry]
-        activity = &store.activities[saved.activity]
-        if not activity.marked:
-            activity.marked = repeats
+        if is_first_record(engine, entry):
             list_activity(
                 journal, saved.activity, saved_bounds(store, entry), shown_bounds(store, saved.activity),
-                saved.record.presence, activity.now.presence,
+                saved.record.presence, store.activities[saved.activity].now.presence,
             )
-    for entry in range(engine.changes_from, engine.changes_to if repeats else 0):
-        store.activities[store.trail.records[entry].activity].marked = False
+    unmark_changes(engine)
 
 
 cdef inline void list_network_findings(Handle* handle) noexcept nogil:

@@ -19,7 +19,6 @@ cdef struct CallerOfTable:
     Py_ssize_t change_count
     batchprop_bound_change* bound_changes
     Py_ssize_t bound_change_count
-    Py_ssize_t* first_entries  # by activity
     ExportedFacts derived
     ExportedFacts reason
     int (*should_stop)(void* context) noexcept nogil

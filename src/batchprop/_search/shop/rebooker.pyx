@@ -147,7 +147,8 @@ cdef class Rebooker:
         cdef Focus focus = self.focus_on(orders, False)
         cdef Rebooking* search = &self.search
         cdef Py_ssize_t i
-        search.ruin.count, search.draft.taste = 1, Taste(0, 1, 0, search.span, 0, 0)
+        search.ruin.count = 1
+        search.draft.taste = Taste(longest_push=0, setup_weight=1, noise=0, inertia=search.span, loyalty=0, delay=0)
         for i in range(focus.count):
             search.ruin.orders[0].item, search.guide.nagging[focus.orders[i]] = focus.orders[i], MOST_FOR_STRAIN
             self.layout.network.raise_for(rebook(search, 0, TRIES_PER_STEP))

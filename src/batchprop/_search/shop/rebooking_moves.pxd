@@ -85,7 +85,9 @@ cdef inline Outcome add_order(Rebooking* search, Py_ssize_t order) noexcept nogi
     cdef Outcome outcome
     draft.reach = Reach(FURTHEST_BACK, slots + search.table.shop.count + 1)
     for attempt in range(ATTEMPTS_PER_ORDER):
-        draft.count, draft.taste = 0, Taste(0, 1, attempt * search.span, 0, search.loyalty, 0)
+        draft.count, draft.taste = 0, Taste(
+            longest_push=0, setup_weight=1, noise=attempt * search.span, inertia=0, loyalty=search.loyalty, delay=0
+        )
         draft_order(draft, order, 2 * attempt >= ATTEMPTS_PER_ORDER, attempt & 1)
         cancel_steps(draft, 0, draft.count)
         outcome = book_draft(draft, TRIES_PER_STEP * draft.count + attempt * attempt * slots // 4)
@@ -103,7 +105,8 @@ cdef inline Outcome keep_order(Rebooking* search, Py_ssize_t order, const OldPla
     cdef OrderDraft* draft = &search.draft
     cdef DraftStep* step
     cdef Py_ssize_t i
-    draft.count, draft.taste, draft.reach = 0, Taste(0, 0, 0, UNBOUNDED, 0, 0), Reach(search.table.shop.count, MOVES_AHEAD)
+    draft.count, draft.reach = 0, Reach(search.table.shop.count, MOVES_AHEAD)
+    draft.taste = Taste(longest_push=0, setup_weight=0, noise=0, inertia=UNBOUNDED, loyalty=0, delay=0)
     draft_order(draft, order, False, False)
     for i in range(draft.count):
         step = &draft.steps[i]

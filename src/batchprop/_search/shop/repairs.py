@@ -26,7 +26,8 @@ def repair(passes: Passes, initial: Initial) -> Iterator[None]:
     orders, shop, book, placed = passes.orders, passes.goal.shop, passes.book, initial.is_placed
     is_new, urgent = ~orders.least(placed | orders.is_optional), order_sequences.by_urgency(orders)
     placed = placed & ~is_new[orders.order_of]
-    old = table_by_time(shop, initial.mode[placed], initial.start[placed], initial.start[placed])
+    start = initial.start[placed].clip(shop.activities.release.min(), shop.horizon())
+    old = table_by_time(shop, initial.mode[placed], start, start)
     places, new, by_time = _places(passes, old), urgent[is_new[urgent]], passes.load(old)
     times = book.survey(np.arange(len(orders)))[TIME]
     for ahead in (new[:0], new)[: 1 + bool(len(new))]:

@@ -203,7 +203,9 @@ cdef inline Time window_of(const OrderDraft* draft, Py_ssize_t activity, Time* r
     return latest
 
 
-cdef inline Vacancy best_vacancy(const OrderDraft* draft, const DraftStep* step, Request wanted, Time latest) noexcept nogil:
+cdef inline Vacancy best_vacancy(
+    const OrderDraft* draft, const DraftStep* step, Request wanted, Time latest
+) noexcept nogil:
     """Of those that start in time, the one that is most to its taste. Or the first to start."""
     cdef PricedShop* shop = draft.table.shop
     cdef const PricedActivity* activity = &shop.activities[step.activity]
