@@ -19,7 +19,7 @@ from benchmarks.compare.cpsat_plants import solve_plant
 from benchmarks.compare.report import ROOT, duration, table
 from benchmarks.suite.plants import OBJECTIVES, disturbed, draw_plant
 
-SEEDS = 1000  # and up. The search was developed on others.
+SEEDS = 2000  # and up. The search was developed on others.
 HUGE = """
 import json, time
 from batchprop import solve

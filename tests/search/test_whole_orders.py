@@ -94,6 +94,38 @@ def test_it_crosses_plans_that_miss_deadlines():
     assert plant.shop.check(found.starts, found.machines) == []
 
 
+def pressed(shop, count):
+    """By the first booking, and then by pressing on alone."""
+    run = run_of(shop)
+    worker, layout = run.workers[0], run.workers[0].lay_out()
+    next(worker.search_on_orders(layout))
+    first = run.solution()
+    list(islice(worker.pressing(layout), count))
+    found = run.solution()
+    assert shop.check(found.starts, found.machines) == []
+    return first, found
+
+
+@pytest.mark.parametrize("deadlines", [0.1, 1])
+def test_pressing_on_meets_the_deadlines_that_a_first_booking_misses(deadlines):
+    plant = plants.draw_plant(150, 21, deadlines=deadlines, optional=False, waits="close", shifts="avoid")
+    assert pressed(plant.shop, 5000)[0].starts is None
+
+
+def test_pressing_on_lowers_the_lateness():
+    plant = plants.draw_plant(100, 21, deadlines=0, optional=False, waits="close", objective={"lateness": 1})
+    first, found = pressed(plant.shop, 3000)
+    assert found.objective <= plant.value_of(plant.plan) < first.objective
+
+
+@pytest.mark.parametrize("waits", ["none", "limited"])
+def test_orders_that_relations_tie_together_are_booked_at_once(waits):
+    for rng in seeds(8):
+        shop = plants.draw_plant(100, rng.randrange(1000), relations=True, deadlines=0, waits=waits).shop
+        found = after_turns(shop, None, 1, alone=True)
+        assert shop.check(found.starts, found.machines) == []
+
+
 def test_an_oven_waits_for_a_longer_job_that_comes_later():
     #  saw   [a][b]
     #  oven        [a, b     ]     a alone would be in at 5, and b out at 205

@@ -50,6 +50,7 @@ LAST_PASS = 2.5  # a pass is the last if the time left is less than so many of i
 PACE = 0.8  # the share of the time left that it plans for
 PARTIAL_BUILDS = 0.3  # the share of the passes that keep the earlier orders
 MOST_CONCENTRATION = 4  # times the effort, that such a pass spends on the rest
+ANCHORED_BUILDS = 0.4  # the share that keep the orders with a deadline, if those are few
 SAME_SEQUENCE = 0.3  # of those that take the sequence of the best recipe, and not that of the best timetable
 WEIGHT_SHARES = (0.1, 0.5, 3)  # of the plan's length, by which a slow order of little weight may come later
 STRETCHES = (24, 100, 400)  # orders, within which they are sorted into campaigns
@@ -83,12 +84,20 @@ AIM_MARGIN = 2  # a lateness counts from so far below the aim
 AIMS = (0.2, 1)  # where that begins, from the least lateness to that of the best timetable
 
 # Pressing on to a first schedule
-PRESSING_SHARE, LENIENT_PRESSING = 5, 0.2  # beside 1 for the other passes; and the factor on it once there is one
+PRESSING_SHARE, LENIENT_PRESSING = 5, 0.4  # beside 1 for the other passes; and the factor on it once there is one
 PRESSING_EFFORT, PRESSING_GROWTH, PRESSING_DECAY = 8000, 1.12, 0.97  # at least; after a failure; after a stride
 PRESSING_ROUNDS = 20  # for a missed deadline, before it goes back
-PRESSING_STYLE: dict[str, Any] = {"window": 0.8, "heat": 3.0, "work": 4.0, "scarce_end": 5.0, "strain": 0.25}
+PRESSING_STYLE: dict[str, Any] = {
+    "window": 0.8,
+    "heat": 3.0,
+    "work": 4.0,
+    "scarce_end": 5.0,
+    "strain": 0.25,
+    "excess": 20.0,
+}
 RETREAT_PER_FAILURE = 0.6  # widths, at most
-LENIENT_FAILURES = 5  # in one place, after which optional steps give way
+LENIENT_FAILURES = 5  # in one place, after which optional steps and the aim give way
+PRESSING_PATIENCE = 3  # passes that gain nothing, after which it stops
 
 # Planning again
 REPAIR_EFFORT, REPAIR_PACE = 30_000, 0.6

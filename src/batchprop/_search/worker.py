@@ -128,7 +128,7 @@ class Worker:
         if not with_orders:
             return [_Method(self.local_search(layout), 1)]
         methods = [_Method(self.search_on_orders(layout), 1), _Method(self.local_search(layout), share)]
-        if (shop.activities.deadline != NEVER).any():
+        if (shop.activities.deadline != NEVER).any() or "lateness" in self.team.goal.weights:
             methods.insert(1, _Method(self.pressing(layout), parameters.PRESSING_SHARE))
         if len(shop) > parameters.HORIZONS_FROM:
             methods.append(_Method(self.search_in_horizons(layout), parameters.HORIZON_SHARE))

@@ -18,10 +18,9 @@ def by_urgency(orders: Orders) -> Integers:
 
 def by_deadline(orders: Orders) -> Integers | None:
     """If most have one."""
-    has_one = orders.deadline != NEVER
-    return (
-        np.argsort(np.where(has_one, orders.deadline, orders.urgency), kind="stable") if has_one.mean() > 0.5 else None
-    )
+    if orders.has_few_deadlines or (orders.deadline == NEVER).all():
+        return None
+    return np.argsort(np.where(orders.deadline != NEVER, orders.deadline, orders.urgency), kind="stable")
 
 
 def alternatives(orders: Orders, terms: set[str], length: float) -> Iterator[Integers]:
@@ -36,8 +35,6 @@ def alternatives(orders: Orders, terms: set[str], length: float) -> Iterator[Int
         for share in parameters.WEIGHT_SHARES:
             time = (orders.urgency if terms & BY_WEIGHT - {"completion"} else release) + share * length * slowness
             yield np.argsort(np.minimum(time, orders.deadline), kind="stable")
-    if (orders.deadline != NEVER).any() and (orders.deadline == NEVER).any():
-        yield np.lexsort((release, orders.urgency - (orders.deadline != NEVER) * length / 16))
 
 
 def in_campaigns(orders: Orders, sequence: Integers) -> Iterator[Integers]:

@@ -17,17 +17,26 @@ def orders_of(shop: ShopProblem) -> "Orders | None":
     is_shared, last = shop.relations[:, 2] != 0, len(shop) - 1
     mates, earlier = shop.relations[is_shared, :2], shop.relations[~is_shared, :2]
     links = np.concatenate([shop.links, np.column_stack([earlier, np.tile((0, NEVER), (len(earlier), 1))])])
-    listed = np.stack([_in_order(links, len(shop)), last - _in_order(last - links[::-1], len(shop))])
-    return Orders(shop, listed, links, np.ascontiguousarray(mates)) if listed.shape[1] == len(shop) else None
+    route = components(len(shop), shop.links[:, :2].copy())
+    listed = np.stack([_listed(links[:, :2], route), last - _listed(last - links[::-1, :2], last - route[::-1])])
+    return Orders(shop, listed, links, np.ascontiguousarray(mates), route) if listed.shape[1] == len(shop) else None
 
 
-def _in_order(links: Integers, count: int) -> Integers:
-    after, first_after = grouped_links(links, count, 0)
-    return in_order_of_arcs(first_after, after[:, 0].copy())
+def _listed(arcs: Integers, route: Integers) -> Integers:
+    """A *route* is what links alone tie together. Each goes whole if it can, or two might chase each other."""
+    listed, between = _in_order(arcs, len(route)), route[arcs][route[arcs[:, 0]] != route[arcs[:, 1]]]
+    routes, turn = _in_order(between, len(route)), np.full(len(route), len(route))
+    turn[routes] = np.arange(len(routes))
+    return listed[np.argsort(turn[route[listed]], kind="stable")]
+
+
+def _in_order(arcs: Integers, count: int) -> Integers:
+    arcs = arcs[np.argsort(arcs[:, 0], kind="stable")]
+    return in_order_of_arcs(np.searchsorted(arcs[:, 0], np.arange(count + 1)), arcs[:, 1].copy())
 
 
 class Orders:
-    def __init__(self, shop: ShopProblem, listed: Integers, links: Integers, mates: Integers) -> None:
+    def __init__(self, shop: ShopProblem, listed: Integers, links: Integers, mates: Integers, route: Integers) -> None:
         count, given, self.shop = len(shop), shop.activities, shop
         _, self.order_of = np.unique(components(count, np.concatenate([links[:, :2], mates])), return_inverse=True)
         self.listed = np.take_along_axis(listed, np.argsort(self.order_of[listed], kind="stable"), 1)
@@ -37,12 +46,14 @@ class Orders:
             "order step",
             count + 1,
             order=_padded(self.order_of),
+            route=_padded(route),
             first_link=first_link,
             mate=_padded(_rings(count, mates)),
         )
         self.span, self.mean_steps = 1 + float(shop.modes.duration.mean()), count / len(self)
         self.release, self.due = self.least(given.release), self.least(given.due)
         self.deadline = self.least(np.minimum(given.deadline, given.latest_start))
+        self.has_few_deadlines = 0 < (self.deadline != NEVER).mean() <= 0.5
         self.is_optional = given.presence != PRESENT  # by activity
         self.has_optional = self.total(self.is_optional) > 0
         self.is_fixed = self.total(given.release == given.latest_start) > 0

@@ -6,6 +6,7 @@ from collections.abc import Callable, Generator, Iterator
 import numpy as np
 
 from batchprop._model.inputs import Integers
+from batchprop._model.vocabulary import NEVER
 from batchprop._search import parameters
 from batchprop._search.goal import Goal
 from batchprop._search.schedules import NO_ROWS
@@ -64,20 +65,31 @@ class Passes:
         yield
         return trial
 
-    def build(self, sequence: Integers, kept: int, style: Style, pace: Pace, places: Integers | None = None) -> Pass:
+    def build(
+        self,
+        sequence: Integers,
+        kept: int,
+        style: Style,
+        pace: Pace,
+        places: Integers | None = None,
+        *,
+        anchored: bool = False,
+    ) -> Pass:
         """The first so many orders stay as they are loaded. The rest come in, with nothing in the way of a later one.
 
-        With `places` each takes its old one if it can, and the window works only where some could not.
+        With `places` each takes its old one if it can, and the window works only where some could not. If it is
+        `anchored`, those with a deadline stay too, until the window comes to them.
         """
         window, count = self.window(style, pace.wanted, self.aim()), len(sequence)
         window.lenient = style.lenient and bool(self.orders.has_optional.any())
         window.credit, width, stride = parameters.CREDIT * pace.wanted * window.width, window.width, window.stride
-        self.book.remove(sequence[kept:])
+        stays = (self.orders.deadline != NEVER) & anchored
+        self.book.remove(sequence[kept:][~stays[sequence[kept:]]])
         lasts, busy_until = range(kept + stride, count + width // 2 + stride, stride), 0
         for number, last in enumerate(lasts):
             new, first = sequence[last - stride : last], min(max(last - width, 0), count - 1)
             new = new if places is None else self.book.keep(new, places)
-            if not self.book.add(new, window.lenient):
+            if not self.book.add(new[~stays[new]], window.lenient):
                 return None
             if len(new):
                 busy_until = last + width

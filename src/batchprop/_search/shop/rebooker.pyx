@@ -24,17 +24,15 @@ from batchprop._search.shop.rebooking_moves cimport (
     try_rebooking,
 )
 from batchprop._search.shop.ruin cimport Focus, time_of_order
-from batchprop._search.shop.timetable cimport Vacancy, allocate_timetable, last_slot, read_bookings, write_bookings
-from batchprop._search.shop.whole_orders cimport (
-    DraftStep,
-    Order,
-    OrderDraft,
-    OrderStep,
-    Routes,
-    Taste,
-    cancel_steps,
-    draft_order,
+from batchprop._search.shop.timetable cimport (
+    Vacancy,
+    allocate_timetable,
+    cancel,
+    point_at,
+    read_bookings,
+    write_bookings,
 )
+from batchprop._search.shop.whole_orders cimport DraftStep, Order, OrderDraft, OrderStep, Routes, Taste, draft_order
 
 
 cdef inline const double* doubles_in(array, Py_ssize_t count) except NULL:
@@ -90,16 +88,16 @@ cdef class Rebooker:
         self.search.loyalty, self.record.count = loyalty, 0
 
     def remove(self, orders):
-        """The machines are then looked at from their ends."""
+        """The machines are then looked at from where the first of them were."""
         cdef Focus focus = self.focus_on(orders, False)
         cdef OrderDraft* draft = &self.search.draft
         cdef Py_ssize_t i
         draft.count = 0
         for i in range(focus.count):
             draft_order(draft, focus.orders[i], False, False)
-        cancel_steps(draft, 0, draft.count)
-        for i in range(draft.table.shop.machine_count):
-            draft.table.lanes[i].finger = last_slot(draft.table, i)
+        for i in range(draft.count - 1, -1, -1):
+            point_at(draft.table, draft.steps[i].activity)
+            cancel(draft.table, draft.steps[i].activity)
 
     def keep(self, orders, places):
         """Books those of these orders that fit their old places, and returns the others. See `OldPlace`."""

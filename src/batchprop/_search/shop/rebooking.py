@@ -92,9 +92,10 @@ def _rebuild(passes: Passes, style: Style, effort: float) -> Iterator[None]:
         kept = max((int(late[0]) if len(late) else rng.randrange(count)) - parameters.WIDTH, kept)
     if recipe and rng.random() < parameters.SAME_SEQUENCE:
         sequence[kept:] = recipe.sequence[np.isin(recipe.sequence, sequence[kept:])]
-    if kept:
+    anchored = passes.orders.has_few_deadlines and not len(late) and rng.random() < parameters.ANCHORED_BUILDS
+    if kept or anchored:
         pace = Pace(effort * min(count / max(count - kept, 1), parameters.MOST_CONCENTRATION), passes.time_left)
-        trial = yield from passes.build(sequence, kept, style, pace)
+        trial = yield from passes.build(sequence, kept, style, pace, anchored=anchored)
     else:
         trial = yield from _tried(passes, sequence, style, effort)
     if trial and trial.value > best.value and trial.value[1] < best.value[1]:

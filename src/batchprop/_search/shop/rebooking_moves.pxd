@@ -86,7 +86,12 @@ cdef inline Outcome add_order(Rebooking* search, Py_ssize_t order) noexcept nogi
     draft.reach = Reach(FURTHEST_BACK, slots + search.table.shop.count + 1)
     for attempt in range(ATTEMPTS_PER_ORDER):
         draft.count, draft.taste = 0, Taste(
-            longest_push=0, setup_weight=1, noise=attempt * search.span, inertia=0, loyalty=search.loyalty, delay=0
+            longest_push=(attempt & 2) * attempt * search.span,
+            setup_weight=1,
+            noise=attempt * search.span,
+            inertia=0,
+            loyalty=search.loyalty,
+            delay=0,
         )
         draft_order(draft, order, 2 * attempt >= ATTEMPTS_PER_ORDER, attempt & 1)
         cancel_steps(draft, 0, draft.count)

@@ -40,6 +40,7 @@ from batchprop._search.shop.timetable cimport (
 
 cdef struct OrderStep:
     int64_t order
+    int64_t route  # the same for those that are linked. Relations can tie several into one order.
     int64_t first_link  # to the steps before it. The next activity's tells where these end.
     int64_t mate  # the next in a ring of those that must share a batch
 
@@ -234,7 +235,7 @@ cdef inline Vacancy best_vacancy(
 
 
 cdef inline Py_ssize_t batch_to_push(const OrderDraft* draft, Py_ssize_t place, Request request) noexcept nogil:
-    """Of the batches that other orders of the draft have opened, the nearest to taking it: its opener, or NONE."""
+    """Of the batches that other routes of the draft have opened, the nearest to taking it: its opener, or NONE."""
     cdef const Timetable* table = draft.table
     cdef const PricedShop* shop = table.shop
     cdef const PricedMode* mode
@@ -245,7 +246,7 @@ cdef inline Py_ssize_t batch_to_push(const OrderDraft* draft, Py_ssize_t place, 
         return NONE
     for i in range(max(place - PUSHABLE, 0), place):
         other = draft.steps[i].activity
-        if table.bookings[other].next != NONE or draft.routes.steps[other].order == draft.routes.steps[activity].order:
+        if table.bookings[other].next != NONE or draft.routes.steps[other].route == draft.routes.steps[activity].route:
             continue
         number = mode_beside(table, activity, other)
         if number == NONE:

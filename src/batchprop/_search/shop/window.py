@@ -23,6 +23,7 @@ class Window:
         self.insistence = parameters.MOST_INSISTING
         self.foresight = parameters.FORESIGHT  # orders to come, that gain by the time that is saved here
         self.lenient = False  # late optional steps count as misses, and cannot be left out
+        self.keeps_aim = False
         self.focus = np.empty(0, np.int64)
 
     def work(self, sequence: Integers, first: int, last: int, steps: float, cold: float, hot: float) -> Iterator[None]:
@@ -31,7 +32,7 @@ class Window:
         self.credit += parameters.CREDIT * steps
         yield from self.run(steps, cold, hot)
         for number in range(1, self.insistence):
-            if self.credit < 0 or not self.is_strained():
+            if self.credit < 0 or not len(self.missing()):
                 return
             if number % parameters.INSISTING_PER_STRIDE == 0:
                 earlier = number // parameters.INSISTING_PER_STRIDE * self.stride
@@ -39,12 +40,16 @@ class Window:
             self.credit -= steps
             yield from self.run(steps, parameters.WINDOW_COLD, parameters.WINDOW_HOT)
 
-    def is_strained(self) -> bool:
-        return bool(self.book.survey(self.focus)[STRAIN].any())
+    def missing(self) -> Integers:
+        """The orders that miss a deadline, or the aim if that is to be kept."""
+        survey, margin = self.book.survey(self.focus), parameters.AIM_MARGIN * self.orders.span
+        return self.focus[survey[STRAIN] + (self.keeps_aim and survey[EXCESS] > margin + 0.5) > 0]
 
     def leave(self, orders: Integers, steps: float) -> Iterator[None]:
         survey = self.book.survey(orders)
-        self.aim += max(survey[EXCESS].max(initial=0) - parameters.AIM_MARGIN * self.orders.span, 0)
+        if (over := survey[EXCESS].max(initial=0) - parameters.AIM_MARGIN * self.orders.span) > 0:
+            self.aim += over
+            self.look_at(self.focus, 0)
         if self.lenient and survey[STRAIN].any():
             self.book.drop_late(orders[self.orders.has_optional[orders] & (survey[STRAIN] > 0)])
             if self.book.survey(orders)[STRAIN].any():
