@@ -67,6 +67,15 @@ def test_the_same_on_one_machine():
             assert (again.objective, resource.check(again.starts)) == (old.objective, [])
 
 
+@pytest.mark.parametrize("objective", ["makespan", "completion"])
+def test_a_schedule_in_the_far_future_cannot_overflow_the_cost(objective):
+    lathe = Resource.unary(duration=[3] * 8, release=[0] * 8, deadline=[NEVER] * 8)
+    initial = {name: (None, 2**61 - 100 + 3 * i) for i, name in enumerate(lathe.names)}
+    for limit in (0, None):
+        found = solve(lathe, objective=objective, initial=initial, time_limit=limit)
+        assert found.objective == {"makespan": 24, "completion": 108}[objective]
+
+
 def test_a_best_plan_comes_back_as_it_is():
     shop = Shop([Machine("a"), Machine("b")], [Activity("long", {"a": 9, "b": 9}), Activity("short", {"a": 2, "b": 2})])
     solution = solve(shop, initial={"long": ("b", 0), "short": ("a", 5)})

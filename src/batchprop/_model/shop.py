@@ -85,9 +85,9 @@ class ShopProblem:
         )
         return Problem(machine, given, relations=among(self.relations, activities, len(self)))
 
-    def is_tied(self) -> bool:
-        """Whether it has greatest waits or relations."""
-        return bool(len(self.relations) or (self.links[:, 3] != NEVER).any())
+    def ties(self) -> int:
+        """How many greatest waits and relations it has."""
+        return len(self.relations) + int((self.links[:, 3] != NEVER).sum())
 
     def work(self) -> int:
         """More than all the time in which anything runs, is set up, or must wait."""

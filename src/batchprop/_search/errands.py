@@ -13,7 +13,8 @@ from batchprop._model.inputs import MAX_TIME
 from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT
 from batchprop._search import parameters
-from batchprop._search.schedules import MODE, Schedule, columns_of
+from batchprop._search.schedules import END, MODE, Schedule, columns_of, objective_of
+from batchprop._search.shop.native import Annealer
 from batchprop._search.standings import Standings
 from batchprop._search.team import Team
 from batchprop._search.worker import Worker
@@ -21,17 +22,22 @@ from batchprop._search.worker import Worker
 
 def offer_initial(team: Team) -> None:
     """If it is a schedule. The time limit does not hold here."""
-    if (initial := team.initial) is None or (schedule := initial.schedule()) is None:
+    if (initial := team.initial) is None or (table := initial.table()) is None:
         return
     shop, placed = team.goal.shop, initial.is_placed
-    has_instants = not shop.modes.duration[initial.mode[placed]].all()  # then the starts do not tell the sequence
-    if has_instants and shop.horizon() <= MAX_TIME:
-        start = np.where(placed, initial.start, shop.activities.release)
-        pinned = shop.with_columns(release=start, latest_start=start, presence=np.where(placed, PRESENT, ABSENT))
+    start = np.where(placed, initial.start, shop.activities.release)
+    pinned = shop.with_columns(release=start, latest_start=start, presence=np.where(placed, PRESENT, ABSENT))
+    if len(table) and table[:, END].max() > shop.horizon() and shop.horizon() <= MAX_TIME:  # its cost might overflow
+        judge = Annealer(Worker(team, 0, lambda: None).lay_out())
+        judge.lay_out(table)
+        found = judge.best()
+    elif not shop.modes.duration[table[:, MODE]].all() and pinned.horizon() <= MAX_TIME:  # starts tell no sequence
         allowed, steps = ~initial.is_change & placed[shop.modes.activity], parameters.ERRAND_STEPS
-        schedule = _searched(team, pinned, allowed, lambda: None, lambda it, spent: bool(it.best) and spent > steps)[0]
-    if schedule is not None:
-        team.standings.offer(*schedule)
+        found, _ = _searched(team, pinned, allowed, lambda: None, lambda it, spent: bool(it.best) and spent > steps)
+    else:
+        found = objective_of(team.goal, table), table
+    if found is not None:
+        team.standings.offer(*found)
 
 
 def bring_home(team: Team, watch: Watch, steps_so_far: int) -> None:

@@ -13,7 +13,7 @@ from batchprop._model.shop import ShopProblem
 from batchprop._model.solution import Solution
 from batchprop._model.vocabulary import NEVER, UNDECIDED, InputError
 from batchprop._search.goal import Goal
-from batchprop._search.schedules import Schedule, objective_of, table_by_time
+from batchprop._search.schedules import table_by_time
 
 
 class Placement(NamedTuple):
@@ -35,8 +35,8 @@ class Initial:
         self.is_change: NDArray[np.bool_] = ~is_home & (self.mode[modes.activity] >= 0)
         self.is_placed = (self.mode >= 0) & (self.start != NEVER)
 
-    def schedule(self) -> Schedule | None:
-        """If it is one. Activities that take no time may be in a wrong order among those that start with them."""
+    def table(self) -> Integers | None:
+        """If it is a schedule. Activities that take no time may be in a wrong order among those that start with them."""
         goal, placed = self.goal, self.is_placed
         if (~placed & (goal.shop.activities.presence != UNDECIDED)).any():
             return None
@@ -45,8 +45,7 @@ class Initial:
         )
         if faults:
             return None
-        table = table_by_time(goal.shop, self.mode[placed], self.start[placed], np.array(ends)[placed])
-        return Schedule(objective_of(goal, table), table)
+        return table_by_time(goal.shop, self.mode[placed], self.start[placed], np.array(ends)[placed])
 
 
 def placement_of(plan: object, shop: ShopProblem, is_shop: bool) -> Placement:

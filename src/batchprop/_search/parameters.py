@@ -40,7 +40,9 @@ LAST_CYCLE, LAST_GROWING_CYCLE = 1.5, 6  # a cycle is the last if the time left 
 
 # Whole orders. An effort is the steps for each activity, and a time is in mean durations.
 ORDERS_FROM = 48  # activities, in a shop with links but without greatest waits or relations
-ANNEALED_WELL, LEAST_ANNEALING = 300, 0.1  # activities, past which its share falls; and to what, beside 1 for this
+ANNEALED_WELL = 300  # linked activities, past which the share of annealing falls
+TIES_REACH = 2  # activities that a link or a relation binds
+LEAST_LOCAL = 0.1  # the share of either search
 FIRST_EFFORT, MOST_EFFORT = 2000, 2_000_000
 EFFORT_PER_ORDER = 4000  # at most. With few orders, more passes find more than longer ones.
 TIMING_EFFORT = 5000  # in which the earliest times of a timetable must be found

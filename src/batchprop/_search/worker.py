@@ -13,6 +13,7 @@ import numpy as np
 
 from batchprop._engine.loader import Watch
 from batchprop._model.inputs import MAX_TIME
+from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import NEVER
 from batchprop._network.snapshot import loaded
 from batchprop._search import parameters
@@ -30,6 +31,18 @@ from batchprop._search.team import Team
 def _share(problem: Sized, provable: int) -> float:
     """That of the complete search, beside 1 for the local one."""
     return min(max((provable / len(problem)) ** parameters.SHARE_DECLINE, parameters.LEAST_SHARE), 1)
+
+
+def _shares_beside_annealing(shop: ShopProblem) -> tuple[float, float]:
+    """Of the search on whole orders, and of annealing.
+
+    To move one activity at a time mostly breaks a greatest wait or a relation, and is slow in a large linked shop.
+    """
+    if not shop.ties() and (not len(shop.links) or len(shop) <= parameters.ORDERS_FROM):
+        return 0, 1
+    tied, linked = (min(parameters.TIES_REACH * count / len(shop), 1) for count in (shop.ties(), len(shop.links)))
+    annealing = (1 - tied) * max(min(parameters.ANNEALED_WELL / len(shop), 1), 1 - linked)
+    return max(tied, linked, parameters.LEAST_LOCAL), max(annealing, parameters.LEAST_LOCAL)
 
 
 @dataclass
@@ -117,17 +130,17 @@ class Worker:
         return [*self.local_methods(layout), _Method(prover.turns(), share)]
 
     def local_methods(self, layout: Layout) -> list[_Method]:
-        """To move one activity at a time mostly breaks a greatest wait or a relation, and is slow in a large plant."""
-        shop, initial, share = self.team.goal.shop, self.team.initial, 1.0
+        shop, has_initial = self.team.goal.shop, self.team.initial is not None
         if self.suits_tabu():
-            with_orders = initial is not None or population.is_slow(shop)
-        elif shop.is_tied():
-            with_orders, share = True, parameters.LEAST_ANNEALING
-        elif with_orders := initial is not None or (len(shop.links) > 0 and len(shop) > parameters.ORDERS_FROM):
-            share = min(max(parameters.ANNEALED_WELL / len(shop), parameters.LEAST_ANNEALING), 1)
-        if not with_orders:
+            on_orders, on_activities = float(has_initial or population.is_slow(shop)), 1.0
+        else:
+            on_orders, on_activities = _shares_beside_annealing(shop)
+        if not (on_orders or has_initial):
             return [_Method(self.local_search(layout), 1)]
-        methods = [_Method(self.search_on_orders(layout), 1), _Method(self.local_search(layout), share)]
+        methods = [
+            _Method(self.search_on_orders(layout), 1 if has_initial else on_orders),
+            _Method(self.local_search(layout), on_activities),
+        ]
         if (shop.activities.deadline != NEVER).any() or "lateness" in self.team.goal.weights:
             methods.insert(1, _Method(self.pressing(layout), parameters.PRESSING_SHARE))
         if len(shop) > parameters.HORIZONS_FROM:

@@ -68,7 +68,7 @@ class Horizons:
         """Only the order of the spot must meet its deadlines. The others may miss theirs by as much as they do."""
         shop, given, orders, modes = self.shop, self.shop.activities, self.orders, self.shop.modes
         activity, machine = modes.activity[table[:, MODE]], modes.machine[table[:, MODE]]
-        start, end = np.tile(orders.urgency[orders.order_of], (2, 1))
+        start, end = np.tile(np.minimum(orders.urgency[orders.order_of], table[:, END].max()), (2, 1))
         start[activity], end[activity] = table[:, START], table[:, END]
         time = orders.total(start) / orders.total(np.ones(len(shop)))
         distance = np.abs(time - time[orders.order_of[spot]] + self.rng.uniform(0, 2) * orders.span)

@@ -6,7 +6,6 @@ import numpy as np
 
 from batchprop._model.inputs import Integers
 from batchprop._model.shop import ShopProblem
-from batchprop._model.vocabulary import NEVER
 from batchprop._search import parameters
 from batchprop._search.schedules import MODE, OPENS, START
 from batchprop._search.shop.native import components
@@ -38,7 +37,7 @@ class Neighbourhoods:
             distance[activity[~np.isin(machine, rng.choices(machine, k=2))]] = np.inf
         elif kind == 2:
             distance *= np.random.default_rng(rng.getrandbits(64)).random(len(start)) ** parameters.SCATTER
-        if spot is not None or ((shop.links[:, 3] != NEVER).any() and rng.random() < parameters.WHOLE_ORDERS_FREED):
+        if spot is not None or (shop.ties() and rng.random() < parameters.WHOLE_ORDERS_FREED):
             order, nearest = components(len(shop), shop.links[:, :2].copy()), np.full(len(shop), np.inf)
             np.minimum.at(nearest, order, distance + (shop.activities.release == shop.activities.latest_start) * 1e30)
             nearest[order[[] if spot is None else spot]] = -1

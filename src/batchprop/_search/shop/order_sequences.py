@@ -29,9 +29,8 @@ def alternatives(orders: Orders, terms: set[str], length: float) -> Iterator[Int
     if (release != release[0]).any() and (release != orders.urgency).any():
         yield np.lexsort((orders.urgency, release))
     if terms & BY_WEIGHT:
-        slowness = np.argsort(np.argsort(orders.total(given.duration) / (orders.total(given.weight) + 1e-9))) / len(
-            orders
-        )
+        work_per_weight = orders.total(given.duration) / (orders.total(given.weight) + 1e-9)
+        slowness = np.argsort(np.argsort(work_per_weight)) / len(orders)
         for share in parameters.WEIGHT_SHARES:
             time = (orders.urgency if terms & BY_WEIGHT - {"completion"} else release) + share * length * slowness
             yield np.argsort(np.minimum(time, orders.deadline), kind="stable")

@@ -43,7 +43,7 @@ class Window:
     def missing(self) -> Integers:
         """The orders that miss a deadline, or the aim if that is to be kept."""
         survey, margin = self.book.survey(self.focus), parameters.AIM_MARGIN * self.orders.span
-        return self.focus[survey[STRAIN] + (self.keeps_aim and survey[EXCESS] > margin + 0.5) > 0]
+        return self.focus.compress((survey[STRAIN] > 0) | ((survey[EXCESS] > margin + 0.5) & self.keeps_aim))
 
     def leave(self, orders: Integers, steps: float) -> Iterator[None]:
         survey = self.book.survey(orders)
