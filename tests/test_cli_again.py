@@ -81,6 +81,12 @@ def test_dates_hold_when_the_first_release_and_its_zone_have_changed(solve, endi
     assert (moved["unchanged"], moved["removed"]) == (1, 1)
 
 
+def test_a_name_is_found_whatever_its_blanks(solve):
+    write(Shop([Machine("saw 1")], [Activity("job 1", {"saw 1": 5})]), "shop.json")
+    save("old.csv", ["Name", "Machine", "Start"], ["job\u00a01", " saw  1", 0])
+    assert solve("shop.json", "--from", "old.csv")["moved"]["unchanged"] == 1
+
+
 def two_saws(*more):
     steps = [Activity(name, {"left": 10, "right": 10}) for name in "abcd"]
     write(Shop([Machine("left"), Machine("right")], [*steps, *more]), "shop.json")

@@ -36,7 +36,7 @@ class Initial:
         self.is_placed = (self.mode >= 0) & (self.start != NEVER)
 
     def table(self) -> Integers | None:
-        """If it is a schedule. Activities that take no time may be in a wrong order among those that start with them."""
+        """If it is a schedule. Those that take no time may be in a wrong order among all that start with them."""
         goal, placed = self.goal, self.is_placed
         if (~placed & (goal.shop.activities.presence != UNDECIDED)).any():
             return None

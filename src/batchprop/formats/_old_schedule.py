@@ -52,10 +52,10 @@ def read_old_schedule(
     table.check_reach(max(name.index, machine.index, start.index))
     table.numeric = [start.cells]
     numbers, machine_numbers = _spellings(names), _spellings(machines)
-    activities = [numbers.get(text) for text in unique_names(name, "activity")]
+    activities = [numbers.get(text, numbers.get(_spaced(text))) for text in unique_names(name, "activity")]
     if names and activities and not any(i is not None for i in activities):
         name.fail(0, f"there is no activity {show(name.texts()[0])}, nor any other of this schedule")
-    on = [machines[machine_numbers[text]] if text in machine_numbers else text or None for text in machine.texts()]
+    on = machine.map(lambda cell: _machine(text_of(cell), machine_numbers, machines))
     axis = _Axis(start, labels, options, zone)
     starts = start.map(lambda cell: None if cell == "" else axis.ticks(cell, "the start"))
     rows = {i: OldRow(row, on[row], starts[row]) for row, i in enumerate(activities) if i is not None}
@@ -71,9 +71,18 @@ def read_now(text: str, labels: Labels, options: Options) -> int:
         raise InputError(f"--now: {error}") from None
 
 
+def _machine(text: str, numbers: dict[str, int], machines: tuple[str, ...]) -> str | None:
+    number = numbers.get(text, numbers.get(_spaced(text)))
+    return text or None if number is None else machines[number]
+
+
+def _spaced(text: str) -> str:
+    return " ".join(cleaned(text).split())
+
+
 def _spellings(names: tuple[str, ...]) -> dict[str, int]:
     """A table loses the blanks around a name, and CSV has an apostrophe before one that looks like a formula."""
-    forms = (lambda name: cleaned(f"'{name}"), cleaned, str)
+    forms = (lambda name: _spaced(f"'{name}"), _spaced, cleaned, str)
     return {form(name): number for form in forms for number, name in enumerate(names)}
 
 
