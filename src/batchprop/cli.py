@@ -23,6 +23,7 @@ from batchprop._present.terminal import Output, complain
 from batchprop._search.conflict import ConflictSearch
 from batchprop._search.errands import broken_rules
 from batchprop._search.goal import Goal
+from batchprop._search.initial import placement_of
 from batchprop._search.run import Run
 from batchprop._search.time_limit import OutOfTime, TimeLimit
 from batchprop.formats import _handout
@@ -105,8 +106,9 @@ def _solve(instance: Instance, options: argparse.Namespace, output: Output) -> i
         if instance.against_weights and not WEIGHTED.isdisjoint(objective):
             raise InputError(instance.against_weights)
     with closing(Progress()) as progress:
-        watch, placement = TimeLimit(options.time_limit, progress.draw), old and again.placement_in(old, problem)
-        run = Run(Goal(given, objective), watch, workers=options.workers, seed=options.seed, placement=placement)
+        watch, goal = TimeLimit(options.time_limit, progress.draw), Goal(given, objective)
+        placement = old and placement_of(again.plan_in(old, problem), goal.whole, goal.is_shop)
+        run = Run(goal, watch, workers=options.workers, seed=options.seed, placement=placement)
         progress.follow(run)
         with suppress(KeyboardInterrupt):  # like the time limit: the best so far is the answer
             run.search()

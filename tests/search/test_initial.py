@@ -127,6 +127,14 @@ def test_a_disturbed_plant_keeps_most_of_its_plan(waits, event):
     assert warm.objective < 1.03 * cold.objective
 
 
+def test_in_a_full_plant_the_old_plan_goes_on_behind_a_breakdown():
+    plant = plants.draw_plant(300, 3204, deadlines=0, relations=False)
+    old = after_turns(plant.shop, 1500)
+    warm = after_turns(plants.disturbed(plant, old, "breakdown", random.Random(1)), 150, old)
+    assert warm.objective < old.objective + plants.DAY // 2
+    assert len(changed(old.machines, warm.machines)) < len(plant.shop) / 10
+
+
 def test_a_solution_is_followed_by_its_names():
     steps = [Activity(name, {"a": 3, "b": 3}) for name in "xyz"]
     old = solve(Shop([Machine("a"), Machine("b")], steps, [Link("x", "y", max_wait=0)]))

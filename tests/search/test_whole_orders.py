@@ -7,14 +7,16 @@ import numpy as np
 import pytest
 
 from batchprop import NEVER, Activity, Filter, Link, Machine, Resource, Shop
+from batchprop._check.shops import shop_verdict
 from batchprop._model.breaks import BREAK_RULES
 from batchprop._search import parameters
 from batchprop._search.run import Run
-from batchprop._search.schedules import columns_of
-from batchprop._search.shop import order_sequences
+from batchprop._search.schedules import NO_ROWS, columns_of
+from batchprop._search.shop import order_sequences, pressing
 from batchprop._search.shop.guidance import Style
 from batchprop._search.shop.native import components, in_order_of_arcs
 from batchprop._search.shop.pace import Pace
+from batchprop._search.shop.window import Zeal
 from batchprop._search.time_limit import OutOfTime, TimeLimit
 from batchprop.solver import _goal_of
 from benchmarks.suite import plants
@@ -112,6 +114,33 @@ def test_pressing_on_meets_the_deadlines_that_a_first_booking_misses(deadlines):
     assert pressed(plant.shop, 5000)[0].starts is None
 
 
+def test_the_tree_untangles_a_place_where_pressing_on_is_stuck(monkeypatch):
+    untangle, answers = pressing._Pressing.untangle, []
+
+    def noting(self, *arguments):
+        answers.append((yield from untangle(self, *arguments)))
+        if answers[-1]:
+            starts, ends, machine = columns_of(self.passes.goal, self.passes.book.bookings())
+            faults, _ = shop_verdict(
+                self.passes.goal.shop.only(booked := np.flatnonzero(starts != NEVER)),
+                starts[booked],
+                machine[booked],
+                ends[booked],
+            )
+            assert faults == []
+        return answers[-1]
+
+    monkeypatch.setattr(pressing._Pressing, "untangle", noting)
+    monkeypatch.setattr(parameters, "PRESSING_ROUNDS", 1)
+    monkeypatch.setattr(parameters, "PRESSING_EFFORT", 300)
+    for seed in (21, 22):
+        pressed(
+            plants.draw_plant(40, seed, deadlines=1, optional=False, relations=False, stages=3, waits="limited").shop,
+            5000,
+        )
+    assert True in answers
+
+
 def test_pressing_on_lowers_the_lateness():
     plant = plants.draw_plant(100, 21, deadlines=0, optional=False, waits="close", objective={"lateness": 1})
     first, found = pressed(plant.shop, 3000)
@@ -159,7 +188,7 @@ def test_a_timetable_is_a_schedule_after_every_move_but_for_its_deadlines():
         run = run_of(shop)
         passes = run.workers[0].passes(run.workers[0].lay_out())
         list(passes.book_plainly(sequence := order_sequences.by_urgency(passes.orders)))
-        window, seen = passes.window(Style(), 10**5, 0), set()
+        window, seen = passes.window(Style(), 10**5, 0, Zeal()), set()
         window.look_at(sequence, 0)
         for _ in range(8):
             list(window.run(30_000, 5, 5))
@@ -208,6 +237,23 @@ def test_an_order_whose_steps_are_in_each_others_way_is_given_up():
     assert after_turns(shop, "makespan", None, alone=True).starts is None
 
 
+def test_the_tree_books_an_order_that_finds_no_place_by_itself():
+    #  lathe  [a ][b  ][c][d ]     The route a, c, d has to make room for b.
+    steps = [
+        Activity(f"{it}{j}", {"lathe": time}) for j in range(30) for it, time in zip("abcd", (2, 3, 1, 2), strict=True)
+    ]
+    waits = (("a", "c", 4), ("b", "d", 2), ("c", "d", 1))
+    shop = Shop(
+        [Machine("lathe")], steps, [Link(f"{a}{j}", f"{b}{j}", 0, most) for j in range(30) for a, b, most in waits]
+    )
+    run = run_of(shop, "completion")
+    passes = run.workers[0].passes(run.workers[0].lay_out())
+    passes.load(NO_ROWS)
+    assert passes.book.add(np.arange(30), False) < 30
+    found = after_turns(shop, "completion", 200, alone=True)
+    assert shop.check(found.starts, found.machines) == []
+
+
 @pytest.mark.parametrize("waits", [(0, 5), (5, 0)])
 def test_parts_that_join_are_made_in_the_order_that_their_waits_need(waits):
     steps = [Activity(it, {"lathe": 5}) for it in "abc"]
@@ -215,13 +261,23 @@ def test_parts_that_join_are_made_in_the_order_that_their_waits_need(waits):
     assert after_turns(shop, "makespan", 1, alone=True).starts.tolist() == [5 - waits[0], 5 - waits[1], 10]
 
 
-def test_the_steps_of_a_first_booking_grow_in_proportion():
+@pytest.mark.parametrize(("seed", "waits"), [(3, "limited"), (2000, "close")])
+def test_the_steps_of_a_first_booking_grow_in_proportion(seed, waits):
     def steps(orders):
-        run = run_of(plants.draw_plant(orders, 3, releases=False, waits="limited", stages=3, relations=False).shop)
+        run = run_of(plants.draw_plant(orders, seed, releases=False, waits=waits, stages=5, relations=False).shop)
         next(run.workers[0].search_on_orders(run.workers[0].lay_out()))
         return run.workers[0].steps
 
     assert steps(2000) < 5 * steps(500)
+
+
+def test_neighbours_that_fill_an_oven_come_together():
+    steps = [
+        Activity(str(i), {"oven": 9}, family, size)
+        for i, (family, size) in enumerate(zip("abaabb", (4, 5, 7, 6, 5, 1), strict=True))
+    ]
+    orders = run_of(Shop([Machine("oven", 10)], steps)).team.orders
+    assert order_sequences.in_lots(orders, np.arange(6)).tolist() == [0, 3, 2, 1, 4, 5]
 
 
 def test_a_pass_keeps_pace_with_the_time_limit():

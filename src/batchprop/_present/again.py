@@ -3,14 +3,10 @@
 import math
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from batchprop._check.shops import NOWHERE
 from batchprop._model.inputs import show
 from batchprop._model.solution import Solution
 from batchprop._model.vocabulary import NEVER
 from batchprop._present.findings import Moves
-from batchprop._search.initial import Placement
 from batchprop.resource import Resource
 from batchprop.shop import Shop
 
@@ -38,13 +34,13 @@ def hold_until(problem: Resource | Shop, now: int, old: "OldSchedule | None") ->
     return len(started)
 
 
-def placement_in(old: "OldSchedule", problem: Resource | Shop) -> Placement:
-    numbers = {it.name: number for number, it in enumerate(problem.machines)} if isinstance(problem, Shop) else None
-    machine, start = np.full(len(problem), NOWHERE), np.full(len(problem), NEVER)
-    for i, row in old.rows.items():
-        machine[i] = 0 if numbers is None else numbers.get(row.machine or "", NOWHERE)
-        start[i] = NEVER if row.start is None else math.ceil(row.start)
-    return Placement(machine, start)
+def plan_in(old: "OldSchedule", problem: Resource | Shop) -> dict[str, tuple[str | None, int | None]]:
+    """As `solve` takes it."""
+    names, is_shop = problem.names, isinstance(problem, Shop)
+    return {
+        names[i]: (row.machine if is_shop else None, None if row.start is None else math.ceil(row.start))
+        for i, row in old.rows.items()
+    }
 
 
 def moves_from(old: "OldSchedule", solution: Solution, started: int) -> Moves | None:

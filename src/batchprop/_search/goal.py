@@ -46,10 +46,10 @@ class Goal:
         if self.machine is None or len(self.terms) > 1:
             self._check_range()
 
-    def on(self, shop: ShopProblem) -> Self:
-        """The same terms for a part or a variant of its shop."""
+    def on(self, shop: ShopProblem, weights: dict[str, int] | None = None) -> Self:
+        """The same for a part or a variant of its shop."""
         goal = copy(self)
-        goal.shop, goal.machine = shop, None
+        goal.shop, goal.machine, goal.weights = shop, None, weights or self.weights
         goal.sole_term = goal._sole_term()
         return goal
 

@@ -58,7 +58,7 @@ cdef enum:  # whole orders
     FURTHEST_BACK = 64  # batches that a new order looks back on a machine
     MOVES_BACK = 32  # the same in a move
     MOVES_AHEAD = 64  # batches that it looks at from there
-    FEWEST_TRIES = 4  # for each step in a move. It may get 4 or 16 times as many.
+    FEWEST_TRIES = 4  # for each step in a move
     MOST_RUINED = 32  # orders
     MOST_PUSHES = 3  # of batches, by one step
     PUSHABLE = 64  # steps back in a draft
@@ -68,11 +68,21 @@ cdef enum:  # whole orders
     MOST_FOR_EXCESS = 8
     HABIT_ROUND = 256  # moves
     MOST_GAIN = 3  # times the temperature, that one move is rewarded for
+    FIRST_HABIT_STEPS = 1000  # in which an option that was never tried is taken to gain 1
+    # How many options a move has for each of these. Times are in mean durations.
+    RUIN_SIZES = 6  # 1, 2 or 3 orders; or up to 8, 16 or 32
+    PUSHES = 4  # by about 0, 1, 2 or 4
+    SETUP_WEIGHTS = 4  # 0, 1, 2 or 4
+    NOISES = 3  # 0, the least, or four times that
+    INERTIAS = 2  # 0 or 1
+    DELAYS = 3  # of up to 0, 1 or 8
+    PERSEVERANCES = 3  # 1, 4 or 16 times the fewest tries
 
 cdef extern from *:
     const double ORDER_NAGGING "1.1"
     const double ORDER_CALMING "0.98"
     const double NEARLY_IN_TIME "0.7"  # the share of its price that a late job is let off, at most
+    const double LEAST_NOISE "0.3"
     const double HABIT_MEMORY "0.98"
     const double LEAST_CHANCE "0.05"  # of an option, beside 1 for the best
 
@@ -81,6 +91,7 @@ cdef enum:  # the tree
     DIAGRAMS_IN_MEAN = 4
     RATED_DEPTHS = 256
     LIMIT_ROUNDS = 64  # in which the limit on the cost and the machines narrow each other, at one node
+    TIMINGS_BY_START = 4  # for each batch of a plan that is laid out, before they go by their slack
     TIMINGS_PER_BATCH = 8  # before a plan is searched for a cycle
 
 cdef extern from *:

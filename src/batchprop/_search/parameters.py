@@ -10,7 +10,7 @@ HELPERS_AFTER = 1 << 20  # steps of the first worker, in which small problems ar
 SEEDS_APART = 1000  # more than there are workers
 TURN = 1 << 20  # steps of a local search
 STEPS_PER_TURN = 1000  # that Python takes for one
-HEAD_START = 10_000  # steps for each activity, in which the search of one machine settles most problems by itself
+HEAD_START = 10_000  # steps for each activity, before annealing begins beside a search that mostly does without
 ANNEALING_SHARE = 4  # beside that search, whose steps take so many times as long
 PROVABLE_SUM, PROVABLE_PACKING, PROVABLE_SHOP = 16, 50, 400  # activities, roughly
 SHARE_DECLINE = 3  # past that size, the complete search's share falls with this power
@@ -45,6 +45,7 @@ TIES_REACH = 2  # activities that a link or a relation binds
 LEAST_LOCAL = 0.1  # the share of either search
 FIRST_EFFORT, MOST_EFFORT = 2000, 2_000_000
 EFFORT_PER_ORDER = 4000  # at most. With few orders, more passes find more than longer ones.
+ORDER_EFFORT = 1_000_000  # in which the tree must book an order that finds no place
 TIMING_EFFORT = 5000  # in which the earliest times of a timetable must be found
 LEAST_EFFORT = 1000  # for each order
 EFFORT_GROWTH, GROWTH_WITHOUT_SCHEDULE = 1.7, 3  # from pass to pass
@@ -55,16 +56,18 @@ MOST_CONCENTRATION = 4  # times the effort, that such a pass spends on the rest
 ANCHORED_BUILDS = 0.4  # the share that keep the orders with a deadline, if those are few
 SAME_SEQUENCE = 0.3  # of those that take the sequence of the best recipe, and not that of the best timetable
 WEIGHT_SHARES = (0.1, 0.5, 3)  # of the plan's length, by which a slow order of little weight may come later
+LOT_REACH, LOT_WITHOUT_OVEN = 12, 4  # orders: within which a lot is gathered; and that make one, if no oven says
 STRETCHES = (24, 100, 400)  # orders, within which they are sorted into campaigns
 STYLE_SPREADS = {"window": 0.3, "heat": 0.5, "work": 0.7, "end": 0.5, "scarce_end": 0.5, "strain": 0.7, "excess": 0.7}
 STYLE_MEMORY = 0.8  # the power that draws a style back to the usual
 SWEEP_EFFORT = 0.3  # times that of the pass before it
+SWEEP_GROWTH = 1.4  # from one to the next, and so does the gain that they must bring
 LEAST_GAIN, LEAST_RELIEF = 0.001, 0.2  # the share of the objective, or of the strain, that earns another sweep
 FAINTEST = 0.1  # of the guidance in a sweep
 FEW_ORDERS, WHOLE_EFFORT = 40, 3  # so few are annealed as a whole, with so many times the effort of a sweep
 
 # Their window
-WIDTH, USUAL_EFFORT, WIDENING = 24, 40_000, 0.2  # so many orders at that effort, and the power by which they grow
+WIDTH, USUAL_EFFORT, WIDENING = 24, 4000, 0.1  # so many orders at that effort, and the power by which they grow
 STRIDES = 5  # in which it moves on by its width
 WINDOW_COLD, WINDOW_HOT = 0.12, 1.5  # temperatures at its rear and its front: the cost of a delay of this time
 SWEEP_COLD, SWEEP_HOT, WHOLE_HOT = 0.05, 2, 12
@@ -74,7 +77,7 @@ MOST_INSISTING, INSISTING_PER_STRIDE = 40, 6  # rounds of those in one place, an
 PRESSURE_STEP = 0.3
 
 # Their prices, in costs of putting off one order by one unit
-PRICE_OF_STRAIN, PRICE_OF_SCARCE_END, PRICE_OF_WORK = 50, 1, 0.35
+PRICE_OF_STRAIN, PRICE_OF_SCARCE_END, PRICE_OF_WORK = 50, 1, 0.7
 PRICE_OF_EXCESS = 0.1  # times that of strain
 PRICE_OF_CHANGE, LOYALTY = 1, 2  # times: for a step on another machine, in the cost and in its own choice
 PRICED_ALREADY = 0.7  # the share of the ends that an objective on them takes care of
@@ -83,26 +86,32 @@ LEAST_LATE = 0.1  # the share of the orders that are taken to be late
 SCARCITY_POWER = 3  # of the load
 LONG_MISS = 8
 AIM_MARGIN = 2  # a lateness counts from so far below the aim
-AIMS = (0.2, 1)  # where that begins, from the least lateness to that of the best timetable
+AIMS = (0.05, 0.5)  # where that begins, from the least lateness to that of the best timetable
 
 # Pressing on to a first schedule
 PRESSING_SHARE, LENIENT_PRESSING = 5, 0.4  # beside 1 for the other passes; and the factor on it once there is one
 PRESSING_EFFORT, PRESSING_GROWTH, PRESSING_DECAY = 8000, 1.12, 0.97  # at least; after a failure; after a stride
 PRESSING_ROUNDS = 20  # for a missed deadline, before it goes back
 PRESSING_STYLE: dict[str, Any] = {
-    "window": 0.8,
+    "window": 0.55,
     "heat": 3.0,
-    "work": 4.0,
+    "work": 2.0,
     "scarce_end": 5.0,
     "strain": 0.25,
     "excess": 20.0,
 }
 RETREAT_PER_FAILURE = 0.6  # widths, at most
+KNOT, KNOT_GROWTH, KNOT_AHEAD = 14, 1.5, 5  # orders for the tree where it is stuck; times more at most; and new ones
+KNOT_DEPTH = 2  # times the work of an order: how far back their steps are free
+KNOT_STEPS = 10_000_000  # and as many again for each failure in one place
+LARGEST_KNOT = 2000  # activities, with the pinned ones
+PART_GROWTH = 1.2  # from one run of the tree to the next
 LENIENT_FAILURES = 5  # in one place, after which optional steps and the aim give way
 PRESSING_PATIENCE = 3  # passes that gain nothing, after which it stops
 
 # Planning again
-REPAIR_EFFORT, REPAIR_PACE = 30_000, 0.6
+REPAIR_EFFORT, REPAIR_PACE = 100_000, 0.6
+SPLICING_PATIENCE = 12  # strides without a better splice, after which the window stops
 HOMING_SHARE, MOST_FOR_HOMING = 0.08, 1.0  # of the time limit, and in seconds: kept for undoing changes
 HOMING_WIDTH, HOMING_EFFORT = 12, 30_000  # orders, and steps for each change
 HOMING_ERRANDS = 16  # searches that run out of steps, after which it gives up
@@ -142,5 +151,5 @@ HORIZONS_FROM = 400  # activities
 HORIZON, LARGEST_PART = 60, 400  # activities that may move, and those together with the pinned ones
 LEEWAY = 6  # mean durations, by which they may
 REPAIRS_PER_HORIZON = 6
-STEPS_PER_HORIZON, STEPS_PER_ROW = 600_000, 50  # that Python takes for one
+STEPS_PER_PART, STEPS_PER_ROW = 600_000, 50  # that Python takes for one
 HORIZON_SHARE, LUCK_STEP = 0.05, 0.1  # beside 1 for the search on whole orders, and more by its recent luck

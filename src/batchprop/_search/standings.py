@@ -15,6 +15,7 @@ class Attempt(NamedTuple):
     """A plan that keeps every rule but the deadlines and the latest starts."""
 
     strain: int  # by which it misses those, in all
+    objective: int
     table: Integers
 
 
@@ -47,10 +48,10 @@ class Standings:
             elif objective == self.best.objective and self.changes(table) < self.changes(self.best.table):
                 self.best = Schedule(objective, table)
 
-    def note_attempt(self, strain: int, table: Integers) -> None:
+    def note_attempt(self, strain: int, objective: int, table: Integers) -> None:
         with self.lock:
-            if self.attempt is None or strain < self.attempt.strain:
-                self.attempt = Attempt(strain, table)
+            if self.attempt is None or (strain, objective) <= self.attempt[:2]:
+                self.attempt = Attempt(strain, objective, table)
 
     def raise_bound(self, bound: int) -> None:
         with self.lock:

@@ -19,9 +19,9 @@ from batchprop._network.snapshot import loaded
 from batchprop._search import parameters
 from batchprop._search.machine.optimiser import Optimiser
 from batchprop._search.machine.packer import is_packing
-from batchprop._search.shop import annealing, population, pressing, repairs
-from batchprop._search.shop.horizons import Horizons
+from batchprop._search.shop import annealing, horizons, population, pressing, repairs
 from batchprop._search.shop.native import Layout
+from batchprop._search.shop.parts import Repairer
 from batchprop._search.shop.passes import Passes
 from batchprop._search.shop.proving import Prover
 from batchprop._search.shop.rebooking import rebook
@@ -70,7 +70,6 @@ class Worker:
         self.rng = random.Random(self.seed)
         self.layout: Layout | None = None
         self.complete: Optimiser | Prover | None = None
-        self.other_steps = 0
 
     @property
     def nodes(self) -> int:
@@ -79,7 +78,7 @@ class Worker:
     @property
     def steps(self) -> int:
         own = self.complete.steps if isinstance(self.complete, Optimiser) else 0
-        return own + self.other_steps + (0 if self.layout is None else self.layout.steps)
+        return own + (0 if self.layout is None else self.layout.steps)
 
     def turns(self) -> Iterator[None]:
         methods = self.for_shop() if self.team.goal.machine is None else self.for_machine()
@@ -137,9 +136,10 @@ class Worker:
             on_orders, on_activities = _shares_beside_annealing(shop)
         if not (on_orders or has_initial):
             return [_Method(self.local_search(layout), 1)]
+        head_start = parameters.HEAD_START * len(shop) if shop.ties() and len(shop) > parameters.HORIZONS_FROM else 0
         methods = [
             _Method(self.search_on_orders(layout), 1 if has_initial else on_orders),
-            _Method(self.local_search(layout), on_activities),
+            _Method(self.local_search(layout), on_activities, used=head_start),
         ]
         if (shop.activities.deadline != NEVER).any() or "lateness" in self.team.goal.weights:
             methods.insert(1, _Method(self.pressing(layout), parameters.PRESSING_SHARE))
@@ -151,7 +151,8 @@ class Worker:
         team = self.team
         if team.orders is None:
             return None
-        return Passes(layout, team.goal, team.orders, team.trials, self.rng, team.time_left)
+        repairer = Repairer(layout, team.goal, team.filters, self.watch, self.rng)
+        return Passes(repairer, team.orders, team.trials, team.time_left)
 
     def search_on_orders(self, layout: Layout) -> Iterator[None]:
         if passes := self.passes(layout):
@@ -167,10 +168,7 @@ class Worker:
 
     def search_in_horizons(self, layout: Layout) -> Iterator[float]:
         if passes := self.passes(layout):
-            horizons = Horizons(passes, self.team.filters, self.watch)
-            for _ in horizons.turns():
-                self.other_steps = horizons.steps
-                yield 1 + horizons.luck / parameters.HORIZON_SHARE
+            yield from horizons.improve(passes)
 
     def homing(self) -> Iterator[None]:
         if passes := self.passes(self.lay_out()):

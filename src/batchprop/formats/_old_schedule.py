@@ -52,7 +52,7 @@ def read_old_schedule(
     table.check_reach(max(name.index, machine.index, start.index))
     table.numeric = [start.cells]
     numbers, machine_numbers = _spellings(names), _spellings(machines)
-    activities = [numbers.get(text, numbers.get(_spaced(text))) for text in unique_names(name, "activity")]
+    activities = [_number_of(text, numbers) for text in unique_names(name, "activity")]
     if names and activities and not any(i is not None for i in activities):
         name.fail(0, f"there is no activity {show(name.texts()[0])}, nor any other of this schedule")
     on = machine.map(lambda cell: _machine(text_of(cell), machine_numbers, machines))
@@ -72,8 +72,12 @@ def read_now(text: str, labels: Labels, options: Options) -> int:
 
 
 def _machine(text: str, numbers: dict[str, int], machines: tuple[str, ...]) -> str | None:
-    number = numbers.get(text, numbers.get(_spaced(text)))
+    number = _number_of(text, numbers)
     return text or None if number is None else machines[number]
+
+
+def _number_of(text: str, spellings: dict[str, int]) -> int | None:
+    return spellings.get(text, spellings.get(_spaced(text)))
 
 
 def _spaced(text: str) -> str:

@@ -106,7 +106,7 @@ cdef class Annealer:
             establish_due_order(&self.plan)
         self.greatest = price_of_greatest(&self.plan) if self.plan.shop.has_sums else 0
         self.note_plan()
-        return self.plan.totals.strain, objective_of(&self.plan)
+        return self.value
 
     def table(self):
         """Of the plan as it is now, which may miss deadlines."""
@@ -118,8 +118,9 @@ cdef class Annealer:
         return None if self.record.objective == INT64_MAX else (self.record.objective, table_of(&self.record))
 
     @property
-    def strain(self):
-        return self.plan.totals.strain
+    def value(self):
+        """The strain and the objective of the plan as it is now."""
+        return self.plan.totals.strain, objective_of(&self.plan)
 
     @property
     def best_objective(self):

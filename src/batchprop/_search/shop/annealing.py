@@ -63,4 +63,4 @@ def report(annealer: Annealer, standings: Standings) -> None:
 
 def note_attempt(annealer: Annealer, standings: Standings) -> None:
     if standings.best is None:
-        standings.note_attempt(annealer.strain, annealer.table())
+        standings.note_attempt(*annealer.value, annealer.table())

@@ -33,13 +33,19 @@ cdef struct Burden:
     double strain
     double excess
     double price  # by the objective, but for the lateness
+    double changes  # of machine, from the initial plan
     double guide
+
+
+cdef inline Burden no_burden() noexcept nogil:
+    return Burden(0, 0, 0, 0, 0)
 
 
 cdef inline void add_burden(Burden* burden, Burden other, int sign) noexcept nogil:
     burden.strain += sign * other.strain
     burden.excess += sign * other.excess
     burden.price += sign * other.price
+    burden.changes += sign * other.changes
     burden.guide += sign * other.guide
 
 
@@ -49,9 +55,9 @@ cdef inline Burden burden_of_order(const OrderDraft* draft, const Guide* guide, 
     cdef const GuidePrices* prices = &guide.prices
     cdef const PricedActivity* activity
     cdef const TimeSlot* slot
-    cdef Burden burden = Burden(0, 0, 0, 0)
+    cdef Burden burden = no_burden()
     cdef Py_ssize_t i, number
-    cdef double miss, late, excess
+    cdef double miss, late, excess, is_change
     for i in range(listing.first_listed, (listing + 1).first_listed):
         number = draft.routes.listed[i]
         activity, slot = &shop.activities[number], slot_of(draft.table, number)
@@ -61,9 +67,9 @@ cdef inline Burden burden_of_order(const OrderDraft* draft, const Guide* guide, 
             continue
         miss, late = missed_by(activity.latest_start, activity.deadline, slot.start, slot.end), slot.end - activity.due
         excess = max(late - prices.aim, 0) if shop.price_of_lateness else 0
-        add_burden(&burden, Burden(miss, excess, price_at(activity, slot.end), 0), 1)
+        is_change = shop.modes[draft.table.bookings[number].mode].is_change
+        add_burden(&burden, Burden(miss, excess, price_at(activity, slot.end), is_change, prices.change * is_change), 1)
         burden.guide += (prices.end + prices.scarce_end * guide.shares[number]) * (slot.end - prices.now)
-        burden.guide += prices.change * shop.modes[draft.table.bookings[number].mode].is_change
         miss += prices.excess * excess
         if miss:
             burden.guide += prices.strain * guide.nagging[order] * miss * (1 + miss / prices.long_miss)
@@ -74,7 +80,7 @@ cdef inline Burden burden_of_order(const OrderDraft* draft, const Guide* guide, 
 
 
 cdef inline Burden burden_of_machines(const Timetable* table, const Guide* guide) noexcept nogil:
-    cdef Burden burden = Burden(0, 0, 0, 0)
+    cdef Burden burden = no_burden()
     cdef Py_ssize_t machine
     cdef double makespan = -<double>UNBOUNDED
     cdef Py_ssize_t last

@@ -111,16 +111,3 @@ class Guidance:
             "now": now,
             "long_miss": self.long_miss,
         }
-
-    def prices_of_homing(self, table: Integers) -> dict[str, float]:
-        """A change counts for less than a unit of the objective, and a miss for more than all of it."""
-        unguided = dict.fromkeys(("absence", "end", "scarce_end", "work"), 0.0)
-        now = float(self.orders.release.min())
-        return unguided | {
-            "strain": 1e30,
-            "excess": 1,
-            "change": 1e-3,
-            "aim": self.lateness(table),
-            "now": now,
-            "long_miss": 1e-9,
-        }

@@ -1,6 +1,6 @@
 """A choice among a few options, which leans to those that have lately gained most for their steps."""
 
-from batchprop._search.parameters cimport HABIT_MEMORY, LEAST_CHANCE
+from batchprop._search.parameters cimport FIRST_HABIT_STEPS, HABIT_MEMORY, LEAST_CHANCE
 from batchprop._search.shop.layout cimport PricedShop, draw_share
 
 cdef enum:
@@ -32,7 +32,7 @@ cdef inline void reconsider(Habit* habit) noexcept nogil:
     cdef double total = 0, best = 0
     for i in range(habit.count):
         habit.gains[i], habit.steps[i] = HABIT_MEMORY * habit.gains[i], HABIT_MEMORY * habit.steps[i]
-        habit.chances[i] = (habit.gains[i] + 1) / (habit.steps[i] + 1000)
+        habit.chances[i] = (habit.gains[i] + 1) / (habit.steps[i] + FIRST_HABIT_STEPS)
         best = max(best, habit.chances[i])
     for i in range(habit.count):
         total += (habit.chances[i] / best) ** 2 + LEAST_CHANCE

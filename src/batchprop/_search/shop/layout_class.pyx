@@ -82,6 +82,10 @@ cdef class Layout:
         """Of all its searches so far."""
         return self.state.pulse.steps
 
+    def charge(self, int64_t steps):
+        """For work that was done elsewhere."""
+        self.state.pulse.steps += steps
+
     def ranks(self):
         """For each activity. They rise along the links, unless those form a cycle."""
         ranks = new_vector(self.shop.count)

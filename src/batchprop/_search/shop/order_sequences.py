@@ -23,6 +23,11 @@ def by_deadline(orders: Orders) -> Integers | None:
     return np.argsort(np.where(orders.deadline != NEVER, orders.deadline, orders.urgency), kind="stable")
 
 
+def continued(sequence: Integers, kept: int, other: Integers) -> Integers:
+    """So many stay, and the rest go as in the other."""
+    return np.concatenate([sequence[:kept], other[np.isin(other, sequence[kept:])]])
+
+
 def alternatives(orders: Orders, terms: set[str], length: float) -> Iterator[Integers]:
     """To that by urgency, for a plan of about this length."""
     release, given = orders.release, orders.shop.activities
@@ -34,6 +39,23 @@ def alternatives(orders: Orders, terms: set[str], length: float) -> Iterator[Int
         for share in parameters.WEIGHT_SHARES:
             time = (orders.urgency if terms & BY_WEIGHT - {"completion"} else release) + share * length * slowness
             yield np.argsort(np.minimum(time, orders.deadline), kind="stable")
+
+
+def in_lots(orders: Orders, sequence: Integers) -> Integers:
+    """The same, but neighbours of one family that fill an oven come together, at their mean place."""
+    lots, firsts, loads, filling = [], list[int](), list[float](), dict[int, list[int]]()
+    for place, (family, load) in enumerate(
+        zip(orders.family[sequence].tolist(), orders.load[sequence].tolist(), strict=True)
+    ):
+        own = filling[family] = [it for it in filling.get(family, ()) if place - firsts[it] < parameters.LOT_REACH]
+        if (lot := next((it for it in own if loads[it] + load <= 1 + 1e-9), len(loads))) == len(loads):
+            own.append(lot)
+            firsts.append(place)
+            loads.append(0)
+        loads[lot] += load
+        lots.append(lot)
+    mean_place = np.bincount(lots, np.arange(len(lots))) / np.bincount(lots)
+    return sequence[np.lexsort((np.array(lots), mean_place[lots]))]
 
 
 def in_campaigns(orders: Orders, sequence: Integers) -> Iterator[Integers]:

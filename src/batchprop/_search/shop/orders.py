@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from batchprop._model.inputs import MAX_TIME, Integers
 from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import NEVER, PRESENT
+from batchprop._search import parameters
 from batchprop._search.shop.native import components, in_order_of_arcs
 from batchprop._search.shop.tables import grouped_links, structs
 
@@ -51,13 +52,14 @@ class Orders:
             mate=_padded(_rings(count, mates)),
         )
         self.span, self.mean_steps = 1 + float(shop.modes.duration.mean()), count / len(self)
+        self.depth = int(min(parameters.KNOT_DEPTH * self.span * self.mean_steps, MAX_TIME))
         self.release, self.due = self.least(given.release), self.least(given.due)
         self.deadline = self.least(np.minimum(given.deadline, given.latest_start))
         self.has_few_deadlines = 0 < (self.deadline != NEVER).mean() <= 0.5
         self.is_optional = given.presence != PRESENT  # by activity
         self.has_optional = self.total(self.is_optional) > 0
-        self.is_fixed = self.total(given.release == given.latest_start) > 0
-        self.family = given.family[self.listed[0, self.first_listed[:-1]]]
+        self.fixed = int((self.total(given.release == given.latest_start) > 0).sum())  # orders that have begun
+        self.family, self.load = self._in_ovens()
         urgency = np.minimum(self.due, self.deadline)
         self.urgency = np.where(urgency == NEVER, self.release, np.minimum(urgency, MAX_TIME))
         self.table = structs(
@@ -71,9 +73,22 @@ class Orders:
     def __len__(self) -> int:
         return len(self.first_listed) - 1
 
+    def _in_ovens(self) -> tuple[Integers, NDArray[np.float64]]:
+        """For each order, the family of its longest step in an oven, and its share of that. Or else of its first."""
+        shop, given, listed = self.shop, self.shop.activities, self.listed[0]
+        capacity = np.array([it.capacity for it in shop.machines])[shop.modes.machine]
+        capacity = np.maximum.reduceat(capacity, shop.first_mode[:-1])
+        baking = np.where(capacity > 1, given.duration + 1, 0)[listed]
+        step = listed[np.lexsort((-baking, self.order_of[listed]))[self.first_listed[:-1]]]
+        return given.family[step], np.where(capacity > 1, given.size / capacity, 1 / parameters.LOT_WITHOUT_OVEN)[step]
+
     def least(self, column: Integers) -> Integers:
         """By order, of a column by activity."""
         return np.minimum.reduceat(column[self.listed[0]], self.first_listed[:-1])
+
+    def steps_of(self, orders: Integers) -> NDArray[np.bool_]:
+        """By activity, whether it belongs to one of these."""
+        return np.bincount(orders, minlength=len(self))[self.order_of] > 0
 
     def total(self, column: NDArray[Any]) -> NDArray[np.float64]:
         return np.bincount(self.order_of, column, len(self)).astype(float)

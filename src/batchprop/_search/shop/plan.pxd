@@ -89,6 +89,9 @@ cdef struct Plan:
     int64_t* nagging  # by activity: how many times its miss counts
     int64_t most_strain  # that one batch counts, so that the sum cannot overflow
     Heap due_for_timing
+    Time* proposed  # by batch: its start in the table that is laid out
+    bint by_slack  # see `plan_tables.pxd`
+    Time slack  # then, of the batch that moves
 
     int64_t edit
     Totals saved_totals
@@ -111,6 +114,7 @@ cdef inline int allocate_plan(Plan* plan, PricedShop* shop, Pool* pool) except -
     plan.places = <Place*>allocate(pool, shop.count, sizeof(Place))
     plan.spare = <int*>allocate(pool, room, sizeof(int))
     plan.due_for_timing.items = <Keyed*>allocate(pool, room, sizeof(Keyed))
+    plan.proposed = <Time*>allocate(pool, room, sizeof(Time))
     plan.saved_batches = <SavedBatch*>allocate(pool, MOST_EDITED, sizeof(SavedBatch))
     plan.saved_timings = <SavedTiming*>allocate(pool, room, sizeof(SavedTiming))
     plan.saved_places = <SavedPlace*>allocate(pool, shop.count, sizeof(SavedPlace))
@@ -206,7 +210,7 @@ cdef inline Place* edit_place(Plan* plan, Py_ssize_t activity) noexcept nogil:
 cdef inline void mark_for_timing(Plan* plan, Py_ssize_t number, Time key) noexcept nogil:
     if number >= plan.shop.machine_count and not plan.batches[number].queued:
         plan.batches[number].queued = True
-        push_keyed(&plan.due_for_timing, Keyed(key, number))
+        push_keyed(&plan.due_for_timing, Keyed(plan.slack if plan.by_slack else key, number))
 
 
 cdef inline void mark_linked(Plan* plan, Py_ssize_t activity) noexcept nogil:

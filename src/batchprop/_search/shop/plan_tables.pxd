@@ -7,18 +7,18 @@ cimport numpy as cnp
 from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memcpy
 
-from batchprop._core.basics.heap cimport push_keyed
+from batchprop._core.basics.heap cimport Heap, push_keyed
 from batchprop._core.basics.order cimport Keyed
 from batchprop._core.basics.outcome cimport FAILED, INTERRUPTED, Outcome
 from batchprop._core.basics.pulse cimport interrupted
-from batchprop._core.basics.times cimport LONG_AGO, Time
+from batchprop._core.basics.times cimport LONG_AGO, MAX_TIME, MAX_WORK, Time
 from batchprop._model.arrays cimport new_table, numbers_in
 from batchprop._search.answers cimport FOUND, UNANSWERED
-from batchprop._search.parameters cimport TIMINGS_PER_BATCH
+from batchprop._search.parameters cimport TIMINGS_BY_START, TIMINGS_PER_BATCH
 from batchprop._search.shop.cycles cimport leap_over_cycle
 from batchprop._search.shop.layout cimport AFTER, BEFORE, NONE
 from batchprop._search.shop.plan cimport Batch, Plan, clear_plan, has_room, keep_edit, open_batch, put_in
-from batchprop._search.shop.timing cimport BEYOND_HORIZON, retime
+from batchprop._search.shop.timing cimport BEYOND_HORIZON, Timed, gain_on_table, retime
 
 cdef struct Row:
     int64_t mode
@@ -48,10 +48,12 @@ cdef inline Outcome lay_out(Plan* plan, const Row* rows, Py_ssize_t count, int64
     plan.due_for_timing.count = 0
     for i in range(count):
         if rows[i].opens:
-            push_keyed(
-                &plan.due_for_timing, Keyed(rows[i].start, plan.places[plan.shop.modes[rows[i].mode].activity].batch)
-            )
+            number = plan.places[plan.shop.modes[rows[i].mode].activity].batch
+            plan.proposed[number] = min(max(rows[i].start, -MAX_TIME), MAX_TIME + MAX_WORK)
+            push_keyed(&plan.due_for_timing, Keyed(rows[i].start, number))
     plan.shop.pulse.steps += 32 * plan.shop.count
+    if retime(plan, TIMINGS_BY_START * plan.totals.used, INT64_MAX) == BEYOND_HORIZON or not time_by_slack(plan):
+        return FAILED
     while plan.due_for_timing.count:
         if retime(plan, TIMINGS_PER_BATCH * plan.totals.used, INT64_MAX) == BEYOND_HORIZON or not leap_over_cycle(plan):
             return FAILED
@@ -61,6 +63,38 @@ cdef inline Outcome lay_out(Plan* plan, const Row* rows, Py_ssize_t count, int64
             return UNANSWERED
     keep_edit(plan)
     return FOUND
+
+
+cdef inline bint time_by_slack(Plan* plan) noexcept nogil:
+    """Where greatest waits are long, each delay that they pass back would run through much of the plan again.
+
+    So the batches that have no times get theirs first. Of the rest, one goes the sooner the less it has gained on the
+    table. If that is a schedule, this is Dijkstra's order, in which the greatest delay comes first.
+    """
+    if plan.due_for_timing.count == 0:
+        return True
+    plan.by_slack = True
+    sort_again(plan)
+    cdef Timed timed = retime(plan, TIMINGS_PER_BATCH * plan.totals.used, INT64_MAX)
+    plan.by_slack = False
+    sort_again(plan)
+    return timed != BEYOND_HORIZON
+
+
+cdef inline void sort_again(Plan* plan) noexcept nogil:
+    """The batches that are due for timing."""
+    cdef Heap* due = &plan.due_for_timing
+    cdef Py_ssize_t i, number, count = due.count
+    cdef Time key
+    due.count = 0
+    for i in range(count):
+        number = due.items[i].item
+        key = plan.batches[number].now.start
+        if key == LONG_AGO:
+            key = plan.proposed[number] - (MAX_TIME + 3 * MAX_WORK) * plan.by_slack
+        elif plan.by_slack:
+            key = gain_on_table(plan, number, key)
+        push_keyed(due, Keyed(key, number))
 
 
 cdef inline Py_ssize_t write_out(const Plan* plan, Row* rows) noexcept nogil:

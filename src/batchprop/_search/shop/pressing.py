@@ -8,14 +8,15 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from batchprop._model.inputs import Integers
-from batchprop._model.vocabulary import NEVER
+from batchprop._model.inputs import MAX_TIME, Integers
+from batchprop._model.vocabulary import NEVER, PRESENT
 from batchprop._search import parameters
 from batchprop._search.schedules import NO_ROWS
 from batchprop._search.shop import order_sequences
 from batchprop._search.shop.guidance import Style
+from batchprop._search.shop.parts import Part, times_in
 from batchprop._search.shop.passes import Passes
-from batchprop._search.shop.window import STRAIN, Window
+from batchprop._search.shop.window import TIME, Window, Zeal
 
 
 def press(passes: Passes, *, from_best: bool) -> Iterator[float]:
@@ -31,9 +32,10 @@ def press(passes: Passes, *, from_best: bool) -> Iterator[float]:
         if is_choosy or (len(best.table) == len(passes.goal.shop) and "lateness" not in passes.goal.weights):
             return
         passes.load(NO_ROWS)
-        for _ in _Pressing(passes, effort, passes.aim()).judged(_sequence(passes)):
+        sequence = order_sequences.in_lots(passes.orders, _sequence(passes))
+        for _ in _Pressing(passes, effort, passes.aim()).judged(sequence):
             yield parameters.LENIENT_PRESSING
-        if trials.own_best is None or trials.own_best.value >= best.value:
+        if (now := trials.best()) is None or now.value >= best.value:
             disappointments, effort = disappointments + 1, effort * parameters.EFFORT_GROWTH
 
 
@@ -46,18 +48,18 @@ def _first_schedule(passes: Passes, effort: float, *, from_best: bool) -> Iterat
     """If few orders have a deadline, those have the plant to themselves, and the others take the gaps."""
     orders, book, best, sequence = passes.orders, passes.book, passes.trials.best(), _sequence(passes)
     pressing, has_deadline = _Pressing(passes, effort), orders.deadline[sequence] != NEVER
-    by_time = passes.load(best.table if best and from_best else NO_ROWS)
+    passes.load(NO_ROWS)
     if best and from_best:
-        pressing.fixed = int(orders.is_fixed.sum())
-        kept = max(int(np.argmax(book.survey(by_time)[STRAIN] > 0)) - parameters.WIDTH, pressing.fixed)
-        sequence = np.concatenate([by_time[:kept], sequence[np.isin(sequence, by_time[kept:])]])
+        pressing.fixed, by_time = orders.fixed, passes.by_time(best.table)
+        kept = passes.before_first_miss(by_time) or 0
+        sequence = order_sequences.continued(by_time, kept, sequence)
         book.remove(sequence[kept:])
         yield from pressing.judged(sequence, kept)
     elif not orders.has_few_deadlines:
         yield from pressing.judged(sequence)
     elif (yield from pressing.book(sequence[has_deadline][np.argsort(orders.deadline[sequence][has_deadline])], 0)):
         passes.load(book.bookings())
-        if book.add(sequence[~has_deadline], False):
+        if (yield from passes.add(sequence[~has_deadline])):
             passes.judged(book.bookings())
 
 
@@ -75,7 +77,8 @@ class _Pressing:
     def book(self, sequence: Integers, last: int) -> Generator[None, None, bool]:
         """The orders from `last` on."""
         book, window, furthest, failures, count = self.passes.book, self.window(), 0, 0, len(sequence)
-        while last < count and book.add(sequence[last : last + window.stride], self.is_lenient):
+        most_effort = parameters.MOST_EFFORT * self.passes.orders.mean_steps
+        while last < count and (yield from self.add(sequence[last : last + window.stride])):
             last = min(last + window.stride, count)
             first, steps = max(last - window.width, 0), window.stride * self.effort
             yield from window.work(sequence, first, last, steps, parameters.WINDOW_COLD, parameters.WINDOW_HOT)
@@ -84,19 +87,49 @@ class _Pressing:
             if is_stuck and self.is_lenient and failures >= parameters.LENIENT_FAILURES:
                 yield from window.leave(window.focus, steps)
                 is_stuck, failures, self.aim = len(window.missing()) > 0, 0, window.aim
-            if is_stuck:
+            if is_stuck and not self.is_lenient and (yield from self.untangle(sequence, last, failures)):
+                last = min(last + parameters.KNOT_AHEAD, count)
+            elif is_stuck:
                 failures, furthest = failures + 1 if last < furthest + window.width else 1, max(furthest, last)
                 further = self.passes.rng.random() * parameters.RETREAT_PER_FAILURE * failures * window.width
                 back = max(last - len(window.focus) - int(further), min(self.fixed, last - 1))
                 book.remove(sequence[back:last])
-                self.effort = min(self.effort * parameters.PRESSING_GROWTH, parameters.MOST_EFFORT)
+                self.effort = min(self.effort * parameters.PRESSING_GROWTH, most_effort)
                 last, window = back, self.window()
             elif last > furthest:
                 self.effort = max(self.effort * parameters.PRESSING_DECAY, self.least_effort)
         return last == count
 
+    def add(self, orders: Integers) -> Generator[None, None, bool]:
+        return self.passes.add(orders, lenient=self.is_lenient)
+
+    def untangle(self, sequence: Integers, last: int, failures: int) -> Generator[None, None, bool]:
+        """Whether the tree gets the latest orders in on time, and a few more with them."""
+        passes, ahead = self.passes, sequence[last : last + parameters.KNOT_AHEAD]
+        size = parameters.KNOT * (1 + parameters.KNOT_GROWTH * passes.rng.random())
+        if (yield from self.add(ahead)):
+            knot = self.knot(sequence[max(last - int(size), min(self.fixed, last - 1)) : last + len(ahead)])
+            found = yield from passes.repairer.any_schedule(knot, parameters.KNOT_STEPS * (2 + failures))
+            if found is not None:
+                passes.book.go_on_from(found)
+                return True
+        passes.book.remove(ahead)
+        return False
+
+    def knot(self, members: Integers) -> Part:
+        """Steps that lie far back stay where they are."""
+        orders, shop, table = self.passes.orders, self.passes.goal.shop, self.passes.book.bookings()
+        given, (start, end) = shop.activities, times_in(shop, table, -MAX_TIME)
+        ends = np.sort(-orders.least(-end)[members])
+        floor = max(int(ends[len(ends) // 8]) - orders.depth, -MAX_TIME)
+        times = self.passes.book.survey(members)[TIME]
+        leeway = int(min(np.ptp(times) + parameters.LEEWAY * orders.span, MAX_TIME))
+        deadline = np.minimum(given.deadline, end + leeway)
+        release = np.maximum(given.release, np.minimum(start, np.maximum(start - leeway, floor)))
+        wanted = shop.with_columns(release=release, deadline=deadline, presence=np.full(len(shop), PRESENT))
+        return Part(wanted, table, orders.steps_of(members) & (end > floor))
+
     def window(self) -> Window:
-        window = self.passes.window(Style(**parameters.PRESSING_STYLE).varied(self.passes.rng), self.effort, self.aim)
-        window.credit, window.insistence = math.inf, parameters.PRESSING_ROUNDS
-        window.lenient = window.keeps_aim = self.is_lenient
-        return window
+        zeal = Zeal(math.inf, parameters.PRESSING_ROUNDS, lenient=self.is_lenient, keeps_aim=self.is_lenient)
+        style = Style(**parameters.PRESSING_STYLE).varied(self.passes.rng)
+        return self.passes.window(style, self.effort, self.aim, zeal)

@@ -9,6 +9,7 @@ import numpy as np
 
 from batchprop._engine.loader import Watch
 from batchprop._model.inputs import Integers
+from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import Filter
 from batchprop._network.snapshot import narrowed
 from batchprop._search import parameters
@@ -21,6 +22,11 @@ from batchprop._search.standings import Standings
 
 NO_BRANCHES = structs("step", 1, choice=-1, options=0, refuted=0)
 _REFUTED = fields("step").index("refuted")
+
+
+def first_budget(shop: ShopProblem, choices: int) -> float:
+    """Of steps, for a run of the tree."""
+    return parameters.FIRST_TREE_BUDGET * (len(shop) + choices / parameters.CHOICES_PER_ACTIVITY)
 
 
 class Proof:
@@ -102,9 +108,7 @@ class Prover:
             limit = (self.standings.bound + unrefuted) // 2
 
     def restarts(self, tree: Tree, choices: int) -> Iterator[None]:
-        first_budget = budget = parameters.FIRST_TREE_BUDGET * (
-            len(self.goal.shop) + choices / parameters.CHOICES_PER_ACTIVITY
-        )
+        least_budget = budget = first_budget(self.goal.shop, choices)
         step = 0
         for turn in count(1):
             limit = top = self.limit()
@@ -124,7 +128,7 @@ class Prover:
             if answer is None:
                 budget = min(budget * parameters.TREE_GROWTH, parameters.MAX_TREE_BUDGET)
             yield
-            yield from self.repairs(tree, first_budget, budget * self.repair_share)
+            yield from self.repairs(tree, least_budget, budget * self.repair_share)
 
     def repairs(self, tree: Tree, budget: float, steps: float) -> Iterator[None]:
         """They get more of the time while they find better schedules."""

@@ -10,7 +10,7 @@ from batchprop._core.basics.times cimport UNBOUNDED
 from batchprop._model.arrays cimport checked_numbers, new_table, new_vector, numbers_in, rows_in
 from batchprop._search.answers cimport FOUND
 from batchprop._search.parameters cimport MOST_FOR_STRAIN, NOTES_APART, TRIES_PER_STEP
-from batchprop._search.shop.burden cimport Burden, Guide, GuidePrices, add_burden, burden_of_order
+from batchprop._search.shop.burden cimport Burden, Guide, GuidePrices, add_burden, burden_of_order, no_burden
 from batchprop._search.shop.layout cimport Linked, PricedShop, allocate
 from batchprop._search.shop.native cimport Layout
 from batchprop._search.shop.plan_tables cimport Incumbent, Row, table_of
@@ -19,15 +19,20 @@ from batchprop._search.shop.rebooking_moves cimport (
     Rebooking,
     add_order,
     begin_habits,
+    conclude,
     keep_order,
     rebook,
+    rise_of,
+    try_homing,
     try_rebooking,
 )
 from batchprop._search.shop.ruin cimport Focus, time_of_order
 from batchprop._search.shop.timetable cimport (
+    Timetable,
     Vacancy,
     allocate_timetable,
     cancel,
+    last_slot,
     point_at,
     read_bookings,
     write_bookings,
@@ -87,6 +92,14 @@ cdef class Rebooker:
             guide.nagging[i] = 1
         self.search.loyalty, self.record.count = loyalty, 0
 
+    def go_on_from(self, table):
+        """As `load`, in the middle of a pass: the prices stay, and the machines are looked at from their ends."""
+        cdef Timetable* timetable = &self.search.table
+        cdef Py_ssize_t machine
+        read_bookings(timetable, <Row*>rows_in(table, len(table), sizeof(Row)), len(table))
+        for machine in range(timetable.shop.machine_count):
+            timetable.lanes[machine].finger = last_slot(timetable, machine)
+
     def remove(self, orders):
         """The machines are then looked at from where the first of them were."""
         cdef Focus focus = self.focus_on(orders, False)
@@ -114,10 +127,10 @@ cdef class Rebooker:
 
     def steer(self, GuidePrices prices):
         self.search.guide.prices = prices
-        self.total, self.lowest = Burden(0, 0, 0, 0), Burden(UNBOUNDED, 0, 0, 0)
+        self.total, self.lowest = no_burden(), Burden(UNBOUNDED, 0, 0, 0, 0)
 
     def add(self, orders, bint lenient):
-        """Orders that are not booked. Returns whether each has found a place."""
+        """Orders that are not booked. Returns how many have found a place before the first that has not."""
         cdef Focus focus = self.focus_on(orders, lenient)
         cdef Outcome outcome = FOUND
         cdef Py_ssize_t i = 0
@@ -125,7 +138,7 @@ cdef class Rebooker:
             while i < focus.count and outcome == FOUND:
                 outcome, i = add_order(&self.search, focus.orders[i]), i + 1
         self.layout.network.raise_for(outcome)
-        return outcome == FOUND
+        return i - (outcome != FOUND)
 
     def run(self, orders, int64_t steps, double cold, double hot, bint lenient, bint recording):
         """Moves around these orders, which go by time, for about so many steps."""
@@ -140,16 +153,29 @@ cdef class Rebooker:
                     self.note_move()
         self.layout.network.raise_for(outcome)
 
+    def bring_home(self, orders, int64_t steps):
+        """The same with moves that undo changes of machine."""
+        cdef Focus focus = self.focus_on(orders, False)
+        cdef Pulse* pulse = self.search.table.shop.pulse
+        cdef Outcome outcome = UNCHANGED
+        cdef int64_t last_step = pulse.steps + steps
+        with nogil:
+            while pulse.steps < last_step and outcome != INTERRUPTED and focus.count:
+                outcome = try_homing(&self.search, focus)
+        self.layout.network.raise_for(outcome)
+
     def drop_late(self, orders):
         """The optional steps of these orders that are late, as far as the timetable allows."""
         cdef Focus focus = self.focus_on(orders, False)
         cdef Rebooking* search = &self.search
         cdef Py_ssize_t i
+        cdef Outcome outcome
         search.ruin.count = 1
         search.draft.taste = Taste(longest_push=0, setup_weight=1, noise=0, inertia=search.span, loyalty=0, delay=0)
         for i in range(focus.count):
             search.ruin.orders[0].item, search.guide.nagging[focus.orders[i]] = focus.orders[i], MOST_FOR_STRAIN
-            self.layout.network.raise_for(rebook(search, 0, TRIES_PER_STEP))
+            outcome = rebook(search, TRIES_PER_STEP)
+            self.layout.network.raise_for(conclude(search, outcome, rise_of(search) <= 0))
 
     cdef Focus focus_on(self, orders, bint lenient) except *:
         self.layout.network.listen_to(self.search.table.shop.pulse)
@@ -169,7 +195,7 @@ cdef class Rebooker:
         if shop.pulse.steps > self.recorded_at + NOTES_APART * shop.count and (
             less_strain > 0 or (less_strain == 0 and price < self.lowest.price)
         ):
-            self.lowest, self.recorded_at = Burden(self.total.strain, 0, price, 0), shop.pulse.steps
+            self.lowest, self.recorded_at = Burden(self.total.strain, 0, price, 0, 0), shop.pulse.steps
             self.record.count = write_bookings(&self.search.table, self.record.rows)
 
     def recorded(self):
@@ -179,9 +205,8 @@ cdef class Rebooker:
 
     def bookings(self):
         """As the table of a schedule."""
-        self.record.count = write_bookings(&self.search.table, self.record.rows)
-        table, self.record.count = table_of(&self.record), 0
-        return table
+        table = new_table(self.search.table.shop.count, 4, cnp.NPY_INT64)
+        return table[:write_bookings(&self.search.table, <Row*>numbers_in(table))]
 
     def survey(self, orders):
         """For each order its time, its strain, its excess and its nagging, as rows."""

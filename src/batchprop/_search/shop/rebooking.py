@@ -7,8 +7,6 @@ than the last, and a style near that of the best so far. Under a time limit, the
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from batchprop._model.inputs import Integers
 from batchprop._search import parameters
 from batchprop._search.initial import Initial
@@ -18,7 +16,6 @@ from batchprop._search.shop.guidance import Style
 from batchprop._search.shop.pace import Pace
 from batchprop._search.shop.passes import Pass, Passes
 from batchprop._search.shop.trials import Recipe, Trial
-from batchprop._search.shop.window import STRAIN
 
 
 def rebook(passes: Passes, initial: Initial | None, *, is_first: bool) -> Iterator[None]:
@@ -29,7 +26,7 @@ def rebook(passes: Passes, initial: Initial | None, *, is_first: bool) -> Iterat
         yield from repairs.repair(passes, initial)
         yield from _polish(passes, Style(), trials.effort)
     if is_first:
-        yield from _find_recipe(passes)
+        yield from _find_recipe(passes, None if initial is None else trials.best())
     elif not trials.best():
         yield from passes.book_plainly(order_sequences.by_urgency(orders))
     most = min(parameters.MOST_EFFORT, parameters.EFFORT_PER_ORDER * len(orders)) * orders.mean_steps
@@ -45,9 +42,9 @@ def rebook(passes: Passes, initial: Initial | None, *, is_first: bool) -> Iterat
         yield from _polish(passes, style, effort * parameters.SWEEP_EFFORT)
 
 
-def _find_recipe(passes: Passes) -> Iterator[None]:
+def _find_recipe(passes: Passes, repaired: Trial | None) -> Iterator[None]:
     """The sequence to begin with, and whether optional steps are worth a fight. Not if an initial plan is better."""
-    orders, trials, effort, repaired = passes.orders, passes.trials, passes.trials.effort, passes.trials.own_best
+    orders, trials, effort = passes.orders, passes.trials, passes.trials.effort
     first = yield from _tried(passes, urgent := order_sequences.by_urgency(orders), Style(), 0)
     if first and first.value[0] and (by_deadline := order_sequences.by_deadline(orders)) is not None:
         first = yield from _tried(passes, urgent := by_deadline, Style(), 0)
@@ -63,8 +60,10 @@ def _find_recipe(passes: Passes) -> Iterator[None]:
     for sequence in (urgent, trials.recipe.sequence)[: 1 + (trials.recipe.sequence is not urgent)]:
         yield from _tried(passes, sequence, Style(), effort)
     sequence = trials.recipe.sequence
+    if (orders.family != orders.family[0]).any():
+        yield from _tried(passes, order_sequences.in_lots(orders, sequence), Style(), effort)
     if orders.has_optional.any():
-        yield from _tried(passes, sequence, Style(lenient=False), effort)
+        yield from _tried(passes, trials.recipe.sequence, Style(lenient=False), effort)
     for grouped in order_sequences.in_campaigns(orders, sequence) if trials.standings.best else ():
         yield from _tried(passes, grouped, trials.recipe.style, effort)
         if trials.recipe.sequence is not grouped:
@@ -86,13 +85,13 @@ def _rebuild(passes: Passes, style: Style, effort: float) -> Iterator[None]:
     """All, or from where the first deadline is missed, or from some order on. What is fixed in time stays."""
     rng, recipe, best, count = passes.rng, passes.trials.recipe, passes.trials.best(), len(passes.orders)
     assert best is not None
-    sequence = passes.load(best.table)
-    late, kept = np.flatnonzero(passes.book.survey(sequence)[STRAIN]), int(passes.orders.is_fixed.sum())
-    if len(late) or rng.random() < parameters.PARTIAL_BUILDS:
-        kept = max((int(late[0]) if len(late) else rng.randrange(count)) - parameters.WIDTH, kept)
+    sequence = passes.by_time(best.table)
+    if is_in_time := (kept := passes.before_first_miss(sequence)) is None:
+        kept = rng.randrange(count) - parameters.WIDTH if rng.random() < parameters.PARTIAL_BUILDS else 0
+    kept = max(kept or 0, passes.orders.fixed)
     if recipe and rng.random() < parameters.SAME_SEQUENCE:
-        sequence[kept:] = recipe.sequence[np.isin(recipe.sequence, sequence[kept:])]
-    anchored = passes.orders.has_few_deadlines and not len(late) and rng.random() < parameters.ANCHORED_BUILDS
+        sequence = order_sequences.continued(sequence, kept, recipe.sequence)
+    anchored = passes.orders.has_few_deadlines and is_in_time and rng.random() < parameters.ANCHORED_BUILDS
     if kept or anchored:
         pace = Pace(effort * min(count / max(count - kept, 1), parameters.MOST_CONCENTRATION), passes.time_left)
         trial = yield from passes.build(sequence, kept, style, pace, anchored=anchored)
@@ -104,15 +103,18 @@ def _rebuild(passes: Passes, style: Style, effort: float) -> Iterator[None]:
 
 def _polish(passes: Passes, style: Style, effort: float) -> Iterator[None]:
     """For as long as that gains enough."""
-    before = None
-    while (best := passes.trials.best()) and (before is None or _gains(before, best)):
+    before, first_effort = None, effort
+    while (best := passes.trials.best()) and (before is None or _gains(before, best, effort / first_effort)):
+        effort *= parameters.SWEEP_GROWTH if before else 1
         before, own = best, style.fainter(parameters.FAINTEST ** passes.rng.random())
         if passes.rng.random() < parameters.FEW_ORDERS / len(passes.orders):
             yield from passes.anneal(best.table, own, effort * parameters.WHOLE_EFFORT)
         else:
-            yield from passes.sweep(best.table, own, effort)
+            trial = yield from passes.sweep(best.table, own, effort)
+            gain = best.value[1] - trial.value[1] if trial and not best.value[0] else 0
+            passes.trials.sweep_gain = max(gain, 0) / (effort * len(passes.orders))
 
 
-def _gains(old: Trial, new: Trial) -> bool:
+def _gains(old: Trial, new: Trial, factor: float) -> bool:
     term, share = (0, parameters.LEAST_RELIEF) if old.value[0] else (1, parameters.LEAST_GAIN)
-    return old.value[term] - new.value[term] > share * abs(old.value[term])
+    return old.value[term] - new.value[term] > factor * share * abs(old.value[term])

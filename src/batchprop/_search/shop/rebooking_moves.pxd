@@ -8,19 +8,35 @@ from batchprop._core.basics.times cimport MAX_TIME, MAX_WORK, UNBOUNDED, Time
 from batchprop._search.answers cimport FOUND
 from batchprop._search.parameters cimport (
     ATTEMPTS_PER_ORDER,
+    DELAYS,
     FEWEST_TRIES,
     FURTHEST_BACK,
     HABIT_ROUND,
+    INERTIAS,
+    LEAST_NOISE,
     LOOKS_FOR_STRAIN,
     MOST_GAIN,
     MOST_RUINED,
     MOVES_AHEAD,
     MOVES_BACK,
     MOVES_PER_NAGGING,
+    NOISES,
+    PERSEVERANCES,
     PRESENCE_MOVES,
+    PUSHES,
+    RUIN_SIZES,
+    SETUP_WEIGHTS,
     TRIES_PER_STEP,
 )
-from batchprop._search.shop.burden cimport Burden, Guide, add_burden, burden_of_machines, burden_of_order, nag_order
+from batchprop._search.shop.burden cimport (
+    Burden,
+    Guide,
+    add_burden,
+    burden_of_machines,
+    burden_of_order,
+    nag_order,
+    no_burden,
+)
 from batchprop._search.shop.habits cimport Habit, choose, reconsider, reward
 from batchprop._search.shop.layout cimport NONE, PricedShop, draw, draw_share
 from batchprop._search.shop.ruin cimport RUIN_KINDS, SEQUENCE_KINDS, Focus, Ruin, choose_ruin, sequence_ruin
@@ -71,7 +87,9 @@ cdef struct Rebooking:
 
 
 cdef inline void begin_habits(Rebooking* search) noexcept nogil:
-    cdef int[HABITS] counts = [RUIN_KINDS, 6, SEQUENCE_KINDS, 4, 4, 3, 2, 3, 3]
+    cdef int[HABITS] counts = [
+        RUIN_KINDS, RUIN_SIZES, SEQUENCE_KINDS, PUSHES, SETUP_WEIGHTS, NOISES, INERTIAS, DELAYS, PERSEVERANCES
+    ]
     cdef Py_ssize_t i
     for i in range(HABITS):
         search.habits[i].count = counts[i]
@@ -136,11 +154,34 @@ cdef inline bint is_at(const Timetable* table, Py_ssize_t activity, Py_ssize_t m
 
 
 cdef inline Outcome try_rebooking(Rebooking* search, Focus focus, double cold, double hot) noexcept nogil:
-    """FOUND if it is kept. The temperature rises from the first order of the focus on. At 0, it must gain."""
+    """FOUND if it is kept. The temperature rises from the first order of the focus on."""
     cdef PricedShop* shop = search.table.shop
     cdef Py_ssize_t i, place = draw_place(search, focus)
     cdef int64_t before = shop.pulse.steps
+    cdef Outcome outcome = rebook(search, draw_move(search, focus, place))
+    cdef double allowed = (cold + (hot - cold) * place / focus.count) * -log(draw_share(shop))
+    outcome = conclude(search, outcome, rise_of(search) <= allowed)
+    learn(search, min(max(-rise_of(search) / hot, 0), MOST_GAIN) if outcome == FOUND else 0, before)
+    for i in range(focus.count if search.moves % (MOVES_PER_NAGGING * focus.count) == 0 else 0):
+        nag_order(&search.draft, &search.guide, focus.orders[i])
+    return outcome
+
+
+cdef inline Outcome try_homing(Rebooking* search, Focus focus) noexcept nogil:
+    """The move is kept if it undoes changes of machine and costs nothing."""
+    cdef int64_t before = search.table.shop.pulse.steps
+    cdef Outcome outcome = rebook(search, draw_move(search, focus, draw(search.table.shop, focus.count)))
+    cdef const Burden* rise = &search.rise
+    outcome = conclude(search, outcome, rise.changes < 0 and max(rise.strain, rise.excess, rise.price) <= 0)
+    learn(search, outcome == FOUND, before)
+    return outcome
+
+
+cdef inline int64_t draw_move(Rebooking* search, Focus focus, Py_ssize_t place) noexcept nogil:
+    """Its ruin and its taste. Returns the tries that it has for each step."""
+    cdef PricedShop* shop = search.table.shop
     cdef Habit* habits = search.habits
+    cdef Py_ssize_t i
     for i in range(HABITS):
         choose(shop, &habits[i])
     i = habits[RUIN_SIZE].chosen
@@ -150,24 +191,21 @@ cdef inline Outcome try_rebooking(Rebooking* search, Focus focus, double cold, d
     search.draft.taste = Taste(
         longest_push=search.span * (1 << habits[PUSHING].chosen >> 1) * (0.5 + draw_share(shop)),
         setup_weight=1 << habits[SETUP_WEIGHT].chosen >> 1,
-        noise=search.span * 0.3 * habits[NOISE].chosen * habits[NOISE].chosen,
+        noise=search.span * LEAST_NOISE * habits[NOISE].chosen * habits[NOISE].chosen,
         inertia=search.span * habits[INERTIA].chosen,
         loyalty=search.loyalty * draw_share(shop),
         delay=search.span * habits[DELAY].chosen ** 3 * draw_share(shop),
     )
-    cdef double allowed = (cold + (hot - cold) * place / focus.count) * -log(draw_share(shop))
-    cdef double unit = hot or search.guide.prices.change
-    cdef int64_t tries = FEWEST_TRIES << 2 * habits[PERSEVERANCE].chosen
-    cdef Outcome outcome = rebook(search, allowed if hot else -unit / 2, tries)
-    cdef double gain = min(max(-rise_of(search) / unit, 0), MOST_GAIN) if outcome == FOUND else 0
+    return FEWEST_TRIES << 2 * habits[PERSEVERANCE].chosen
+
+
+cdef inline void learn(Rebooking* search, double gain, int64_t steps_before) noexcept nogil:
+    cdef Py_ssize_t i
     search.moves += 1
     for i in range(HABITS):
-        reward(&habits[i], gain, shop.pulse.steps - before)
+        reward(&search.habits[i], gain, search.table.shop.pulse.steps - steps_before)
         if search.moves % HABIT_ROUND == 0:
-            reconsider(&habits[i])
-    for i in range(focus.count if search.moves % (MOVES_PER_NAGGING * focus.count) == 0 else 0):
-        nag_order(&search.draft, &search.guide, focus.orders[i])
-    return outcome
+            reconsider(&search.habits[i])
 
 
 cdef inline Py_ssize_t draw_place(Rebooking* search, Focus focus) noexcept nogil:
@@ -186,13 +224,13 @@ cdef inline double rise_of(const Rebooking* search) noexcept nogil:
     return search.rise.price + search.rise.guide
 
 
-cdef inline Outcome rebook(Rebooking* search, double allowed, int64_t tries_per_step) noexcept nogil:
-    """The orders of the ruin. FOUND if that is kept, since it brings no more than the allowed rise."""
+cdef inline Outcome rebook(Rebooking* search, int64_t tries_per_step) noexcept nogil:
+    """The orders of the ruin. If it has FOUND their places, the rise is known. `conclude` must follow."""
     cdef Timetable* table = &search.table
     cdef OrderDraft* draft = &search.draft
     cdef Py_ssize_t i, count = search.ruin.count
     cdef bint stays_out
-    search.rise, draft.count, draft.reach = Burden(0, 0, 0, 0), 0, Reach(MOVES_BACK, MOVES_AHEAD)
+    search.rise, draft.count, draft.reach = no_burden(), 0, Reach(MOVES_BACK, MOVES_AHEAD)
     count_burden(search, -1)
     for i in range(count):
         stays_out = not draft.lenient and draw(table.shop, PRESENCE_MOVES * count) == 0
@@ -205,12 +243,20 @@ cdef inline Outcome rebook(Rebooking* search, double allowed, int64_t tries_per_
     cdef Outcome outcome = book_draft(draft, tries_per_step * draft.count)
     if outcome == FOUND:
         count_burden(search, 1)
-        if rise_of(search) <= allowed and is_draft_in_order(draft) and leaves_order(search):
+    return outcome
+
+
+cdef inline Outcome conclude(Rebooking* search, Outcome outcome, bint is_welcome) noexcept nogil:
+    """FOUND if the move is kept. Otherwise it is undone."""
+    cdef OrderDraft* draft = &search.draft
+    cdef Py_ssize_t i
+    if outcome == FOUND:
+        if is_welcome and is_draft_in_order(draft) and leaves_order(search):
             return FOUND
         cancel_steps(draft, 0, draft.count)
     for i in range(draft.count - 1, -1, -1):
         if search.vacated[i].mode != NONE:
-            book(table, search.vacated[i])
+            book(draft.table, search.vacated[i])
     return INTERRUPTED if outcome == INTERRUPTED else UNCHANGED
 
 

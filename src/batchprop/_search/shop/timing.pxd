@@ -8,7 +8,7 @@ missed. Every term of an objective rises with the ends, so for a given plan the 
 from libc.stdint cimport int64_t
 
 from batchprop._core.basics.heap cimport Heap, pop_least
-from batchprop._core.basics.times cimport LONG_AGO, MAX_TIME, UNBOUNDED, Time
+from batchprop._core.basics.times cimport LONG_AGO, MAX_TIME, MAX_WORK, UNBOUNDED, Time
 from batchprop._core.machine.calendar cimport NO_BREAKS, batch_end, earliest_batch, start_to_reach
 from batchprop._search.parameters cimport MOST_NAGGING
 from batchprop._search.shop.layout cimport (
@@ -103,6 +103,10 @@ cdef inline Timing timing_of(const Plan* plan, const Batch* batch) noexcept nogi
     return timing
 
 
+cdef inline Time gain_on_table(const Plan* plan, Py_ssize_t number, Time start) noexcept nogil:
+    return min(max(plan.proposed[number] - start, -MAX_WORK), MAX_WORK)
+
+
 cdef inline Timed retime(Plan* plan, Py_ssize_t allowance, int64_t most_cost) noexcept nogil:
     """It stops after about `allowance` batches, since there may be a cycle, and can go on from there.
 
@@ -132,6 +136,8 @@ cdef inline Timed retime(Plan* plan, Py_ssize_t allowance, int64_t most_cost) no
         later = timing.end > batch.now.end
         moved, batch.now = timing.end != batch.now.end or timing.start != batch.now.start, timing
         if moved and plan.shop.linked:
+            if plan.by_slack:
+                plan.slack = gain_on_table(plan, batch - plan.batches, timing.start)
             mark_for_timing(plan, batch.next[AFTER], plan.batches[batch.next[AFTER]].now.start)
             member = batch.first
             while member != NONE:

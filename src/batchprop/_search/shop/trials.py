@@ -23,22 +23,22 @@ class Recipe(NamedTuple):
 class Trials:
     def __init__(self, standings: Standings) -> None:
         self.standings = standings
-        self.own_best: Trial | None = None
         self.recipe: Recipe | None = None  # the best
         self.effort = 0.0  # of the last pass that was begun, in steps for each order
+        self.sweep_gain = 0.0  # what the last sweep took off the objective, for each step
 
     def best(self) -> Trial | None:
         """By any search. It may miss deadlines."""
-        if (schedule := self.standings.best) is None:
-            return self.own_best
-        return Trial((0, schedule.objective, self.standings.changes(schedule.table)), schedule.table)
+        if (schedule := self.standings.best) is not None:
+            return self.of(0, *schedule)
+        return self.standings.attempt and self.of(*self.standings.attempt)
+
+    def of(self, strain: int, objective: int, table: Integers) -> Trial:
+        return Trial((strain, objective, self.standings.changes(table)), table)
 
     def note(self, strain: int, objective: int, table: Integers) -> Trial:
-        trial = Trial((strain, objective, self.standings.changes(table)), table)
         if strain:
-            self.standings.note_attempt(strain, table)
+            self.standings.note_attempt(strain, objective, table)
         else:
             self.standings.offer(objective, table)
-        if self.own_best is None or trial.value <= self.own_best.value:
-            self.own_best = trial
-        return trial
+        return self.of(strain, objective, table)

@@ -1,0 +1,129 @@
+"""A few orders of a plant as a shop of their own, which is small enough for the tree.
+
+They can slide and change places between their neighbours, which are pinned. So unlike a move on a timetable, the tree
+can make room by pushing others a little.
+"""
+
+import random
+from collections.abc import Generator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from batchprop._engine.loader import Watch
+from batchprop._model.inputs import MAX_TIME, Integers
+from batchprop._model.shop import ShopProblem
+from batchprop._model.vocabulary import NEVER, PRESENT, Filter
+from batchprop._network.snapshot import loaded, narrowed
+from batchprop._search import parameters
+from batchprop._search.goal import Goal
+from batchprop._search.schedules import END, MODE, OPENS, START, objective_of
+from batchprop._search.shop.choice_table import choices_of
+from batchprop._search.shop.native import Layout, Tree
+from batchprop._search.shop.neighbourhoods import Neighbourhoods, guide_of
+from batchprop._search.shop.proving import NO_BRANCHES, Proof, first_budget
+from batchprop._search.shop.tables import Tables
+
+Search = Generator[None, None, Integers | None]
+
+
+class Part:
+    def __init__(self, whole: ShopProblem, table: Integers, is_free: NDArray[np.bool_]) -> None:
+        """The free activities have their windows in `whole`, and need not be in the table."""
+        modes, given = whole.modes, whole.activities
+        is_used, machine = is_free[modes.activity], modes.machine[table[:, MODE]]
+        first, last = np.full(len(whole.machines), NEVER), np.full(len(whole.machines), -NEVER)
+        np.minimum.at(first, modes.machine[is_used], given.release[modes.activity[is_used]])
+        np.maximum.at(last, modes.machine[is_used], given.deadline[modes.activity[is_used]])
+        is_free_row, batch = is_used[table[:, MODE]], table[:, OPENS].cumsum()
+        is_before, is_after = table[:, END] < first[machine], table[:, START] > last[machine]
+        is_edge = np.diff(machine, prepend=-1, append=-1) != 0
+        is_near = ~(is_before | is_after) | is_free_row | is_before & is_edge[1:] | is_after & is_edge[:-1]
+        is_taken = np.zeros(len(table) + 2, bool)  # with one more batch to each side, for the setups
+        is_taken[np.add.outer(batch[is_near], [-1, 0, 1])] = True
+        self.whole, self.whole_table, self.rows = whole, table, np.flatnonzero(is_taken[batch])
+        is_used[table[self.rows, MODE]] = True
+
+        self.modes = np.flatnonzero(is_used)  # of the whole, and so are the activities
+        self.activities = np.flatnonzero(np.bincount(modes.activity[self.modes]))
+        shop = replace(whole, modes=replace(modes, allowed=is_used)).only(self.activities)
+        self.table = table[self.rows]
+        self.table[:, MODE] = np.searchsorted(self.modes, self.table[:, MODE])
+        is_pinned, own = ~is_free[self.activities], shop.activities
+        start, end = times_in(shop, self.table)
+        self.shop = shop.with_columns(
+            release=np.where(is_pinned, start, own.release),
+            latest_start=np.where(is_pinned, start, own.latest_start),
+            earliest_end=np.where(is_pinned, end, own.earliest_end),
+            deadline=np.where(is_pinned, end, own.deadline),
+            presence=np.where(is_pinned, PRESENT, own.presence),
+        )
+
+    def merged(self, found: Integers) -> Integers:
+        """The whole table, with this one for the part."""
+        found = found.copy()
+        found[:, MODE] = self.modes[found[:, MODE]]
+        rows = np.concatenate([np.delete(self.whole_table, self.rows, axis=0), found])
+        return rows[np.lexsort((rows[:, END], rows[:, START], self.whole.modes.machine[rows[:, MODE]]))]
+
+
+def times_in(shop: ShopProblem, table: Integers, otherwise: Integers | int = 0) -> Integers:
+    """The start and the end of each activity."""
+    times = np.empty((2, len(shop)), np.int64)
+    times[:] = otherwise
+    times[:, shop.modes.activity[table[:, MODE]]] = table[:, START], table[:, END]
+    return times
+
+
+class Repairer:
+    """Runs the tree on parts. The steps count for the worker's layout."""
+
+    def __init__(self, layout: Layout, goal: Goal, filters: Filter, watch: Watch, rng: random.Random) -> None:
+        self.layout, self.goal, self.filters, self.watch, self.rng = layout, goal, filters, watch, rng
+        self.neighbourhoods = Neighbourhoods(rng)
+
+    def _planted(self, part: Part, goal: Goal, largest: int) -> tuple[Layout, Tree, float] | None:
+        """With the steps for a first run. None if propagation refutes the part, or if it is too large."""
+        self.layout.charge(parameters.STEPS_PER_PART + parameters.STEPS_PER_ROW * len(part.whole))
+        if len(part.shop) > largest or part.shop.horizon() > MAX_TIME:
+            return None
+        layout = Layout(loaded(part.shop, self.watch), Tables(goal), self.rng.getrandbits(64))
+        if not layout.network.propagate(self.filters):
+            return None
+        if (choices := choices_of(narrowed(layout.network), self.watch, parameters.PAIRS[0])) is None:
+            return None
+        return layout, Tree(layout, choices, self.filters.value), first_budget(part.shop, len(choices))
+
+    def any_schedule(self, part: Part, steps: float) -> Search:
+        """The whole table with it, if one is found within about so many steps. It looks near the present one."""
+        goal = self.goal.on(part.shop, {"makespan": 1})
+        if (planted := self._planted(part, goal, parameters.LARGEST_KNOT)) is None:
+            return None
+        (layout, tree, budget), proof, guide = planted, Proof(), guide_of(part.shop, part.table)
+        answer, limit = None, goal.most(goal.weights)
+        while answer is None and layout.steps < steps:
+            before = layout.steps
+            answer, branch = tree.search(limit, int(budget), proof.branches, guide)
+            proof.keep(branch)
+            budget *= parameters.PART_GROWTH
+            self.layout.charge(layout.steps - before)
+            yield
+        return part.merged(tree.best()[1]) if answer else None
+
+    def better_schedule(self, part: Part, spot: int, *, is_late: bool) -> Integers | None:
+        """The same by large neighbourhoods around an activity of the whole. Where that is late, any will do."""
+        goal = self.goal.on(part.shop)
+        if (planted := self._planted(part, goal, parameters.LARGEST_PART)) is None:
+            return None
+        (layout, tree, budget), guide = planted, guide_of(part.shop, part.table)
+        limit = goal.most(goal.weights) if is_late else objective_of(goal, part.table) - 1
+        for _ in range(parameters.REPAIRS_PER_HORIZON):
+            kept = self.neighbourhoods.kept(part.shop, part.table, int(np.searchsorted(part.activities, spot)))
+            before = layout.steps
+            answer, _branch = tree.search(limit, int(budget), NO_BRANCHES, guide, kept)
+            self.neighbourhoods.note(answer, len(part.shop))
+            self.layout.charge(layout.steps - before + parameters.STEPS_PER_REPAIR)
+            if answer:
+                return part.merged(tree.best()[1])
+        return None
