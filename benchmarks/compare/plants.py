@@ -19,7 +19,7 @@ from benchmarks.compare.cpsat_plants import solve_plant
 from benchmarks.compare.report import ROOT, duration, table
 from benchmarks.suite.plants import OBJECTIVES, disturbed, draw_plant
 
-SEEDS = 2000  # and up. The search was developed on others.
+SEEDS = 5000  # and up. The search was developed on others.
 HUGE = """
 import json, time
 from batchprop import solve
@@ -58,25 +58,27 @@ def change(pairs):
     return f"{statistics.median(shares):+.1%}" if shares else "-"
 
 
-def _beside_plans(orders, seed):
-    plant = draw_plant(orders, seed)
+def _beside_plans(orders, seed, traits):
+    plant = draw_plant(orders, seed, **traits)
     result = solved(plant.shop, 5).objective, plant.value_of(plant.plan), plant.value_of(plant.plain_rule())
     print(orders, seed, *plant.shape, *result, flush=True)
     return result
 
 
 def plants():
+    """The last two rows are the shapes on which it does worst."""
+    kinds = [("any", orders, {}) for orders in (100, 300, 1000)]
+    kinds += [("every order has a deadline", 1000, {"deadlines": 1})]
+    kinds += [
+        ("lateness, releases, close waits", 300, {"objective": {"lateness": 1}, "releases": True, "waits": "close"})
+    ]
     rows = []
-    for number, orders in enumerate((100, 300, 1000)):
-        results = each(_beside_plans, [(orders, SEEDS + 20 * number + seed) for seed in range(20)])
+    for number, (kind, orders, traits) in enumerate(kinds):
+        results = each(_beside_plans, [(orders, SEEDS + 20 * number + seed, traits) for seed in range(20)])
         plans, rules = ([(it[0], it[side]) for it in results if it[side] is not None] for side in (1, 2))
-        found = sum(it[0] is not None for it in results)
-        rows.append(
-            [f"{orders:,}", len(results), found, compared(plans), change(plans), compared(rules), change(rules)]
-        )
-    return table(
-        ["orders", "plants", "schedules", "beside the plan", "median", "beside the plain rule", "median"], rows
-    )
+        found = f"{sum(it[0] is not None for it in results)} of {len(results)}"
+        rows.append([kind, f"{orders:,}", found, compared(plans), change(plans), compared(rules), change(rules)])
+    return table(["shape", "orders", "schedules", "beside the plan", "median", "beside the plain rule", "median"], rows)
 
 
 def _huge(orders, seed):

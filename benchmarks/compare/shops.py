@@ -73,8 +73,8 @@ class Reached(Exception):
     pass
 
 
-def seconds_to(shop, value, workers):
-    """Until it has a schedule as good as that, or without a value a proof. At most 10 s."""
+def seconds_to(shop, value, workers, seed):
+    """Until it has a schedule as good as that, or without a value a proof. At most 6 s."""
 
     def look(solution):
         if value is not None and solution.objective <= value:
@@ -82,26 +82,27 @@ def seconds_to(shop, value, workers):
 
     before = time.perf_counter()
     with suppress(Reached):
-        solve(shop, time_limit=10, workers=workers, seed=1, on_solution=look)
+        solve(shop, time_limit=6, workers=workers, seed=seed, on_solution=look)
     return time.perf_counter() - before
 
 
 def two_workers():
-    """A value is what another seed reaches in 2 s. Only what takes one worker over a second counts."""
+    """The run that picks an instance is not counted, or its bad luck would be a gain for two workers."""
     job_shops = {name: shop for name, shop, _ in public_data.job_shops()}
     groups = {
-        "proofs, job shops": [job_shops[it] for it in ("la21", "la38", "la40", "ta01", "ta02", "ta03", "ta04", "ta10")],
-        "proofs, drawn with ovens": [plant(17, seed) for seed in range(8)],
+        "proofs, job shops": [job_shops[it] for it in ("la21", "la27", "la38", "la40", "ta03", "ta04", "ta10")],
+        "proofs, drawn with ovens": [plant(18, seed) for seed in range(10)],
         "values, job shops": [job_shops[it] for it in ("abz7", "abz8", "abz9", "la29", "ta06", "ta09")],
-        "values, plants of 300 orders": [draw_plant(300, 1000 + seed, deadlines=0).shop for seed in range(8)],
+        "values, plants of 300 orders": [draw_plant(300, 1000 + seed, deadlines=0).shop for seed in range(6)],
     }
     rows = []
     for name, shops in groups.items():
         times = []
         for shop in shops:
             value = solve(shop, time_limit=2).objective if name.startswith("values") else None
-            if (one := seconds_to(shop, value, 1)) > 1 and min(one, two := seconds_to(shop, value, 2)) < 10:
-                times.append((one, two))
+            if value is not None or 1 < seconds_to(shop, value, 1, 0) < 6:
+                runs = [[seconds_to(shop, value, workers, seed) for workers in (1, 2)] for seed in (1, 2, 3)]
+                times.append([geometric_mean(column) for column in zip(*runs, strict=True)])
         print(name, times, flush=True)
         gains = [one / two for one, two in times]
         means = (duration(geometric_mean(column)) for column in zip(*times, strict=True))

@@ -12,6 +12,7 @@ TURN = 1 << 20  # steps of a local search
 STEPS_PER_TURN = 1000  # that Python takes for one
 HEAD_START = 10_000  # steps for each activity, before annealing begins beside a search that mostly does without
 ANNEALING_SHARE = 4  # beside that search, whose steps take so many times as long
+TREE_STEP_TIME = 1.4  # the same for the tree, beside the local searches of a shop
 PROVABLE_SUM, PROVABLE_PACKING, PROVABLE_SHOP = 16, 50, 400  # activities, roughly
 SHARE_DECLINE = 3  # past that size, the complete search's share falls with this power
 LEAST_SHARE = 0.05

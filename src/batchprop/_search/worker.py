@@ -126,7 +126,7 @@ class Worker:
         share = _share(shop, parameters.PROVABLE_SHOP if team.goal.sole_term else parameters.PROVABLE_SUM)
         if team.goal.sole_term and len(shop) <= parameters.SOON_FOUND:
             share = parameters.SHARE_IF_SOON_FOUND
-        return [*self.local_methods(layout), _Method(prover.turns(), share)]
+        return [*self.local_methods(layout), _Method(prover.turns(), share, parameters.TREE_STEP_TIME)]
 
     def local_methods(self, layout: Layout) -> list[_Method]:
         shop, has_initial = self.team.goal.shop, self.team.initial is not None

@@ -116,6 +116,7 @@ class Prover:
                 limit = self.standings.bound + min(step, (top - self.standings.bound) // 2)
             best = self.standings.best if turn % parameters.GUIDED == 0 else None
             guide = best and guide_of(self.goal.shop, best.table)
+            tree.expects_none = self.standings.best is not None
             answer, branch = tree.search(limit, int(budget), self.proof.branches, guide)
             if answer:
                 self.standings.offer(*tree.best())

@@ -78,6 +78,7 @@ cdef class Tree:
     cdef int64_t limit
     cdef double room  # at the current node
     cdef int filters
+    cdef public bint expects_none  # a schedule is known, and the limit is below it
     cdef double worth_a_diagram  # the steps that a first branch must have taken
     cdef readonly int64_t nodes
 
@@ -181,7 +182,10 @@ cdef class Tree:
         return self.settle(True)
 
     cdef inline Literal first_branch(self, Py_ssize_t number) noexcept nogil:
-        """Towards the guide if there is one, and else to where there is more room."""
+        """Towards the guide if there is one, and else to where there is more room.
+
+        If it expects no schedule, it takes the order that is likelier to fail. A restart then keeps more refutations.
+        """
         cdef const Choice* choice = &self.choices.all[number]
         cdef int64_t first, second
         cdef int options = options_of(&self.choices, number), wanted = 0
@@ -191,6 +195,8 @@ cdef class Tree:
             first, second = self.guide[choice.mode[0]], self.guide[choice.mode[1]]
             if first != NONE and second != NONE:
                 wanted = options & order_of(first, second)
+        elif self.expects_none and options == FIRST | SECOND:
+            wanted = FIRST if choice.rating[0] < choice.rating[1] else SECOND
         if wanted == 0:
             wanted = FIRST if slack_of(self.network, choice, 0) >= slack_of(self.network, choice, 1) else SECOND
             wanted = TOGETHER if options & TOGETHER else wanted
