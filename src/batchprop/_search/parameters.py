@@ -78,7 +78,7 @@ MOST_INSISTING, INSISTING_PER_STRIDE = 40, 6  # rounds of those in one place, an
 PRESSURE_STEP = 0.3
 
 # Their prices, in costs of putting off one order by one unit
-PRICE_OF_STRAIN, PRICE_OF_SCARCE_END, PRICE_OF_WORK = 50, 1, 0.7
+PRICE_OF_STRAIN, PRICE_OF_SCARCE_END, PRICE_OF_WORK = 50, 1, 0.5
 PRICE_OF_EXCESS = 0.1  # times that of strain
 PRICE_OF_CHANGE, LOYALTY = 1, 2  # times: for a step on another machine, in the cost and in its own choice
 PRICED_ALREADY = 0.7  # the share of the ends that an objective on them takes care of
@@ -96,7 +96,7 @@ PRESSING_ROUNDS = 20  # for a missed deadline, before it goes back
 PRESSING_STYLE: dict[str, Any] = {
     "window": 0.55,
     "heat": 3.0,
-    "work": 2.0,
+    "work": 2.8,
     "scarce_end": 5.0,
     "strain": 0.25,
     "excess": 20.0,
