@@ -11,11 +11,12 @@ from batchprop._check.shops import shop_verdict
 from batchprop._model.breaks import BREAK_RULES
 from batchprop._search import parameters
 from batchprop._search.run import Run
-from batchprop._search.schedules import NO_ROWS, columns_of
+from batchprop._search.schedules import NO_ROWS, columns_of, table_by_time
 from batchprop._search.shop import order_sequences, pressing
 from batchprop._search.shop.guidance import Style
 from batchprop._search.shop.native import components, in_order_of_arcs
 from batchprop._search.shop.pace import Pace
+from batchprop._search.shop.parts import Part
 from batchprop._search.shop.window import Zeal
 from batchprop._search.time_limit import OutOfTime, TimeLimit
 from batchprop.solver import _goal_of
@@ -37,7 +38,8 @@ def after_turns(problem, objective, count, *, alone=False):
     run = run_of(problem, objective)
     if len(run.goal.shop) and not run.goal.contradictory:
         worker = run.workers[0]
-        list(islice(worker.search_on_orders(worker.lay_out()) if alone else worker.turns(), count))
+        with suppress(OutOfTime):  # once it is proved best
+            list(islice(worker.search_on_orders(worker.lay_out()) if alone else worker.turns(), count))
     return run.solution()
 
 
@@ -139,6 +141,17 @@ def test_the_tree_untangles_a_place_where_pressing_on_is_stuck(monkeypatch):
             5000,
         )
     assert True in answers
+
+
+def test_a_part_keeps_the_waits_to_steps_that_lie_far_back():
+    #  saw   [a]  [x] [y] [z]
+    #  mill                       [b]     b may move, but not further than 100 from a
+    steps = [Activity(it, {"saw": 1}) for it in "axyz"] + [Activity("b", {"mill": 1})]
+    shop = run_of(Shop([Machine("saw"), Machine("mill")], steps, [Link("a", "b", max_wait=100)])).goal.shop
+    starts = np.array([0, 5, 10, 15, 90])
+    table = table_by_time(shop, np.arange(5), starts, starts + 1)
+    part = Part(shop.with_columns(release=starts, deadline=starts + 50), table, np.arange(5) == 4)
+    assert part.activities[part.shop.links[0, :2]].tolist() == [0, 4]
 
 
 def test_pressing_on_lowers_the_lateness():

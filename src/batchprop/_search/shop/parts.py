@@ -31,20 +31,10 @@ Search = Generator[None, None, Integers | None]
 class Part:
     def __init__(self, whole: ShopProblem, table: Integers, is_free: NDArray[np.bool_]) -> None:
         """The free activities have their windows in `whole`, and need not be in the table."""
-        modes, given = whole.modes, whole.activities
-        is_used, machine = is_free[modes.activity], modes.machine[table[:, MODE]]
-        first, last = np.full(len(whole.machines), NEVER), np.full(len(whole.machines), -NEVER)
-        np.minimum.at(first, modes.machine[is_used], given.release[modes.activity[is_used]])
-        np.maximum.at(last, modes.machine[is_used], given.deadline[modes.activity[is_used]])
-        is_free_row, batch = is_used[table[:, MODE]], table[:, OPENS].cumsum()
-        is_before, is_after = table[:, END] < first[machine], table[:, START] > last[machine]
-        is_edge = np.diff(machine, prepend=-1, append=-1) != 0
-        is_near = ~(is_before | is_after) | is_free_row | is_before & is_edge[1:] | is_after & is_edge[:-1]
-        is_taken = np.zeros(len(table) + 2, bool)  # with one more batch to each side, for the setups
-        is_taken[np.add.outer(batch[is_near], [-1, 0, 1])] = True
-        self.whole, self.whole_table, self.rows = whole, table, np.flatnonzero(is_taken[batch])
+        modes = whole.modes
+        self.whole, self.whole_table, self.rows = whole, table, _rows_beside(whole, table, is_free)
+        is_used = is_free[modes.activity]
         is_used[table[self.rows, MODE]] = True
-
         self.modes = np.flatnonzero(is_used)  # of the whole, and so are the activities
         self.activities = np.flatnonzero(np.bincount(modes.activity[self.modes]))
         shop = replace(whole, modes=replace(modes, allowed=is_used)).only(self.activities)
@@ -66,6 +56,25 @@ class Part:
         found[:, MODE] = self.modes[found[:, MODE]]
         rows = np.concatenate([np.delete(self.whole_table, self.rows, axis=0), found])
         return rows[np.lexsort((rows[:, END], rows[:, START], self.whole.modes.machine[rows[:, MODE]]))]
+
+
+def _rows_beside(shop: ShopProblem, table: Integers, is_free: NDArray[np.bool_]) -> Integers:
+    """Those of the free activities, of all that is tied to them, and of all batches that could be in their way."""
+    modes, given = shop.modes.take(np.flatnonzero(is_free[shop.modes.activity])), shop.activities
+    first, last = np.full(len(shop.machines), NEVER), np.full(len(shop.machines), -NEVER)
+    np.minimum.at(first, modes.machine, given.release[modes.activity])
+    np.maximum.at(last, modes.machine, given.deadline[modes.activity])
+    pairs, is_tied = np.concatenate([shop.links[:, :2], shop.relations[:, :2]]), is_free.copy()
+    is_tied[pairs[is_free[pairs].any(axis=1)]] = True
+
+    machine, batch = shop.modes.machine[table[:, MODE]], table[:, OPENS].cumsum()
+    is_before, is_after = table[:, END] < first[machine], table[:, START] > last[machine]
+    is_edge = np.diff(machine, prepend=-1, append=-1) != 0
+    is_near = ~(is_before | is_after) | is_before & is_edge[1:] | is_after & is_edge[:-1]
+    is_taken = np.zeros(len(table) + 2, bool)
+    is_taken[np.add.outer(batch[is_near], [-1, 0, 1])] = True  # with one more to each side, for the setups
+    is_taken[batch[is_tied[shop.modes.activity[table[:, MODE]]]]] = True
+    return np.flatnonzero(is_taken[batch])
 
 
 def times_in(shop: ShopProblem, table: Integers, otherwise: Integers | int = 0) -> Integers:

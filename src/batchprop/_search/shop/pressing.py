@@ -16,7 +16,7 @@ from batchprop._search.shop import order_sequences
 from batchprop._search.shop.guidance import Style
 from batchprop._search.shop.parts import Part, times_in
 from batchprop._search.shop.passes import Passes
-from batchprop._search.shop.window import TIME, Window, Zeal
+from batchprop._search.shop.window import STRAIN, TIME, Window, Zeal
 
 
 def press(passes: Passes, *, from_best: bool) -> Iterator[float]:
@@ -87,7 +87,7 @@ class _Pressing:
             if is_stuck and self.is_lenient and failures >= parameters.LENIENT_FAILURES:
                 yield from window.leave(window.focus, steps)
                 is_stuck, failures, self.aim = len(window.missing()) > 0, 0, window.aim
-            if is_stuck and not self.is_lenient and (yield from self.untangle(sequence, last, failures)):
+            if is_stuck and not self.is_lenient and (yield from self.untangle(sequence, last, late, failures)):
                 last = min(last + parameters.KNOT_AHEAD, count)
             elif is_stuck:
                 failures, furthest = failures + 1 if last < furthest + window.width else 1, max(furthest, last)
@@ -103,12 +103,13 @@ class _Pressing:
     def add(self, orders: Integers) -> Generator[None, None, bool]:
         return self.passes.add(orders, lenient=self.is_lenient)
 
-    def untangle(self, sequence: Integers, last: int, failures: int) -> Generator[None, None, bool]:
-        """Whether the tree gets the latest orders in on time, and a few more with them."""
+    def untangle(self, sequence: Integers, last: int, late: Integers, failures: int) -> Generator[None, None, bool]:
+        """Whether the tree gets the late orders and the latest in on time, and a few more with them."""
         passes, ahead = self.passes, sequence[last : last + parameters.KNOT_AHEAD]
         size = parameters.KNOT * (1 + parameters.KNOT_GROWTH * passes.rng.random())
         if (yield from self.add(ahead)):
-            knot = self.knot(sequence[max(last - int(size), min(self.fixed, last - 1)) : last + len(ahead)])
+            latest = sequence[max(last - int(size), min(self.fixed, last - 1)) : last + len(ahead)]
+            knot = self.knot(np.union1d(latest, late))
             found = yield from passes.repairer.any_schedule(knot, parameters.KNOT_STEPS * (2 + failures))
             if found is not None:
                 passes.book.go_on_from(found)
@@ -117,17 +118,18 @@ class _Pressing:
         return False
 
     def knot(self, members: Integers) -> Part:
-        """Steps that lie far back stay where they are."""
+        """Steps that lie far back stay where they are, unless their order is late."""
         orders, shop, table = self.passes.orders, self.passes.goal.shop, self.passes.book.bookings()
         given, (start, end) = shop.activities, times_in(shop, table, -MAX_TIME)
         ends = np.sort(-orders.least(-end)[members])
         floor = max(int(ends[len(ends) // 8]) - orders.depth, -MAX_TIME)
-        times = self.passes.book.survey(members)[TIME]
+        times, strain = self.passes.book.survey(members)[[TIME, STRAIN]]
         leeway = int(min(np.ptp(times) + parameters.LEEWAY * orders.span, MAX_TIME))
         deadline = np.minimum(given.deadline, end + leeway)
         release = np.maximum(given.release, np.minimum(start, np.maximum(start - leeway, floor)))
         wanted = shop.with_columns(release=release, deadline=deadline, presence=np.full(len(shop), PRESENT))
-        return Part(wanted, table, orders.steps_of(members) & (end > floor))
+        is_free = orders.steps_of(members) & (end > floor) | orders.steps_of(members[strain > 0]) & (end > -MAX_TIME)
+        return Part(wanted, table, is_free)
 
     def window(self) -> Window:
         zeal = Zeal(math.inf, parameters.PRESSING_ROUNDS, lenient=self.is_lenient, keeps_aim=self.is_lenient)
