@@ -46,6 +46,7 @@ cdef extern from "batchprop.h" nogil:
         BATCHPROP_LATEST_START_MOVED
         BATCHPROP_EARLIEST_END_MOVED
         BATCHPROP_MACHINES_MOVED
+        BATCHPROP_BECAME_PRESENT
 
         BATCHPROP_AVOID
         BATCHPROP_AVOID_WITH_SETUP
@@ -127,6 +128,7 @@ cdef extern from "batchprop.h" nogil:
         const batchprop_mode* modes
         int64_t link_count
         const batchprop_link* links
+        const int64_t* all_or_none
 
     ctypedef struct batchprop_message:
         char text[256]

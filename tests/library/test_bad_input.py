@@ -122,6 +122,9 @@ def test_a_bad_machine(api, machine, activities, message):
         ({"modes": [1, 1, -5, 0, 0, 3, 0, 1, 2]}, "the duration of modes[0] is -5"),
         ({"modes": [1, 1, 5, 0, 1, 3, 0, 1, 2]}, "repeats an activity and a machine"),
         ({"links": [0, 2, 0, 0]}, "links[0]: after is 2"),
+        ({"links": [0, 2, 0, 0], "all_or_none": [1]}, "links[0]: after is 2"),
+        ({"links": [0, 1, -(2**60) - 1, 0]}, "links[0]: min_wait is -1152921504606846977"),
+        ({"all_or_none": [2]}, "all_or_none[0] is 2"),
         ({"link_count": 5 * 10**6 + 1}, "the limit is 5000000"),
     ],
 )

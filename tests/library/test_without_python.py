@@ -139,7 +139,7 @@ def test_the_listed_changes_are_those_that_happen(interpreter):
             zip(before["state"], after["state"], strict=True) if line[0] == "propagate" else ()
         ):
             bits = sum(bit * (a != b) for bit, a, b in zip((1, 8, 16, 2), old[1], new[1], strict=True))
-            assert moved.get(i, 0) & 31 == bits + 4 * (old[0] != new[0])
+            assert moved.get(i, 0) & ~32 == bits + (old[0] != new[0]) * (64 if new[0] == 1 else 4)
             assert old[2] == new[2] or moved[i] & (4 + 32)
         listed += len(moved)
     assert listed > 1000

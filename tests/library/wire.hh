@@ -42,9 +42,12 @@ struct Wire {
     batchprop_shop shop() {
         for (int64_t left = number(); left; left--) machines.push_back(machine());
         of_shop = activities();
-        batchprop_shop it{sizeof it, int64_t(machines.size()), machines.data(), &of_shop, 0, nullptr, 0, nullptr};
+        batchprop_shop it{};
+        it.struct_size = sizeof it, it.machine_count = int64_t(machines.size()), it.machines = machines.data();
+        it.activities = &of_shop;
         it.modes = reinterpret_cast<const batchprop_mode *>(array()), it.mode_count = last_length() / 3;
         it.links = reinterpret_cast<const batchprop_link *>(array()), it.link_count = last_length() / 4;
+        it.all_or_none = array();
         return it;
     }
 };

@@ -54,7 +54,12 @@ def of_shop(case):
     words += activities(len(case), None, *given, None, None, column("deadline"), column("optional"))
     modes = [(i, machines.index(m), time) for i, it in enumerate(column("duration")) for m, time in it.items()]
     links = [(names.index(it.before), names.index(it.after), it.min_wait, it.max_wait) for it in case.links]
-    return [*words, *array(flat(modes[::-1])), *array(flat(links), NEVER)]
+    return [
+        *words,
+        *array(flat(modes[::-1])),
+        *array(flat(links), NEVER),
+        *array([int(it.all_or_none) for it in case.links]),
+    ]
 
 
 def text_of(lines):

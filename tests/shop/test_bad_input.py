@@ -29,8 +29,9 @@ CUT, BAKE = Activity("cut", {"saw": 5}), Activity("bake", {"oven": 30}, size=4)
         ({"activities": [CUT, replace(BAKE, duration={"oven": 2**60})]}, "could overflow"),
         ({"links": [Link("cut", "bak")]}, "there is no activity 'bak'.*'bake'"),
         ({"links": [Link("cut", "cut")]}, "to itself"),
-        ({"links": [Link("cut", "bake", -1)]}, "from 'cut' to 'bake': min_wait is -1"),
-        ({"links": [Link("cut", "bake", 0, -1)]}, "max_wait is -1"),
+        ({"links": [Link("cut", "bake", -(2**60) - 1)]}, "from 'cut' to 'bake': min_wait is -1152921504606846977"),
+        ({"links": [Link("cut", "bake", all_or_none="yes")]}, "from 'cut' to 'bake': all_or_none is 'yes', not True"),
+        ({"links": [Link("cut", "bake", 0, -(2**60) - 1)]}, "max_wait is -1152921504606846977"),
         ({"objective": "speed"}, "unknown term 'speed'"),
     ],
 )

@@ -36,7 +36,7 @@ def magnified_shop(rng, factor):
     ]
     for _ in range(2):
         first, second = sorted(it.name for it in rng.sample(case.activities, 2))
-        least = magnify(rng.choice([0, 0, 1, 4]), 0.3)
+        least = magnify(rng.choice([0, 0, 1, 4]), 0.3) * rng.choice([1, 1, -1])
         case.links.append(Link(first, second, least, least + magnify(rng.choice([0, 0, 1, 3]), 0.3)))
     return case
 

@@ -140,10 +140,19 @@ class Plan:
         return self.timed(LAST, -1)
 
 
+def bundled(case):
+    number = {activity.name: i for i, activity in enumerate(case.activities)}
+    return [(number[link.before], number[link.after]) for link in case.links if link.all_or_none]
+
+
 def plans(case, only=None, *, undecided_run=True):
-    limits = [Limits(case, i) for i in range(len(case))]
-    choices = [[None] if None in it.choices and not undecided_run else it.choices for it in limits]
-    for machines in product(*choices):
+    limits, pairs = [Limits(case, i) for i in range(len(case))], bundled(case)
+    needed = {i for i, it in enumerate(limits) if undecided_run or None not in it.choices}
+    for _ in pairs:
+        needed |= {i for pair in pairs if needed.intersection(pair) for i in pair}
+    for machines in product(*(it.choices if i in needed else [None] for i, it in enumerate(limits))):
+        if any((machines[i] is None) != (machines[j] is None) for i, j in pairs):
+            continue
         if only is None or list(machines) == list(only):
             on = ([i for i, name in enumerate(machines) if name == machine.name] for machine in case.machines)
             for chosen in product(*(sequences(case, *pair) for pair in zip(case.machines, on, strict=True))):

@@ -7,6 +7,7 @@ from batchprop._model.objective import TERMS
 from tests.support.machines import BREAK_RULES
 
 FEATURES = ("batches", "setups", "breaks", "choices", "optional", "max_wait", "deadlines", "zeros", "max_duration")
+FEATURES += ("overlaps", "bundles")
 FAMILIES = ("a", "b", "c", None)
 
 
@@ -39,9 +40,9 @@ def draw_shop(rng, count, features=None, *, machines=None):
     links = []
     for _ in range(rng.randint(0, count) if count > 1 else 0):
         before, after = sorted(rng.sample(activities, 2), key=activities.index, reverse=rng.random() < 0.04)
-        least = rng.choice([0, 0, 1, 4])
+        least = rng.choice([0, 0, 1, 4, *[-1, -3, -9] * ("overlaps" in features)])
         most = least + rng.choice([0, 1, 3, 9]) if "max_wait" in features and rng.random() < 0.5 else None
-        links.append(Link(before.name, after.name, least, most))
+        links.append(Link(before.name, after.name, least, most, "bundles" in features and rng.random() < 0.6))
     rng.shuffle(activities)
     return ShopCase(shop, activities, links)
 

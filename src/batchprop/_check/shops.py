@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from batchprop._check.violations import checked_times, verdict
 from batchprop._model import inputs
@@ -32,6 +33,7 @@ def shop_verdict(
     chosen &= shop.activities.presence[shop.modes.activity] != ABSENT
     found, runs = list(_choices(shop, starts, machine, chosen)), np.zeros(len(shop), bool)
     runs[shop.modes.activity[chosen]] = True
+    found.extend(_half_done(shop, runs))
     links = shop.links[runs[shop.links[:, :2]].all(axis=1)].tolist()
     shop, ends = _with_ends_of_instants(shop, starts, links, chosen), starts.tolist()
     for number, name in enumerate(shop.machine_names):
@@ -71,6 +73,12 @@ def _choices(shop: ShopProblem, starts: Integers, machine: Integers, chosen: Int
             yield f"{activity} cannot run on {shop.machine_names[machine[i]]}"
 
 
+def _half_done(shop: ShopProblem, runs: NDArray[np.bool_]) -> Iterator[str]:
+    for pair in shop.bundled[runs[shop.bundled].sum(axis=1) == 1].tolist():
+        missing, running = (shop.labels.name(i) for i in sorted(pair, key=lambda i: bool(runs[i])))
+        yield f"activity {running} runs without activity {missing}, but their link is all or none"
+
+
 def _with_ends_of_instants(
     shop: ShopProblem, starts: Integers, links: list[list[int]], chosen: Integers
 ) -> ShopProblem:
@@ -91,4 +99,4 @@ def _links(labels: Labels, links: list[list[int]], starts: list[int], ends: list
             start = f"activity {labels.name(after)} starts at {labels.time(starts[after])}"
             end = f"activity {labels.name(before)} ends at {labels.time(ends[before])}"
             limit = f"at least {labels.length(least)}" if wait < least else f"at most {labels.length(most)}"
-            yield f"{start}, before {end}" if wait < 0 else f"{start}, but {end} and the wait must be {limit}"
+            yield f"{start}, before {end}" if wait < 0 <= least else f"{start}, but {end} and the wait must be {limit}"

@@ -104,6 +104,8 @@ cdef class _Loader(Stoppable):
             mode_machine=self.numbers(modes.machine, modes.duration.shape),
             links=<LinkSpec*>self.numbers(links, (len(links), 4)),
             link_count=len(links),
+            bundled=self.numbers(problem.bundled, (len(problem.bundled), 2)),
+            bundled_count=len(problem.bundled),
             relations=<RelationSpec*>self.numbers(relations, (len(relations), 3)),
             relation_count=len(relations),
         )

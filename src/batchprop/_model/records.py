@@ -75,7 +75,10 @@ class Activity:
 
 @dataclass(frozen=True)
 class Link:
-    """If both run, `after` starts from `min_wait` to `max_wait` after the end of `before`."""
+    """If both run, `after` starts from `min_wait` to `max_wait` after the end of `before`.
+
+    A negative wait lets the two overlap. With `all_or_none`, both run or neither does.
+    """
 
     __module__ = "batchprop"
 
@@ -83,6 +86,7 @@ class Link:
     after: str
     min_wait: int = 0
     max_wait: int | None = None
+    all_or_none: bool = False
 
 
 def without_pandas(machine: Machine) -> Machine:

@@ -36,6 +36,7 @@ class ShopProblem:
     links: Integers  # a row for each: before, after, the least wait, and the greatest or NEVER
     labels: Labels
     relations: Integers = field(default_factory=lambda: np.empty((0, 3), np.int64))  # as in a `Problem`
+    bundled: Integers = field(default_factory=lambda: np.empty((0, 2), np.int64))  # pairs that run both or neither
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
@@ -86,8 +87,8 @@ class ShopProblem:
         return Problem(machine, given, relations=among(self.relations, activities, len(self)))
 
     def ties(self) -> int:
-        """How many greatest waits and relations it has."""
-        return len(self.relations) + int((self.links[:, 3] != NEVER).sum())
+        """How many greatest waits, relations and bundled pairs it has."""
+        return len(self.relations) + len(self.bundled) + int((self.links[:, 3] != NEVER).sum())
 
     def work(self) -> int:
         """More than all the time in which anything runs, is set up, or must wait."""
@@ -95,7 +96,8 @@ class ShopProblem:
         setups = np.array([machine.longest_setup for machine in self.machines], np.int64)
         np.maximum.at(longest, self.modes.activity, self.modes.duration + setups[self.modes.machine])
         initial = [int(m.initial_setup.max(initial=0)) for m in self.machines if m.initial_setup is not None]
-        return total(longest) + total(self.links[:, 2]) + max(initial, default=0)
+        waits = self.links[:, 2].clip(0) - self.links[:, 3].clip(None, 0)
+        return total(longest) + total(waits) + max(initial, default=0)
 
     def last_event(self) -> int:
         """After this, only the work itself holds anything up."""
@@ -121,5 +123,6 @@ class ShopProblem:
             modes=replace(modes, activity=(kept.cumsum() - 1)[modes.activity]),
             links=among(self.links, activities, len(self)),
             relations=among(self.relations, activities, len(self)),
+            bundled=among(self.bundled, activities, len(self)),
             labels=Labels(),
         )

@@ -58,7 +58,9 @@ def shop_from(
     shared: dict[bytes, SetupTimes] = {}
     shortest = np.full(len(names), NEVER)
     np.minimum.at(shortest, modes.activity, modes.duration)
-    optional = np.array([it.optional is not False and _flag(it) for it in activities], bool)
+    optional = np.array([it.optional is not False and _is_optional(it) for it in activities], bool)
+    waits = _links(links, names)
+    is_bundled = np.array([it.all_or_none is not False and _is_all_or_none(it) for it in links], bool)
     return ShopProblem(
         tuple(_machine(m, [family_names[f] for f in used], shared) for m, used in zip(machines, families, strict=True)),
         machine_names,
@@ -78,8 +80,9 @@ def shop_from(
             presence=np.where(optional, UNDECIDED, PRESENT),
         ),
         modes,
-        _links(links, names),
+        waits,
         Labels(names, family_names, context=context, **checked_scales(scales)),
+        bundled=np.ascontiguousarray(waits[is_bundled, :2]),
     )
 
 
@@ -104,10 +107,22 @@ def _column(activities: Sequence[records.Activity], key: str, **limits: Any) -> 
     return _numbers(values, lambda i: f"the {key} of activity {show(activities[i].name)}", **allowed(key) | limits)
 
 
-def _flag(activity: records.Activity) -> bool:
-    if not isinstance(activity.optional, int | np.bool_ | np.integer) or activity.optional not in (0, 1):
-        raise InputError(f"activity {show(activity.name)}: optional is {show(activity.optional)}, not True or False")
-    return bool(activity.optional)
+def _flag(value: Any, place: str) -> bool:
+    if not isinstance(value, int | np.bool_ | np.integer) or value not in (0, 1):
+        raise InputError(f"{place} is {show(value)}, not True or False")
+    return bool(value)
+
+
+def _is_optional(activity: records.Activity) -> bool:
+    return _flag(activity.optional, f"activity {show(activity.name)}: optional")
+
+
+def _is_all_or_none(link: records.Link) -> bool:
+    return _flag(link.all_or_none, f"{_in_words(link)}: all_or_none")
+
+
+def _in_words(link: records.Link) -> str:
+    return f"the link from {show(link.before)} to {show(link.after)}"
 
 
 def _families(activities: Sequence[records.Activity]) -> tuple[tuple[str, ...], Integers]:
@@ -213,7 +228,7 @@ def _matrix(table: Any, name: str, column: dict[str, int]) -> Integers | None:
 
 def _links(links: Sequence[records.Link], names: tuple[str, ...]) -> Integers:
     def place(i: int) -> str:
-        return f"the link from {show(links[i].before)} to {show(links[i].after)}"
+        return _in_words(links[i])
 
     number, table = {name: i for i, name in enumerate(names)}, np.empty((len(links), 4), np.int64)
     for side, key in enumerate(("before", "after")):

@@ -22,13 +22,14 @@ def explain_shop(shop: ShopProblem, conflict: list[int]) -> Iterator[str]:
     elif len(np.unique(part.modes.activity)) < len(part):
         yield "All of its machines are ruled out."
     elif len(part.links):
-        yield _along_the_links(part, labels) or "No order of them keeps to their windows, the machines and these links:"
-        for before, after, least, most in part.links.tolist():
-            limits = [f"at least {labels.length(least)}"] * (least > 0) + [f"at most {labels.length(most)}"] * (
-                most < NEVER
-            )
-            wait = f", with a wait of {listing(limits)}" if limits else ""
-            yield f"  {labels.name(before)} before {labels.name(after)}{wait}"
+        absent = [labels.name(i) for i in np.flatnonzero(part.activities.presence == ABSENT).tolist()]
+        yield (
+            f"These links make all of them run, also what is marked absent ({listing(absent)}):"
+            if absent
+            else _along_the_links(part, labels)
+            or "No order of them keeps to their windows, the machines and these links:"
+        )
+        yield from _links_in_words(part, labels)
     elif len(machines) == 1 or len(part) == 1:
         for m in machines:
             yield f"On {shop.machine_names[m]}:"
@@ -38,15 +39,25 @@ def explain_shop(shop: ShopProblem, conflict: list[int]) -> Iterator[str]:
         yield f"No way to share them among {listing([shop.machine_names[m] for m in machines])} keeps to their windows."
 
 
+def _links_in_words(part: ShopProblem, labels: Labels) -> Iterator[str]:
+    bundled = set(map(tuple, part.bundled.tolist()))
+    for before, after, least, most in part.links.tolist():
+        limits = [f"at least {labels.length(least)}"] if least else []
+        limits += [f"at most {labels.length(most)}"] if most < NEVER else []
+        wait = f", with a wait of {listing(limits)}" if limits else ""
+        bundle = ", all or none" if (before, after) in bundled else ""
+        yield f"  {labels.name(before)} before {labels.name(after)}{wait}{bundle}"
+
+
 def _along_the_links(part: ShopProblem, labels: Labels) -> str | None:
     """Where the links and the durations are enough."""
     earlier: dict[int, dict[int, int]] = {i: {} for i in range(len(part))}
     for before, after, least, _ in part.links.tolist():
-        earlier[after][before] = max(least, earlier[after].get(before, 0))
+        earlier[after][before] = max(least, earlier[after].get(before, least))
     try:
         order = list(TopologicalSorter(earlier).static_order())
     except CycleError:
-        return "These links lead in a circle:"
+        return "These links lead in a circle:" if (part.links[:, 2] >= 0).all() else None
     given, end = part.activities, dict[int, int]()
     for i in order:
         start = max([int(given.release[i]), *(end[j] + wait for j, wait in earlier[i].items())])

@@ -15,6 +15,7 @@ from batchprop._model.problem import Activities, Problem
 from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import ABSENT, PRESENT
 from batchprop._network import snapshot as shops
+from batchprop._search.bundles import any_in_bundle
 
 
 class ConflictSearch:
@@ -42,7 +43,8 @@ class ConflictSearch:
     def shrunk(self, problem: Problem | ShopProblem, now: Activities) -> list[int]:
         for i in np.flatnonzero(problem.activities.presence == PRESENT | ABSENT)[:1]:
             return [int(i)]
-        present = np.flatnonzero(now.presence == PRESENT)
+        is_needed = now.presence == PRESENT
+        present = np.flatnonzero(any_in_bundle(problem, is_needed) if isinstance(problem, ShopProblem) else is_needed)
         self.smallest = present.tolist()
         in_time_order: list[int] = present[np.argsort(problem.activities.release[present], kind="stable")].tolist()
         # Narrowed windows owe something to activities outside the conflict, so the given ones come first. They fall

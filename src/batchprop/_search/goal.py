@@ -17,6 +17,7 @@ from batchprop._model.objective import GREATEST, WITH_DUE_DATES, Objective, chec
 from batchprop._model.problem import Problem
 from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import NEVER, PRESENT, UNDECIDED, InputError
+from batchprop._search.bundles import any_in_bundle, with_bundles_decided
 
 MAX_COST = 2**61
 
@@ -25,6 +26,7 @@ class Goal:
     def __init__(self, problem: Problem | ShopProblem, objective: Objective) -> None:
         self.terms = checked_weights(objective)
         self.is_shop = isinstance(problem, ShopProblem)
+        problem = with_bundles_decided(problem) if isinstance(problem, ShopProblem) else problem
         wanted = (problem.activities.presence == PRESENT) | (
             (problem.activities.presence == UNDECIDED) & ("left_out" in self.terms)
         )
@@ -33,7 +35,7 @@ class Goal:
         self.whole = whole = problem if isinstance(problem, ShopProblem) else ShopProblem.of(problem)
         given, modes = whole.activities, whole.modes
         usable = modes.allowed & (modes.duration <= given.max_duration[modes.activity])
-        wanted &= np.bincount(modes.activity[usable], minlength=len(whole)) > 0
+        wanted &= ~any_in_bundle(whole, np.bincount(modes.activity[usable], minlength=len(whole)) == 0)
         self.contradictory = bool(((given.presence & PRESENT > 0) & ~wanted).any())
         self.running = np.flatnonzero(wanted)
         self.shop = replace(whole, modes=replace(modes, allowed=usable)).only(self.running)

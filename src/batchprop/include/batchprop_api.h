@@ -85,6 +85,7 @@ enum { BATCHPROP_LATEST_START_MOVED = 8, BATCHPROP_EARLIEST_END_MOVED = 16 };
 
 /* From version 3 on. */
 enum { BATCHPROP_MACHINES_MOVED = 32 }; /* in a bound change of a shop: the activity has fewer machines left */
+enum { BATCHPROP_BECAME_PRESENT = 64 }; /* in either change of a shop, by a link that is all or none */
 enum { BATCHPROP_AVOID = 0, BATCHPROP_AVOID_WITH_SETUP = 1, BATCHPROP_PAUSE = 2 }; /* what a break does to the work */
 
 /* A struct that begins with struct_size may grow. Set that to its sizeof, and leave at zero what you do not need. */
@@ -121,7 +122,8 @@ typedef struct batchprop_mode {
     int64_t duration;
 } batchprop_mode;
 
-/* If both run, the time from the end of the one to the start of the other lies between the two waits. */
+/* If both run, the time from the end of the one to the start of the other lies between the two waits.
+ * With a negative one they may overlap. */
 typedef struct batchprop_link {
     int64_t before;
     int64_t after;
@@ -139,6 +141,7 @@ typedef struct batchprop_shop {
     const batchprop_mode *modes;       /* in any order */
     int64_t link_count;
     const batchprop_link *links;
+    const int64_t *all_or_none;        /* by link: 1 if both run or neither; or NULL */
 } batchprop_shop;
 
 /* Yours. A call fills it in with a line that names the cause of its error, or with "". */

@@ -7,9 +7,10 @@ from batchprop._core.handle.handle cimport CallerOfTable, Handle
 from batchprop._core.handle.reading cimport activity_count, presence_of, visible_bounds
 from batchprop._core.machine.bounds cimport Bounds, outward
 from batchprop._core.network.state cimport NetworkState, SavedActivity, bounds_at
-from batchprop._core.store.store cimport SavedRecord, saved_bounds
+from batchprop._core.store.store cimport PRESENT, SavedRecord, saved_bounds
 from batchprop.capi cimport (
     BATCHPROP_BECAME_ABSENT,
+    BATCHPROP_BECAME_PRESENT,
     BATCHPROP_DEADLINE_MOVED,
     BATCHPROP_EARLIEST_END_MOVED,
     BATCHPROP_LATEST_START_MOVED,
@@ -71,7 +72,7 @@ cdef inline void list_change(
     cdef int moved = (
         BATCHPROP_RELEASE_MOVED * (now.release != before.release)
         + BATCHPROP_DEADLINE_MOVED * (now.deadline != before.deadline)
-        + BATCHPROP_BECAME_ABSENT * (presence != saved_presence)
+        + (BATCHPROP_BECAME_PRESENT if presence == PRESENT else BATCHPROP_BECAME_ABSENT) * (presence != saved_presence)
     )
     handle.caller.changes[handle.caller.change_count] = batchprop_change(i, now.release, now.deadline, presence, moved)
     handle.caller.change_count += moved != 0

@@ -157,7 +157,23 @@ cdef inline bint read_shop(Reader* reader, ShopSpec* spec, const batchprop_shop*
         and check_machines(&reader.refusal, spec)
         and check_columns(&reader.refusal, &spec.activities, 0)
         and read_modes(reader, spec, &own)
+        and read_bundled(reader, spec, own.all_or_none)
     )
+
+
+cdef inline bint read_bundled(Reader* reader, ShopSpec* spec, const int64_t* all_or_none) noexcept nogil:
+    """The activities are checked with the links."""
+    cdef long long i, count = 0 if all_or_none == NULL else spec.link_count
+    cdef int64_t* pairs = <int64_t*>take_raw(&reader.pool, 2 * count, sizeof(int64_t))
+    cdef Range flags = range_of("all_or_none")
+    spec.bundled, spec.bundled_count = pairs, 0
+    for i in range(0 if reader.pool.exhausted else count):
+        if not check_entry(&reader.refusal, "all_or_none[%lld]", i, all_or_none[i], flags):
+            return False
+        if all_or_none[i]:
+            pairs[0], pairs[1] = spec.links[i].before, spec.links[i].after
+            pairs, spec.bundled_count = pairs + 2, spec.bundled_count + 1
+    return not reader.pool.exhausted
 
 
 cdef inline bint read_machines(Reader* reader, ShopSpec* spec, const batchprop_shop* given) noexcept nogil:

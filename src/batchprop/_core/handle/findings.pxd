@@ -40,7 +40,7 @@ cdef inline bint write_findings(Handle* handle) noexcept nogil:
     if network == NULL:
         most += 4 * (handle.engine.changes_to - handle.engine.changes_from)
     else:
-        most += 5 * (network.changes_to - network.changes_from) + network.modes_to - network.modes_from
+        most += 6 * (network.changes_to - network.changes_from) + network.modes_to - network.modes_from
     if not make_room(journal, most):
         return False
     journal.unlisted, journal.found_from = False, journal.count
@@ -124,6 +124,9 @@ cdef inline void list_network_findings(Handle* handle) noexcept nogil:
             &handle.journal, saved.number, bounds_at(&saved.activity), bounds_at(now), saved.activity.presence,
             now.presence,
         )
+        if now.presence == PRESENT and saved.activity.presence != PRESENT:
+            put_entry(&handle.journal, fact_of(IS_PRESENT, saved.number, 0), FOUND_IN_CALL)
+            now.marked = True
         if now.marked and now.presence == PRESENT and now.choices == 1:
             list_last_machine(&handle.journal, network, saved.number)
         now.marked = False

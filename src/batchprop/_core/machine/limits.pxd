@@ -43,13 +43,17 @@ cdef extern from * nogil:
 cdef inline Range range_of(const char* field) noexcept nogil:
     if is_called(field, "capacity") or is_called(field, "size"):
         return Range(1, MAX_TIME, False)
-    if is_called(field, "duration") or is_called(field, "setup") or is_called(field, "min_wait"):
+    if is_called(field, "duration") or is_called(field, "setup"):
         return Range(0, MAX_WORK, False)
+    if is_called(field, "min_wait"):
+        return Range(-MAX_WORK, MAX_WORK, False)
+    if is_called(field, "max_wait"):
+        return Range(-MAX_WORK, MAX_TIME, True)
     if is_called(field, "initial_setup"):
         return Range(0, MAX_TIME, False)
-    if is_called(field, "max_duration") or is_called(field, "max_wait"):
+    if is_called(field, "max_duration"):
         return Range(0, MAX_TIME, True)
-    if is_called(field, "optional"):
+    if is_called(field, "optional") or is_called(field, "all_or_none"):
         return Range(0, 1, False)
     return Range(-MAX_TIME, MAX_TIME, is_called(field, "deadline") or is_called(field, "latest_start"))
 

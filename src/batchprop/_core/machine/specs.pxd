@@ -54,6 +54,8 @@ cdef struct ShopSpec:
     const int64_t* mode_machine
     const LinkSpec* links
     int64_t link_count
+    const int64_t* bundled  # the two activities of each link that is all or none
+    int64_t bundled_count
     const RelationSpec* relations
     int64_t relation_count
 

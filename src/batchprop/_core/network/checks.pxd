@@ -152,7 +152,7 @@ cdef inline Sum work_of_shop(const ShopSpec* spec, const Time* setups) noexcept 
             add_up(&work, longest, 1)
             longest = 0
     for i in range(spec.link_count):
-        add_up(&work, spec.links[i].min_wait, 1)
+        add_up(&work, max(spec.links[i].min_wait, 0) + max(-spec.links[i].max_wait, 0), 1)
     for i in range(spec.machine_count):
         initial = max(initial, greatest(spec.machines[i].initial_setup, spec.machines[i].families))
     add_up(&work, initial, 1)

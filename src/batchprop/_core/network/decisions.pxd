@@ -79,7 +79,9 @@ cdef inline void restore_activity(NetworkState* network, const StoredActivity* s
     activity.bound[RELEASE], activity.bound[LATEST_START] = now.release, -now.latest_start
     activity.bound[EARLIEST_END], activity.bound[DEADLINE] = now.earliest_end, -now.deadline
     activity.given_presence |= stored.given_presence & (PRESENT | ABSENT)
-    activity.presence = PRESENT if activity.given_presence & PRESENT else stored.presence & ABSENT
+    activity.presence = PRESENT if activity.given_presence & PRESENT else stored.presence & (PRESENT | ABSENT)
+    if activity.presence == PRESENT | ABSENT:  # only in a damaged one
+        activity.presence = ABSENT
 
 
 cdef inline void restore_mode(NetworkState* network, Py_ssize_t mode, int status) noexcept nogil:

@@ -12,6 +12,7 @@ from batchprop._core.engine.lifetime cimport new_engine
 from batchprop._core.machine.setup_paths cimport MAX_DETOUR_FAMILIES, MAX_PATH_FAMILIES
 from batchprop._core.machine.shelf cimport Shelf
 from batchprop._core.machine.specs cimport Columns, LinkSpec, RelationSpec, ResourceSpec, ShopSpec, given_bounds
+from batchprop._core.network.bundles cimport describe_bundles
 from batchprop._core.network.checks cimport longest_setups, work_of_shop
 from batchprop._core.network.decisions cimport edit_decided, put_activity_bounds
 from batchprop._core.network.lifetime cimport allocate_network, destroy_network
@@ -73,7 +74,7 @@ cdef inline Outcome fill_network(NetworkState* network, const ShopSpec* spec, Sh
     if spare.exhausted or routing.pool.exhausted:
         return NO_MEMORY
     describe_modes(network, spec)
-    if not sort_out_relations(network, spec, &related, spare):
+    if not (sort_out_relations(network, spec, &related, spare) and describe_bundles(network, spec, spare)):
         return NO_MEMORY
     shelf.most_tabled = min(shelf.most_tabled, most_tabled(spec, order))
     for machine in range(network.machine_count):

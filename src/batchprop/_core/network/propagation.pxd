@@ -5,6 +5,7 @@ The links are cheap, so they run to their own fixpoint before each machine.
 
 from batchprop._core.basics.outcome cimport FAILED, INTERRUPTED, NO_MEMORY, TIGHTENED, UNCHANGED, Outcome
 from batchprop._core.basics.queue cimport dequeue, empty_queue, enqueue
+from batchprop._core.network.bundles cimport pass_on_presence
 from batchprop._core.network.chases cimport is_hopeless_chase, lend_orders, looks_like_chase
 from batchprop._core.network.links cimport follow_links, is_spent, refute_activity
 from batchprop._core.network.machines cimport review, run_machine, tell_machines
@@ -53,16 +54,21 @@ cdef inline Outcome settle_network(NetworkState* network, int filters) noexcept 
 
 
 cdef inline Outcome take_turns(NetworkState* network, int filters) noexcept nogil:
-    cdef Py_ssize_t machine, runs = 0
+    cdef Py_ssize_t activity, machine, runs = 0
     cdef Outcome outcome
     while True:
         if not follow_links(network):
             return INTERRUPTED
         while network.changed.count and not network.level.failed:
-            tell_machines(network, dequeue(&network.changed))
+            activity = dequeue(&network.changed)
+            tell_machines(network, activity)
+            if network.routing.next_in_bundle != NULL:
+                pass_on_presence(network, activity)
         if network.exhausted:
             network.exhausted = False
             return NO_MEMORY
+        if network.graph.risen.count and not network.level.failed:
+            continue
         if network.level.failed or network.awake.count == 0:
             return FAILED if network.level.failed else UNCHANGED
         if is_hopeless_chase(network, runs):

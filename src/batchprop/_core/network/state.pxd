@@ -7,7 +7,7 @@ negated. So all only rise, and a link is two edges of one graph.
 | Part | Owner |
 |---|---|
 | the bounds of the activities, the graph | `links` |
-| presences, the status of modes, the engines | `machines` |
+| presences, the status of modes, the engines | `machines`, `bundles` |
 | what is given | `decisions`, `relations` |
 | level, trail | `trail` |
 """
@@ -115,6 +115,7 @@ cdef struct Routing:
     int* modes_on  # the modes by machine, and there by their number
     int64_t* first_on  # by machine, in that array
     int64_t* rank  # by activity: mostly rising along the links
+    int* next_in_bundle  # by activity, or NULL if there are no bundles
     Time work  # more than all the time in which anything runs, is set up, or must wait
     Py_ssize_t shifts  # of all machines
     int64_t references

@@ -143,14 +143,32 @@ cdef inline bint rest_on_mode(Explainer* explainer, Py_ssize_t number, Fact fact
 
 
 cdef inline bint rest_on_network(Explainer* explainer, Fact fact, Py_ssize_t moment) noexcept nogil:
-    """By a link or by empty bounds, or else for each machine."""
+    """By its bundle, by a link or by empty bounds, or else for each machine."""
     cdef Py_ssize_t mode, i = fact.activity, mark = explainer.supports.count
+    if not is_bound(fact.kind) and rest_on(explainer, seek_in_bundle(explainer, fact, moment)):
+        return True
+    if fact.kind == IS_PRESENT:
+        return False
     if rest_on_link(explainer, fact, moment) if is_bound(fact.kind) else rest_on_emptiness(explainer, i, moment):
         return True
     for mode in range(first_mode_of(explainer, i), first_mode_of(explainer, i + 1)):
         if not rest_on_mode(explainer, mode, fact, moment):
             return give_up(explainer, mark)
     return True
+
+
+cdef inline Support seek_in_bundle(const Explainer* explainer, Fact presence, Py_ssize_t moment) noexcept nogil:
+    """The same of another member."""
+    cdef const int* ring = explainer.network.routing.next_in_bundle
+    cdef Py_ssize_t other = presence.activity if ring == NULL else ring[presence.activity]
+    cdef Support best = Support(NO_MOMENT, 0)
+    while other != presence.activity:
+        if presence.kind == IS_PRESENT:
+            best = cheaper(explainer, best, seek_present(explainer, other, moment))
+        else:
+            best = cheaper(explainer, best, seek_absent(explainer, other, moment))
+        other = ring[other]
+    return best
 
 
 cdef inline bint rest_on_link(Explainer* explainer, Fact bound, Py_ssize_t moment) noexcept nogil:

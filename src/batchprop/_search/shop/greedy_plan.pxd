@@ -85,7 +85,9 @@ cdef inline bint append_activity(Plan* plan, Dispatch* rule, Py_ssize_t activity
     joined = best_joined
     if joined == NONE:
         joined = open_batch(plan, plan.batches[shop.modes[best].machine].next[BEFORE])
-    if best_joined != NONE and best_end == plan.batches[joined].now.end and earliest_end <= best_end:
+    if best_joined != NONE and best_end == plan.batches[joined].now.end and earliest_end <= best_end and (
+        not waits_for_member(plan, activity, joined)
+    ):
         join_in_place(plan, joined, best)
     else:
         put_in(plan, joined, best)
@@ -97,6 +99,16 @@ cdef inline bint append_activity(Plan* plan, Dispatch* rule, Py_ssize_t activity
     keep_edit(plan)
     rule.newest[rule.first_of_family[best]] = joined
     return True
+
+
+cdef inline bint waits_for_member(const Plan* plan, Py_ssize_t activity, Py_ssize_t number) noexcept nogil:
+    """Steps that overlap can share a batch. Their greatest wait may then put it off."""
+    cdef const Linked* link = links_of(plan.shop, BEFORE, activity)
+    while link != links_of(plan.shop, BEFORE, activity + 1):
+        if plan.places[link.activity].batch == number:
+            return True
+        link += 1
+    return False
 
 
 cdef inline void join_in_place(Plan* plan, Py_ssize_t number, Py_ssize_t mode) noexcept nogil:

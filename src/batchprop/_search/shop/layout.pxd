@@ -65,6 +65,8 @@ cdef struct PricedShop:
     const Linked* links[2]
     const RelationSpec* relations
     Py_ssize_t relation_count
+    const int64_t* bundled  # pairs that run both or neither
+    Py_ssize_t bundled_count
     PricedMachine* machines
     Time horizon
     int64_t price_of_makespan

@@ -53,6 +53,8 @@ cdef class Layout:
             shop.links[side] = <Linked*>rows_in(tables.links[side], number, sizeof(Linked))
         shop.relation_count = len(tables.relations)
         shop.relations = <RelationSpec*>rows_in(tables.relations, shop.relation_count, sizeof(RelationSpec))
+        shop.bundled_count = len(tables.bundled)
+        shop.bundled = checked_numbers(tables.bundled, (shop.bundled_count, 2))
         shop.machines = <PricedMachine*>allocate(&self.pool, shop.machine_count, sizeof(PricedMachine))
         for number, (setups, prices) in enumerate(tables.machines):
             store, families = store_of(state, number), setups.shape[1]

@@ -50,6 +50,7 @@ class Orders:
             route=_padded(route),
             first_link=first_link,
             mate=_padded(_rings(count, mates)),
+            next_in_bundle=_padded(_rings(count, shop.bundled)),
         )
         self.span, self.mean_steps = 1 + float(shop.modes.duration.mean()), count / len(self)
         self.depth = int(min(parameters.KNOT_DEPTH * self.span * self.mean_steps, MAX_TIME))

@@ -32,6 +32,7 @@ def suits(goal: Goal) -> bool:
         and (np.concatenate([given.deadline, given.latest_start]) == NEVER).all()
         and (given.earliest_end == -MAX_TIME).all()
         and not shop.ties()
+        and (shop.links[:, 2] >= 0).all()
     )
 
 

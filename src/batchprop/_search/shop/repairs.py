@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from batchprop._model.inputs import Integers
 from batchprop._search import parameters
+from batchprop._search.bundles import any_in_bundle
 from batchprop._search.initial import Initial
 from batchprop._search.schedules import END, MODE, NO_ROWS, OPENS, START, table_by_time
 from batchprop._search.shop import order_sequences
@@ -25,7 +26,8 @@ def repair(passes: Passes, initial: Initial) -> Iterator[None]:
     - A window rolls on from each disturbance, until the orders fit their old places again.
     """
     orders, shop, book, placed = passes.orders, passes.goal.shop, passes.book, initial.is_placed
-    is_new, urgent = ~orders.least(placed | orders.is_optional), order_sequences.by_urgency(orders)
+    may_lack = orders.is_optional & ~any_in_bundle(shop, placed)
+    is_new, urgent = ~orders.least(placed | may_lack), order_sequences.by_urgency(orders)
     placed = placed & ~is_new[orders.order_of]
     start = initial.start[placed].clip(shop.activities.release.min(), shop.horizon())
     old = table_by_time(shop, initial.mode[placed], start, start)

@@ -28,7 +28,7 @@ class Tables:
         shop, weights = goal.shop, goal.weights
         given, modes, family = shop.activities, shop.modes, shop.mode_family
         self.links, first_links = zip(*(grouped_links(shop.links, len(shop), own) for own in (1, 0)), strict=True)
-        self.relations = np.ascontiguousarray(shop.relations)
+        self.relations, self.bundled = np.ascontiguousarray(shop.relations), np.ascontiguousarray(shop.bundled)
         self.activities = _activities(shop, weights, first_links)
 
         size = given.size[modes.activity]
@@ -86,7 +86,7 @@ def grouped_links(links: Integers, count: int, own: int) -> tuple[Integers, Inte
     """Grouped by the activity in this column, and where each group begins."""
     links = links[np.argsort(links[:, own], kind="stable")]
     rows = structs(
-        "link", len(links), activity=links[:, 1 - own], least=links[:, 2], most=links[:, 3].clip(0, NO_LIMIT)
+        "link", len(links), activity=links[:, 1 - own], least=links[:, 2], most=links[:, 3].clip(None, NO_LIMIT)
     )
     return rows, np.searchsorted(links[:, own], np.arange(count + 1))
 

@@ -3,6 +3,7 @@
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
+from batchprop._core.basics.unions cimport head_of
 from batchprop._model.arrays cimport checked_numbers, new_vector, numbers_in
 
 
@@ -15,18 +16,11 @@ def components(Py_ssize_t count, pairs):
     for i in range(count):
         parent[i] = i
     for i in range(len(pairs)):
-        one, other = first_joined(parent, ends[2 * i]), first_joined(parent, ends[2 * i + 1])
+        one, other = head_of(parent, ends[2 * i]), head_of(parent, ends[2 * i + 1])
         parent[max(one, other)] = min(one, other)
     for i in range(count):
         parent[i] = parent[parent[i]]
     return found
-
-
-cdef inline Py_ssize_t first_joined(int64_t* parent, Py_ssize_t i) noexcept nogil:
-    while parent[i] != i:
-        parent[i] = parent[parent[i]]
-        i = parent[i]
-    return i
 
 
 def in_order_of_arcs(first_arc, heads):

@@ -177,10 +177,14 @@ cdef inline int64_t objective_of(const Plan* plan) noexcept nogil:
 
 
 cdef inline bint keeps_relations(const Plan* plan) noexcept nogil:
-    """Once it is timed."""
+    """And its bundles, once it is timed."""
     cdef const Batch* batches = plan.batches
+    cdef const int64_t* bundled = plan.shop.bundled
     cdef Py_ssize_t i, first, second
-    plan.shop.pulse.steps += 2 * plan.shop.relation_count
+    plan.shop.pulse.steps += 2 * (plan.shop.relation_count + plan.shop.bundled_count)
+    for i in range(plan.shop.bundled_count):
+        if (plan.places[bundled[2 * i]].batch == NONE) != (plan.places[bundled[2 * i + 1]].batch == NONE):
+            return False
     for i in range(plan.shop.relation_count):
         first = plan.places[plan.shop.relations[i].first].batch
         second = plan.places[plan.shop.relations[i].second].batch

@@ -43,6 +43,7 @@ cdef struct OrderStep:
     int64_t route  # the same for those that are linked. Relations can tie several into one order.
     int64_t first_link  # to the steps before it. The next activity's tells where these end.
     int64_t mate  # the next in a ring of those that must share a batch
+    int64_t next_in_bundle  # and in one of those that run all or none
 
 cdef struct Order:
     int64_t first_listed  # The next order's tells where its steps end.
@@ -147,21 +148,36 @@ cdef inline Py_ssize_t book_step(OrderDraft* draft, Py_ssize_t place) noexcept n
             request.ready = max(request.ready, slot_of(table, leader).start + 1)
         return make_way(draft, leader, mode, request, request.size)
     if vacancy.end > table.shop.horizon:
-        return place + 1 if activity.optional else NONE
-    if activity.optional and not (draft.lenient or is_worth(activity, vacancy)):
-        return place + 1
+        return leave_step_out(draft, place) if activity.optional else NONE
+    if activity.optional and not (draft.lenient or is_worth(draft, step.activity, vacancy)):
+        return leave_step_out(draft, place)
     if vacancy.start > latest:
         return put_off_waiting(draft, place, vacancy.start)
     book(table, vacancy)
     return place + 1
 
 
-cdef inline bint is_worth(const PricedActivity* activity, Vacancy vacancy) noexcept nogil:
-    """For an optional one."""
-    return (
-        missed_by(activity.latest_start, activity.deadline, vacancy.start, vacancy.end) == 0
-        and price_at(activity, vacancy.end) <= activity.price_if_left_out
-    )
+cdef inline bint is_worth(const OrderDraft* draft, Py_ssize_t number, Vacancy vacancy) noexcept nogil:
+    """For an optional one. To leave it out would cost its whole bundle."""
+    cdef const PricedActivity* activity = &draft.table.shop.activities[number]
+    cdef int64_t gain = activity.price_if_left_out - price_at(activity, vacancy.end)
+    cdef Py_ssize_t other = draft.routes.steps[number].next_in_bundle
+    while gain < 0 and other != number:
+        gain += draft.table.shop.activities[other].price_if_left_out
+        other = draft.routes.steps[other].next_in_bundle
+        draft.table.shop.pulse.steps += 1
+    return gain >= 0 and missed_by(activity.latest_start, activity.deadline, vacancy.start, vacancy.end) == 0
+
+
+cdef inline Py_ssize_t leave_step_out(OrderDraft* draft, Py_ssize_t place) noexcept nogil:
+    """Its bundle stays out with it. Returns the place to go on from."""
+    cdef Py_ssize_t activity = draft.steps[place].activity, following = place + 1
+    cdef Py_ssize_t other = draft.routes.steps[activity].next_in_bundle
+    draft.steps[place].stays_out = other != activity
+    while other != activity:
+        draft.steps[draft.place[other]].stays_out, following = True, min(following, draft.place[other])
+        other = draft.routes.steps[other].next_in_bundle
+    return following
 
 
 cdef inline Request own_request(const PricedShop* shop, Py_ssize_t mode, Request times) noexcept nogil:

@@ -14,7 +14,7 @@ from batchprop._model.vocabulary import InputError
 from batchprop.formats._json.tree import Node
 from batchprop.formats._numbers import Number, Scale, Scales
 
-VERSIONS = ("1", "2")
+VERSIONS = ("1", "2", "3")
 
 
 def check_version(root: Node) -> None:
@@ -84,7 +84,7 @@ def read_limit(times: Scale, fields: dict[str, Node], key: str) -> Number | None
     """A time of an activity that need not be given."""
     if (limit := fields.get(key)) is None or (limit.numeral() == "Infinity" and key != "earliest_end"):
         return None
-    return times.read(limit.numeral(), limit, f"the {key}", signed=not key.startswith("max_"))
+    return times.read(limit.numeral(), limit, f"the {key}", signed=key != "max_duration")
 
 
 def read_objective(node: Node | None, labels: Labels) -> Objective | None:

@@ -148,8 +148,8 @@ def _link(times: Scale, entry: Node, activities: Collection[str]) -> dict[str, A
     if link["before"] == link["after"]:
         entry.fail(f"the link leads from {show(link['before'])} to itself")
     if "min_wait" in fields:
-        link["min_wait"] = _amount(times, fields["min_wait"], "the min_wait")
-    return link
+        link["min_wait"] = _amount(times, fields["min_wait"], "the min_wait", signed=True)
+    return link | {"all_or_none": "all_or_none" in fields and fields["all_or_none"].flag()}
 
 
 def _relations(top: dict[str, Node], activities: dict[str, dict[str, Any]]) -> Iterator[list[int]]:

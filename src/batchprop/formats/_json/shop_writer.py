@@ -19,7 +19,8 @@ from batchprop.shop import Shop
 def document_of(shop: Shop) -> dict[str, object]:
     problem = problem_of(shop)
     labels, objective = problem.labels.in_parts(), shop.objective
-    document: dict[str, object] = {"version": 2} | {key: value for key, value in labels.scales().items() if value}
+    document: dict[str, object] = {"version": _version_of(problem)}
+    document |= {key: value for key, value in labels.scales().items() if value}
     document |= clock_entry(problem.labels.context)
     if objective is not None:
         document["objective"] = objective if isinstance(objective, str) else objective_entry(objective, labels)
@@ -31,9 +32,16 @@ def document_of(shop: Shop) -> dict[str, object]:
         {"before": labels.name(before), "after": labels.name(after)}
         | ({"min_wait": number(least, labels.decimals)} if least else {})
         | ({"max_wait": number(most, labels.decimals)} if most != NEVER else {})
-        for before, after, least, most in problem.links.tolist()
+        | ({"all_or_none": True} if link.all_or_none else {})
+        for link, (before, after, least, most) in zip(shop.links, problem.links.tolist(), strict=True)
     ]
     return document
+
+
+def _version_of(problem: ShopProblem) -> int:
+    """The lowest that can state it."""
+    related = len(problem.relations) and len(problem.machines) > 1
+    return 3 if related or len(problem.bundled) or (problem.links[:, 2:] < 0).any() else 2
 
 
 def objective_entry(weights: Mapping[str, int], labels: Labels) -> dict[str, object]:

@@ -44,7 +44,9 @@ def read_links(jobs: Columns, links: Columns | None, names: list[str], times: Ti
 
 def _links(columns: Columns, before: Column, after: list[str], known: Names, times: Timeline) -> Iterator[Wait]:
     least, most = (
-        times.lengths(columns[role], f"the {role}", open_ended=True) if role in columns else [None] * len(after)
+        times.lengths(columns[role], f"the {role}", open_ended=True, signed=True)
+        if role in columns
+        else [None] * len(after)
         for role in ("min_wait", "max_wait")
     )
     for row, earlier in enumerate(before.map(lambda cell: known.several(cell, NONE))):

@@ -119,7 +119,7 @@ class Plan:
             setup = max((max(row.values(), default=0) for row in rows), default=0)
             work = [max(mapping.values()) + setup for mapping in self.jobs.duration]
             releases += [end or 0 for end in self.jobs.times.get("earliest_end", ())]
-        waits = sum(link.least for link in self.links)
+        waits = sum(max(link.least, 0) - min(link.most or 0, 0) for link in self.links)
         spans, last_start = calendars.laid_out(max(releases) + waits, work)
         self.times.divide([last_start or 0, *(time for own in spans.values() for span in own for time in span)])
         return spans, last_start

@@ -62,14 +62,14 @@ class Timeline(Ticks):
             if self.origin is None:
                 raise InputError(f"--start is {show(options.start)}, not a date or a clock time")
 
-    def lengths(self, column: Column, what: str, *, open_ended: bool = False) -> Times:
+    def lengths(self, column: Column, what: str, *, open_ended: bool = False, signed: bool = False) -> Times:
         """None for an empty cell."""
         numerals = Numerals(column.table)
 
         def read(cell: Cell) -> int | None:
             if cell == "" or (open_ended and text_of(cell).casefold() in NO_LIMIT):
                 return None
-            if (length := self._length(column, numerals, cell, what)) < 0:
+            if (length := self._length(column, numerals, cell, what)) < 0 and not signed:
                 raise BadCell(f"{what} is {text_of(cell)}, but cannot be negative")
             return length
 
