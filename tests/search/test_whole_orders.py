@@ -154,6 +154,12 @@ def test_a_part_keeps_the_waits_to_steps_that_lie_far_back():
     assert part.activities[part.shop.links[0, :2]].tolist() == [0, 4]
 
 
+def test_a_few_deadlines_keep_a_pass_from_falling_behind():
+    plant = plants.draw_plant(200, 4034)
+    assert (plant.shape.deadlines, plant.shape.objective) == (0.1, {"tardiness": 1})
+    assert pressed(plant.shop, 5000)[1].objective < plant.value_of(plant.plan)
+
+
 def test_pressing_on_lowers_the_lateness():
     plant = plants.draw_plant(100, 21, deadlines=0, optional=False, waits="close", objective={"lateness": 1})
     first, found = pressed(plant.shop, 3000)
@@ -203,7 +209,7 @@ def test_a_timetable_is_a_schedule_after_every_move_but_for_its_deadlines():
         list(passes.book_plainly(sequence := order_sequences.by_urgency(passes.orders)))
         window, seen = passes.window(Style(), 10**5, 0, Zeal()), set()
         window.look_at(sequence, 0)
-        for _ in range(8):
+        for _ in range(20):
             list(window.run(30_000, 5, 5))
             starts, _, machine = columns_of(run.goal, passes.book.bookings())
             assert shop.check(starts, [shop.machines[m].name for m in machine]) == []

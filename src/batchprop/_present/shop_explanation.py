@@ -22,13 +22,8 @@ def explain_shop(shop: ShopProblem, conflict: list[int]) -> Iterator[str]:
     elif len(np.unique(part.modes.activity)) < len(part):
         yield "All of its machines are ruled out."
     elif len(part.links):
-        absent = [labels.name(i) for i in np.flatnonzero(part.activities.presence == ABSENT).tolist()]
-        yield (
-            f"These links make all of them run, also what is marked absent ({listing(absent)}):"
-            if absent
-            else _along_the_links(part, labels)
-            or "No order of them keeps to their windows, the machines and these links:"
-        )
+        cause = _against_absences(part, labels) or _along_the_links(part, labels)
+        yield cause or "No order of them keeps to their windows, the machines and these links:"
         yield from _links_in_words(part, labels)
     elif len(machines) == 1 or len(part) == 1:
         for m in machines:
@@ -47,6 +42,11 @@ def _links_in_words(part: ShopProblem, labels: Labels) -> Iterator[str]:
         wait = f", with a wait of {listing(limits)}" if limits else ""
         bundle = ", all or none" if (before, after) in bundled else ""
         yield f"  {labels.name(before)} before {labels.name(after)}{wait}{bundle}"
+
+
+def _against_absences(part: ShopProblem, labels: Labels) -> str | None:
+    absent = [labels.name(i) for i in np.flatnonzero(part.activities.presence == ABSENT).tolist()]
+    return f"These links make all of them run, also what is marked absent ({listing(absent)}):" if absent else None
 
 
 def _along_the_links(part: ShopProblem, labels: Labels) -> str | None:

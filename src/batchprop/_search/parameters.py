@@ -40,7 +40,7 @@ STAGES = 20  # of a cycle, at least
 LAST_CYCLE, LAST_GROWING_CYCLE = 1.5, 6  # a cycle is the last if the time left is less than so many of it
 
 # Whole orders. An effort is the steps for each activity, and a time is in mean durations.
-ORDERS_FROM = 48  # activities, in a shop with links but without greatest waits or relations
+ORDERS_FROM = 48  # activities, in a shop with links but without greatest waits, relations or bundles
 ANNEALED_WELL = 300  # linked activities, past which the share of annealing falls
 TIES_REACH = 2  # activities that a link or a relation binds
 LEAST_LOCAL = 0.1  # the share of either search
@@ -108,6 +108,7 @@ KNOT_STEPS = 10_000_000  # and as many again for each failure in one place
 LARGEST_KNOT = 1000  # activities, with the pinned ones
 PART_GROWTH = 1.2  # from one run of the tree to the next
 LENIENT_FAILURES = 5  # in one place, after which optional steps and the aim give way
+KEEPING_UP_FAILURES = 4  # the same, after which a pass that is only for a better schedule gives up
 PRESSING_PATIENCE = 3  # passes that gain nothing, after which it stops
 
 # Planning again

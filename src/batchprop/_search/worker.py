@@ -36,7 +36,7 @@ def _share(problem: Sized, provable: int) -> float:
 def _shares_beside_annealing(shop: ShopProblem) -> tuple[float, float]:
     """Of the search on whole orders, and of annealing.
 
-    To move one activity at a time mostly breaks a greatest wait or a relation, and is slow in a large linked shop.
+    To move one activity at a time mostly breaks a greatest wait, a relation or a bundle, and is slow among many links.
     """
     if not shop.ties() and (not len(shop.links) or len(shop) <= parameters.ORDERS_FROM):
         return 0, 1

@@ -46,7 +46,7 @@ class Part:
             release=np.where(is_pinned, start, own.release),
             latest_start=np.where(is_pinned, start, own.latest_start),
             earliest_end=np.where(is_pinned, end, own.earliest_end),
-            deadline=np.where(is_pinned, end, own.deadline),
+            deadline=np.where(is_pinned, end, np.where(own.deadline > MAX_TIME, NEVER, own.deadline)),
             presence=np.where(is_pinned, PRESENT, own.presence),
         )
 

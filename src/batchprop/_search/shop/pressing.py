@@ -26,6 +26,8 @@ def press(passes: Passes, *, from_best: bool) -> Iterator[float]:
         if trials.standings.best is not None:
             break
         yield 1
+    if passes.orders.has_few_deadlines and not from_best and passes.goal.weights.keys() & {"tardiness", "late_jobs"}:
+        yield from _keep_up(passes, effort)
     disappointments = 0
     while not from_best and disappointments < parameters.PRESSING_PATIENCE and (best := trials.best()):
         is_choosy = trials.recipe is not None and not trials.recipe.style.lenient
@@ -37,6 +39,14 @@ def press(passes: Passes, *, from_best: bool) -> Iterator[float]:
             yield parameters.LENIENT_PRESSING
         if (now := trials.best()) is None or now.value >= best.value:
             disappointments, effort = disappointments + 1, effort * parameters.EFFORT_GROWTH
+
+
+def _keep_up(passes: Passes, effort: float) -> Iterator[float]:
+    """The few deadlines, in their turn among all orders, stop a pass from falling behind the due dates too."""
+    passes.load(NO_ROWS)
+    sequence = order_sequences.in_lots(passes.orders, order_sequences.by_urgency(passes.orders))
+    for _ in _Pressing(passes, effort, patience=parameters.KEEPING_UP_FAILURES).judged(sequence):
+        yield parameters.LENIENT_PRESSING
 
 
 def _sequence(passes: Passes) -> Integers:
@@ -64,8 +74,12 @@ def _first_schedule(passes: Passes, effort: float, *, from_best: bool) -> Iterat
 
 
 class _Pressing:
-    def __init__(self, passes: Passes, effort: float, aim: float | None = None) -> None:
-        """With an aim for the lateness it also fights for that and for optional steps, but gives way in the end."""
+    def __init__(self, passes: Passes, effort: float, aim: float | None = None, patience: float = math.inf) -> None:
+        """With an aim for the lateness it also fights for that and for optional steps, but gives way in the end.
+
+        It gives up after `patience` failures in one place.
+        """
+        self.patience = patience
         self.passes, self.least_effort, self.effort = passes, effort, effort
         self.is_lenient, self.aim = aim is not None, math.inf if aim is None else aim
         self.fixed = 0  # orders, behind which it does not go back
@@ -78,7 +92,9 @@ class _Pressing:
         """The orders from `last` on."""
         book, window, furthest, failures, count = self.passes.book, self.window(), 0, 0, len(sequence)
         most_effort = parameters.MOST_EFFORT * self.passes.orders.mean_steps
-        while last < count and (yield from self.add(sequence[last : last + window.stride])):
+        while (
+            last < count and failures < self.patience and (yield from self.add(sequence[last : last + window.stride]))
+        ):
             last = min(last + window.stride, count)
             first, steps = max(last - window.width, 0), window.stride * self.effort
             yield from window.work(sequence, first, last, steps, parameters.WINDOW_COLD, parameters.WINDOW_HOT)
