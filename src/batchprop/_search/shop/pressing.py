@@ -27,25 +27,23 @@ def press(passes: Passes, *, from_best: bool) -> Iterator[float]:
             break
         yield 1
     if passes.orders.has_few_deadlines and not from_best and passes.goal.weights.keys() & {"tardiness", "late_jobs"}:
-        yield from _keep_up(passes, effort)
+        # The few deadlines, in their turn among all orders, stop a pass from falling behind the due dates too.
+        yield from _in_lots(_Pressing(passes, effort, patience=parameters.KEEPING_UP_FAILURES))
     disappointments = 0
     while not from_best and disappointments < parameters.PRESSING_PATIENCE and (best := trials.best()):
         is_choosy = trials.recipe is not None and not trials.recipe.style.lenient
         if is_choosy or (len(best.table) == len(passes.goal.shop) and "lateness" not in passes.goal.weights):
             return
-        passes.load(NO_ROWS)
-        sequence = order_sequences.in_lots(passes.orders, _sequence(passes))
-        for _ in _Pressing(passes, effort, passes.aim()).judged(sequence):
-            yield parameters.LENIENT_PRESSING
+        yield from _in_lots(_Pressing(passes, effort, passes.aim()))
         if (now := trials.best()) is None or now.value >= best.value:
             disappointments, effort = disappointments + 1, effort * parameters.EFFORT_GROWTH
 
 
-def _keep_up(passes: Passes, effort: float) -> Iterator[float]:
-    """The few deadlines, in their turn among all orders, stop a pass from falling behind the due dates too."""
+def _in_lots(pressing: "_Pressing") -> Iterator[float]:
+    """A pass over all orders, for a better schedule."""
+    passes = pressing.passes
     passes.load(NO_ROWS)
-    sequence = order_sequences.in_lots(passes.orders, order_sequences.by_urgency(passes.orders))
-    for _ in _Pressing(passes, effort, patience=parameters.KEEPING_UP_FAILURES).judged(sequence):
+    for _ in pressing.judged(order_sequences.in_lots(passes.orders, _sequence(passes))):
         yield parameters.LENIENT_PRESSING
 
 
@@ -58,14 +56,15 @@ def _first_schedule(passes: Passes, effort: float, *, from_best: bool) -> Iterat
     """If few orders have a deadline, those have the plant to themselves, and the others take the gaps."""
     orders, book, best, sequence = passes.orders, passes.book, passes.trials.best(), _sequence(passes)
     pressing, has_deadline = _Pressing(passes, effort), orders.deadline[sequence] != NEVER
-    passes.load(NO_ROWS)
     if best and from_best:
         pressing.fixed, by_time = orders.fixed, passes.by_time(best.table)
         kept = passes.before_first_miss(by_time) or 0
         sequence = order_sequences.continued(by_time, kept, sequence)
         book.remove(sequence[kept:])
         yield from pressing.judged(sequence, kept)
-    elif not orders.has_few_deadlines:
+        return
+    passes.load(NO_ROWS)
+    if not orders.has_few_deadlines:
         yield from pressing.judged(sequence)
     elif (yield from pressing.book(sequence[has_deadline][np.argsort(orders.deadline[sequence][has_deadline])], 0)):
         passes.load(book.bookings())
