@@ -1,6 +1,6 @@
 """The machine and its activities."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, Self, TypeAlias
 
 from numpy.typing import ArrayLike
@@ -9,12 +9,14 @@ from batchprop._engine import loader, pickling, snapshot
 from batchprop._engine.facade import Facade
 from batchprop._engine.native import Engine
 from batchprop._model.arguments import problem_from
+from batchprop._model.batch_rules import KEYWORDS
 from batchprop._model.breaks import BreakRule
 from batchprop._model.inputs import Integers
 from batchprop._model.pickles import opening
 from batchprop._model.setup_times import SetupTimes
 
 _Times: TypeAlias = ArrayLike | Sequence[float | None] | None
+_ByFamily: TypeAlias = int | Mapping[Any, int | None] | _Times
 
 
 class Resource(Engine, Facade):
@@ -48,6 +50,12 @@ class Resource(Engine, Facade):
     break_rule
         With ``"avoid"`` a batch lies between breaks, with ``"avoid_with_setup"`` together with its setup. With
         ``"pause"`` batches and setups stop at a break and go on after it.
+    forbidden
+        Pairs (f, g): a batch of family g never comes directly after one of family f.
+    min_load
+        The least that the sizes in one batch may add up to: one number, or a mapping from families.
+    max_run
+        How many batches of one family may follow each other, even across a break: likewise.
     optional
         For each activity, whether it may be left out. See `set_present` and `set_absent`.
     due, weight
@@ -82,6 +90,9 @@ class Resource(Engine, Facade):
         initial_setup: ArrayLike | None = None,
         breaks: ArrayLike | None = None,
         break_rule: BreakRule = "avoid",
+        forbidden: ArrayLike | Collection[tuple[Any, Any]] | None = None,
+        min_load: _ByFamily = None,
+        max_run: _ByFamily = None,
         optional: ArrayLike | None = None,
         due: _Times = None,
         weight: ArrayLike | None = None,
@@ -111,6 +122,8 @@ class Resource(Engine, Facade):
         initial_setup: ArrayLike | None = None,
         breaks: ArrayLike | None = None,
         break_rule: BreakRule = "avoid",
+        forbidden: ArrayLike | Collection[tuple[Any, Any]] | None = None,
+        max_run: _ByFamily = None,
         optional: ArrayLike | None = None,
         due: _Times = None,
         weight: ArrayLike | None = None,
@@ -221,6 +234,7 @@ class Resource(Engine, Facade):
             parts.append("setups")
         if count := len(machine.breaks):
             parts.append(f"{count} {'break' if count == 1 else 'breaks'}")
+        parts.extend(name for name in KEYWORDS if getattr(machine.rules, name) is not None)
         if optional.any():
             parts.append(f"{optional.sum()} optional")
         return f"<Resource: {', '.join(parts)}>"

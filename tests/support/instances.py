@@ -48,13 +48,17 @@ class Case:
     earliest_end: list | None = None
     breaks: list = field(default_factory=list)
     break_rule: str = "avoid"
+    forbidden: list = field(default_factory=list)
+    min_load: int | dict | None = None
+    max_run: int | dict | None = None
 
     def __len__(self):
         return len(self.family)
 
     def build(self, **more):
         names = ("release", "deadline", "family", "setup", "initial_setup", "optional", "breaks", "break_rule", *LIMITS)
-        common = {name: getattr(self, name) for name in names} | more
+        common = {name: getattr(self, name) for name in (*names, "forbidden", "max_run")} | more
+        common |= {} if self.unary else {"min_load": self.min_load}
         duration_of = dict(zip(self.family, self.duration, strict=True))
         if self.unary:
             resource = Resource.unary(duration=self.duration, **common)

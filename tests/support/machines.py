@@ -1,19 +1,22 @@
 """Small random machines that have some of the features of real ones."""
 
 import math
+from itertools import groupby, pairwise, product
 
 from batchprop import NEVER
 from tests.support import oracle
 from tests.support.instances import Case, closed
 
 BREAK_RULES = ("avoid", "avoid_with_setup", "pause")
-FEATURES = ("lengths", "max_duration", "bounds", *BREAK_RULES, "diagonal", "triangle", "initial_setup")
+RULES = ("forbidden", "min_load", "max_run")
+FEATURES = ("lengths", "max_duration", "bounds", *BREAK_RULES, "diagonal", "triangle", "initial_setup", *RULES)
 ODDITIES = ("zeros", "relations", "open_ends")
 
 
 def some_features(rng, among=FEATURES + ODDITIES):
     rule = rng.choice([*BREAK_RULES, None])
-    return {name for name in among if (name == rule if name in BREAK_RULES else rng.random() < 0.45)}
+    shares = dict.fromkeys(RULES, 0.25)
+    return {name for name in among if (name == rule if name in BREAK_RULES else rng.random() < shares.get(name, 0.45))}
 
 
 def draw_machine(rng, count, features=None, *, slack=None, jitter=True):
@@ -21,6 +24,7 @@ def draw_machine(rng, count, features=None, *, slack=None, jitter=True):
     features = some_features(rng) if features is None else features
     case = _machine(rng, count, features)
     batches = _batches(rng, case, count, features)
+    _rules(rng, case, batches, features, jitter and rng.random() < 0.1)
     slack = rng.choice([1, 4, 8, 14, 25]) if slack is None else slack
     starts, ends, numbers = [], [], []
     end, origin = oracle.origin(case), rng.randint(-8, 4)
@@ -62,8 +66,8 @@ def draw_machine(rng, count, features=None, *, slack=None, jitter=True):
 
 
 def _machine(rng, count, features):
-    unary = not features & {"lengths", "max_duration"} and rng.random() < 0.5
-    k = rng.randint(3, 4) if "triangle" in features else rng.randint(1, 3)
+    unary = not features & {"lengths", "max_duration", "min_load"} and rng.random() < 0.5
+    k = rng.randint(3, 4) if "triangle" in features else rng.randint(1, 3) + ("forbidden" in features)
     longest = rng.choice([0, 2, 8])
     setup = closed([[rng.randint(0, longest) for _ in range(k)] for _ in range(k)])
     if "triangle" in features:
@@ -86,10 +90,10 @@ def _batches(rng, case, count, features):
     def length():
         return 0 if rng.random() < zeros else rng.randint(1, 9)
 
-    processing, batches = [length() for _ in case.setup], []
+    processing, batches, full = [length() for _ in case.setup], [], "min_load" in features
     while len(case) < count:
         family, room, first = rng.randrange(len(case.setup)), case.capacity, len(case)
-        while room and len(case) < count and (room == case.capacity or rng.random() < 0.7):
+        while room and len(case) < count and (room == case.capacity or rng.random() < (0.9 if full else 0.7)):
             case.size.append(rng.randint(1, room))
             case.duration.append(
                 length() if case.unary or features & {"lengths", "max_duration"} else processing[family]
@@ -98,3 +102,22 @@ def _batches(rng, case, count, features):
             room -= case.size[-1]
         batches.append(oracle.batch_after(case, batches, range(first, len(case))))
     return batches
+
+
+def _rules(rng, case, batches, features, stricter):
+    """As strict as these batches allow, or now and then one step `stricter`."""
+    families = [case.family[batch.members[0]] for batch in batches]
+    if "forbidden" in features:
+        used, share = set() if stricter else set(pairwise(families)), rng.choice([0.3, 0.6, 1])
+        pairs = product(range(len(case.setup)), repeat=2)
+        case.forbidden = [(f, g) for f, g in pairs if (f, g) not in used and rng.random() < share / (1 + (f == g))]
+    loads, runs = {}, {}
+    for family, batch in zip(families, batches, strict=True):
+        load = sum(case.size[i] for i in batch.members) + stricter
+        loads[family] = min(loads.get(family, case.capacity), load)
+    for family, run in groupby(families):
+        runs[family] = max(runs.get(family, 1), len(list(run)) - stricter)
+    if "min_load" in features:
+        case.min_load = min(loads.values()) if rng.random() < 0.3 else loads
+    if "max_run" in features:
+        case.max_run = max(runs.values()) if rng.random() < 0.3 else runs

@@ -127,8 +127,24 @@ def next_batches(case, batches, left):
     free = [j for j in left if not any((i, j) in case.precedences for i in left)]
     for count in range(1, min(case.capacity, len(free)) + 1):
         for members in combinations(free, count):
-            if is_batch(case, members):
+            families = [case.family[batch.members[0]] for batch in batches] + [case.family[members[0]]]
+            if is_batch(case, members) and ends_within_rules(case, families, sum(case.size[i] for i in members)):
                 yield batch_after(case, batches, members)
+
+
+def rule_for(rule, family):
+    return rule.get(family) if isinstance(rule, dict) else rule
+
+
+def ends_within_rules(machine, families, load):
+    """Whether the last batch of a sequence of these families keeps the rules, with this load."""
+    family = families[-1]
+    least, most = rule_for(machine.min_load, family), rule_for(machine.max_run, family)
+    return (
+        tuple(families[-2:]) not in map(tuple, machine.forbidden)
+        and load >= (least or 0)
+        and (most is None or families[-most - 1 :] != [family] * (most + 1))
+    )
 
 
 def finish(case, batches, starts):

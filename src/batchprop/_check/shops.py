@@ -39,7 +39,8 @@ def shop_verdict(
     for number, name in enumerate(shop.machine_names):
         modes = shop.modes_on[number][chosen[shop.modes_on[number]]]
         activities = shop.modes.activity[modes].tolist()
-        labels = replace(shop.labels, names=tuple(map(shop.labels.name, activities)), family_names=None)
+        families = tuple(map(shop.labels.family, shop.families[number].tolist()))
+        labels = replace(shop.labels, names=tuple(map(shop.labels.name, activities)), family_names=families)
         own_ends = None if given_ends is None else given_ends[activities]
         faults, times = verdict(replace(shop.on(number, modes), labels=labels), starts[activities], own_ends)
         found.extend(f"on {name}: {fault}" for fault in faults)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from batchprop._check.batch_rules import RuleJudge
 from batchprop._check.instant import Instant, Unit
 from batchprop._check.lengths import batch_lengths
 from batchprop._model import inputs
@@ -38,13 +39,16 @@ def verdict(problem: Problem, starts: Integers, ends: Integers | None) -> tuple[
             earliest_end=np.where(joins, starts + joins, given.earliest_end),
             deadline=np.where(free & (ends == starts), ends, given.deadline),
         )
-    judge = _Judge(problem, starts)
+    judge = Judge(problem, starts)
     if ends is not None and (wrong := list(judge.other_ends(ends.tolist()))):
         return wrong, judge.end
-    return [*judge.windows(), *judge.breaks(), *judge.relations(), *judge.sequence()], judge.end
+    faults = list(judge.sequence())
+    if problem.machine.rules:
+        faults.extend(list(RuleJudge(judge, timed=not faults).violations()))
+    return [*judge.windows(), *judge.breaks(), *judge.relations(), *faults], judge.end
 
 
-class _Judge:
+class Judge:
     def __init__(self, problem: Problem, starts: Integers) -> None:
         self.machine, self.activities, self.labels = problem.machine, problem.activities, problem.labels
         self.time = problem.labels.time
@@ -52,9 +56,12 @@ class _Judge:
         self.family: list[int] = self.activities.family.tolist()
         self.size: list[int] = self.activities.size.tolist()
         self.runs: list[bool] = ((starts != NEVER) & (self.activities.presence != ABSENT)).tolist()
-        binding = [(i, j, same) for i, j, same in problem.relations.tolist() if self.runs[i] and self.runs[j]]
+        binding = [[i, j, same] for i, j, same in problem.relations.tolist() if self.runs[i] and self.runs[j]]
         self.precedences = [(i, j) for i, j, same in binding if not same]
         self.shared = [(i, j) for i, j, same in binding if same]
+        self.related: defaultdict[int, list[list[int]]] = defaultdict(list)  # by the first activity
+        for relation in binding:
+            self.related[relation[0]].append(relation)
         self.running = [i for i, runs in enumerate(self.runs) if runs]
         self.calendar = self.machine.calendar()
         self.length = batch_lengths(problem, self.start, self.running, self.shared)
@@ -122,10 +129,6 @@ class _Judge:
 
     def sequence(self) -> Iterator[str]:
         steps = list(self.steps())
-        related: defaultdict[int, list[tuple[int, int, bool]]] = defaultdict(list)
-        for same_batch, pairs in ((False, self.precedences), (True, self.shared)):
-            for i, j in pairs:
-                related[i].append((i, j, same_batch))
         previous: list[int] = []  # the activities that the sequence so far can end with
         busy = None  # the activity that ends last
         begun = False  # the step's batch has members in the instant before it
@@ -143,10 +146,10 @@ class _Judge:
                 yield from self.batch(step)
                 previous, begun = step[:1], False
             else:
-                following, relations = steps[number + 1 : number + 3], [pair for i in step for pair in related[i]]
+                following = steps[number + 1 : number + 3]
                 batch = following[0] if following and self.start[following[0][0]] == start else []
                 stretches = bool(batch) and self.can_follow(previous, batch[0])
-                units = self.units(step, batch, relations)
+                units = self.units(step, batch)
                 instant = Instant(self.machine, units, {self.family[i]: stretches for i in openers})
                 previous = self.closers(instant, following)
                 begun = bool(previous and batch) and any(unit.stretches for unit in units)
@@ -202,9 +205,9 @@ class _Judge:
             size, capacity = self.labels.size(load), self.labels.size(self.machine.capacity)
             yield f"{together}, but their size of {size} exceeds the capacity of {capacity}"
 
-    def units(self, step: list[int], batch: list[int], relations: list[tuple[int, int, bool]]) -> list[Unit]:
+    def units(self, step: list[int], batch: list[int]) -> list[Unit]:
         """Of an instant, at which `batch` starts."""
-        ring = {i: [i] for i in step}
+        ring, relations = {i: [i] for i in step}, [relation for i in step for relation in self.related[i]]
         for i, j, same_batch in relations:
             if same_batch and j in ring and ring[i] is not ring[j]:
                 smaller, larger = sorted((ring[i], ring[j]), key=len)
@@ -229,11 +232,11 @@ class _Judge:
         ]
 
     def gains_by_joining(self, i: int, member: int) -> bool:
-        """Whether an activity of no duration can be in the batch of `member`, and so save a setup."""
+        """Whether an activity of no duration can be in the batch of `member`, and so save a setup or keep a rule."""
         return bool(
             self.family[i] == self.family[member]
             and self.machine.capacity > 1
-            and self.setup(i, member)
+            and (self.setup(i, member) or self.machine.rules)
             and self.length[member] <= self.activities.max_duration[i]
             and self.end[member] <= self.activities.deadline[i]
         )

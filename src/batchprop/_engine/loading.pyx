@@ -52,6 +52,7 @@ cdef class _Loader(Stoppable):
 
     cdef MachineSpec machine(self, machine) except *:
         cdef Py_ssize_t k = machine.families
+        cdef Py_ssize_t changes = 0 if machine.rules.forbidden is None else len(machine.rules.forbidden)
         return MachineSpec(
             unary=machine.unary,
             capacity=machine.capacity,
@@ -61,6 +62,10 @@ cdef class _Loader(Stoppable):
             breaks=self.numbers(machine.breaks, (len(machine.breaks), 2)),
             break_count=len(machine.breaks),
             break_rule=breaks.number_of(machine.break_rule),
+            forbidden=self.numbers(machine.rules.forbidden, (changes, 2)),
+            forbidden_count=changes,
+            min_load=self.numbers(machine.rules.min_load, (k,)),
+            max_run=self.numbers(machine.rules.max_run, (k,)),
         )
 
     cdef Columns columns(self, given, duration, family, optional) except *:

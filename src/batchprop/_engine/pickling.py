@@ -79,6 +79,8 @@ def restore(engine: Engine, state: dict[str, Any]) -> None:
     keywords = {name: np.frombuffer(value, "<i8") if type(value) is bytes else value for name, value in state.items()}
     keywords["release"] = keywords["deadline"] = np.zeros_like(keywords["family"])
     keywords["breaks"], keywords["context"] = unpack(state["breaks"], 2), Context(**state.get("context", {}))
+    if state.get("forbidden") is not None:
+        keywords["forbidden"] = unpack(state["forbidden"], 2)
     if state.get("setup_cost") is not None:
         count = math.isqrt(len(keywords["setup_cost"]))
         keywords["setup_cost"] = keywords["setup_cost"].reshape(count, count)

@@ -5,11 +5,13 @@ Here each keyword becomes whole numbers within the core's limits. Whether they f
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from batchprop._model import inputs
+from batchprop._model.batch_rules import KEYWORDS, by_number, checked_rules
 from batchprop._model.breaks import checked_breaks, checked_rule
 from batchprop._model.inputs import MAX_ACTIVITIES, MAX_TIME, Integers
 from batchprop._model.labels import SCALES, Context, Labels
@@ -38,15 +40,20 @@ def problem_from(keywords: Mapping[str, Any], *, unary: bool) -> Problem:
     count = None if given["duration"] is None else len(given["duration"])
     given["family"] = inputs.vector(given["family"], "family", count)
     machine = _machine(given, unary)
-    return Problem(machine, _activities(given, machine), _labels(given, machine))
+    activities, labels = _activities(given, machine), _labels(given, machine)
+    number_of = by_number(machine.families, labels.family_names)
+    if rules := checked_rules(given, machine.families, number_of, None if unary else machine.capacity):
+        machine = replace(machine, rules=rules)
+    return Problem(machine, activities, labels)
 
 
 def keywords_of(problem: Problem) -> dict[str, Any]:
     """What `problem_from` needs to make the problem again, but for its relations and presences."""
     keywords = vars(problem.machine) | vars(problem.activities) | vars(problem.labels)
+    keywords |= {name: getattr(problem.machine.rules, name) for name in KEYWORDS}
     if problem.machine.processing is not None:
         keywords["duration"] = None
-    return {name: value for name, value in keywords.items() if name not in ("unary", "families", "presence")}
+    return {name: value for name, value in keywords.items() if name not in ("unary", "families", "rules", "presence")}
 
 
 def _check_lengths_are_given_once(given: dict[str, Any]) -> None:

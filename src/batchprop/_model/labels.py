@@ -51,6 +51,9 @@ class Labels:
     def family(self, family: int) -> str:
         return str(family) if self.family_names is None else self.family_names[family]
 
+    def the_family(self, family: int) -> str:
+        return f"family {name}" if (name := self.family(family)) else "no family"
+
     def moment(self, ticks: int) -> Moment | None:
         """None if the times are numbers, and beyond the years that a date can have."""
         if self.context.origin is not None and self.context.unit is not None:

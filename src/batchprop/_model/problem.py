@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from batchprop._model.batch_rules import BatchRules
 from batchprop._model.breaks import BreakRule, Calendar
 from batchprop._model.inputs import MAX_TIME, Integers, total
 from batchprop._model.labels import Labels
@@ -27,6 +28,7 @@ class Machine:
     break_rule: BreakRule
     setup_cost: Integers | None
     initial_setup_cost: Integers | None
+    rules: BatchRules = field(default_factory=BatchRules)
 
     def calendar(self) -> Calendar:
         return Calendar(self.breaks, self.break_rule)
@@ -66,6 +68,7 @@ class Machine:
             families=len(families),
             setup=None if self.setup is None or not len(families) else SetupTimes(self.setups_among(families)),
             setup_cost=None if self.setup_cost is None else self.setup_cost[np.ix_(families, families)],
+            rules=self.rules.only(families, self.families),
             **{name: row[families] for name, row in rows.items() if row is not None},
         )
 

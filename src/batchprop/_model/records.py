@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from batchprop._model.batch_rules import listed_changes
 from batchprop._model.breaks import BreakRule, pairs_of
 from batchprop._model.inputs import is_missing, show
 from batchprop._model.pandas_labels import as_mapping, is_frame
@@ -11,7 +12,7 @@ from batchprop._model.pandas_labels import as_mapping, is_frame
 
 @dataclass(frozen=True)
 class Machine:
-    """One machine of a shop. In each table, what is left out is 0.
+    """One machine of a shop. In each table, what is left out is 0, or has no limit.
 
     Attributes
     ----------
@@ -23,6 +24,12 @@ class Machine:
         The same for the very first batch, by its family. The time counts from 0.
     breaks, break_rule
         As for a `Resource`.
+    forbidden
+        Pairs of families: a batch of the second never comes directly after one of the first.
+    min_load
+        The least that the sizes in one batch may add up to: one number, or a mapping from families.
+    max_run
+        How many batches of one family may follow each other, even across a break: likewise.
     """
 
     __module__ = "batchprop"
@@ -35,6 +42,9 @@ class Machine:
     break_rule: BreakRule = "avoid"
     setup_cost: Mapping[str, Mapping[str, int]] | None = field(default=None, hash=False)
     initial_setup_cost: Mapping[str, int] | None = field(default=None, hash=False)
+    forbidden: Sequence[tuple[str, str]] = field(default=(), hash=False)
+    min_load: int | Mapping[str, int] | None = field(default=None, hash=False)
+    max_run: int | Mapping[str, int] | None = field(default=None, hash=False)
 
 
 @dataclass(frozen=True)
@@ -90,10 +100,10 @@ class Link:
 
 
 def without_pandas(machine: Machine) -> Machine:
-    keys = ("setup", "initial_setup", "setup_cost", "initial_setup_cost")
+    keys = ("setup", "initial_setup", "setup_cost", "initial_setup_cost", "min_load", "max_run")
     tables = {key: as_mapping(getattr(machine, key), f"the {key} of machine {show(machine.name)}") for key in keys}
     breaks = tuple(pairs_of(machine.breaks)) if is_frame(machine.breaks) else machine.breaks
-    return replace(machine, breaks=breaks, **tables)
+    return replace(machine, breaks=breaks, forbidden=listed_changes(machine.forbidden), **tables)
 
 
 def with_own_durations(activity: Activity) -> Activity:

@@ -1,6 +1,6 @@
 """Makes a shop problem from records. Each field is checked as in `arguments.py`, with its place in words."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Sized
 from operator import attrgetter
 from typing import Any, TypeVar
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from batchprop._model import inputs, records
 from batchprop._model.arguments import checked_scales
+from batchprop._model.batch_rules import by_name, checked_rules
 from batchprop._model.breaks import checked_breaks, checked_rule
 from batchprop._model.inputs import MAX_FAMILIES, MAX_TIME, Integers, show, unknown
 from batchprop._model.labels import Context, Labels
@@ -50,19 +51,21 @@ def shop_from(
     pairs = np.unique(modes.machine * len(family_names) + family[modes.activity])
     cuts = np.searchsorted(pairs, np.arange(1, len(machines)) * len(family_names))
     families = tuple(np.split(pairs % max(len(family_names), 1), cuts))[: len(machines)]
-    cells = sum(
-        len(used) ** 2 for m, used in zip(machines, families, strict=True) if _any(m.setup) or _any(m.setup_cost)
-    )
+    cells = sum(len(used) ** 2 for m, used in zip(machines, families, strict=True) if _has_matrix(m))
     if cells > MAX_TABLE_CELLS:
         raise InputError(f"the setups of all machines have {cells} pairs of families; the limit is {MAX_TABLE_CELLS}")
     shared: dict[bytes, SetupTimes] = {}
+    known = _known_families(machines, family_names)
     shortest = np.full(len(names), NEVER)
     np.minimum.at(shortest, modes.activity, modes.duration)
     optional = np.array([it.optional is not False and _is_optional(it) for it in activities], bool)
     waits = _links(links, names)
     is_bundled = np.array([it.all_or_none is not False and _is_all_or_none(it) for it in links], bool)
     return ShopProblem(
-        tuple(_machine(m, [family_names[f] for f in used], shared) for m, used in zip(machines, families, strict=True)),
+        tuple(
+            _machine(machine, [family_names[f] for f in used], known, shared)
+            for machine, used in zip(machines, families, strict=True)
+        ),
         machine_names,
         families,
         Activities(
@@ -86,8 +89,19 @@ def shop_from(
     )
 
 
-def _any(table: Any) -> bool:
-    return isinstance(table, Mapping) and len(table) > 0
+def _has_matrix(machine: records.Machine) -> bool:
+    return any(isinstance(it, Sized) and len(it) for it in (machine.setup, machine.setup_cost, machine.forbidden))
+
+
+def _known_families(machines: Sequence[records.Machine], in_use: Sequence[str]) -> dict[str, None]:
+    """Those that a rule may name. A machine's tables may have some that no activity has today."""
+    known = dict.fromkeys(in_use)
+    for machine in machines:
+        for table in (machine.setup, machine.setup_cost, machine.initial_setup, machine.initial_setup_cost):
+            if isinstance(table, Mapping):
+                for names in (table, *(row for row in table.values() if isinstance(row, Mapping))):
+                    known.update(dict.fromkeys(names))
+    return {name: None for name in known if isinstance(name, str)}
 
 
 def _numbers(values: list[Any], place: Callable[[int], str], **limits: Any) -> Integers:
@@ -169,7 +183,9 @@ def _capacity(machine: records.Machine) -> int:
     return inputs.integer(machine.capacity, f"the capacity of machine {show(machine.name)}", **allowed("capacity"))
 
 
-def _machine(record: records.Machine, families: list[str], shared: dict[bytes, SetupTimes]) -> Machine:
+def _machine(
+    record: records.Machine, families: list[str], known: dict[str, None], shared: dict[bytes, SetupTimes]
+) -> Machine:
     """Machines with equal setups share them, and so the tables that are built from them."""
     capacity, column = 1 if record.capacity is None else _capacity(record), {f: i for i, f in enumerate(families)}
     try:
@@ -191,6 +207,9 @@ def _machine(record: records.Machine, families: list[str], shared: dict[bytes, S
                 None
                 if record.initial_setup_cost is None
                 else _row(record.initial_setup_cost, "initial_setup_cost", column)
+            ),
+            rules=checked_rules(
+                vars(record), len(families), by_name(column, known), None if record.capacity is None else capacity
             ),
         )
     except InputError as error:

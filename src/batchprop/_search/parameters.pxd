@@ -11,6 +11,8 @@ cdef enum:  # one machine
     BEAM_BYTES = 1 << 27  # for all nodes together
     BEAM_OVERRUN = 8  # times the budget, which even a width of 1 can exceed
     ROOT_BATCHES = 64  # that the beam tries for each opening at its root
+    MOST_CHANGEOVER_STATES = 1 << 21
+    FREE_CHANGEOVERS = 1 << 14  # steps: a table that takes no more is filled at once
     MAX_TOUR = 200  # activities
     TOUR_URGENCY = 64  # on a tour, the slack counts so many times less
     MOST_PARCELS = 256  # that a node of the packing sorts at a time

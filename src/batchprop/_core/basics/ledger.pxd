@@ -32,6 +32,8 @@ cdef enum:
     BY_ORIGIN
     BY_PAIRS
     BY_BATCH_MATES
+    BY_LEAST_LOAD
+    BY_RUN_LIMIT
     BY_OWN_BOUNDS
     BY_RELATION
     BY_VERDICT
@@ -53,7 +55,7 @@ cdef struct Ledger:
 
 cdef inline int filter_of(Rule rule) noexcept nogil:
     """The bit that switches a rule on, and under which `stats` counts it. 0 for one that belongs to none."""
-    if rule == BY_SWEEP or rule == BY_ORIGIN or rule == BY_PAIRS or rule == BY_BATCH_MATES:
+    if rule == BY_SWEEP or BY_ORIGIN <= rule <= BY_RUN_LIMIT:
         return PRECEDENCE_GRAPH
     if rule == BY_NOT_LAST:
         return NOT_FIRST_NOT_LAST

@@ -21,10 +21,12 @@ from batchprop._core.basics.ledger cimport (
     BY_COMPOSITION,
     BY_DIAGRAM,
     BY_EDGE_FINDING,
+    BY_LEAST_LOAD,
     BY_NOT_AFTER,
     BY_NOT_LAST,
     BY_ORIGIN,
     BY_PAIRS,
+    BY_RUN_LIMIT,
     BY_SWEEP,
     EDGE_FINDING,
     NOT_BEFORE_NOT_AFTER,
@@ -53,9 +55,11 @@ from batchprop._core.rules.fast.not_last_plain cimport not_last_by_sums
 from batchprop._core.rules.fast.precedence_sweep_blocks cimport sweep_in_blocks
 from batchprop._core.rules.fast.precedence_sweep_lanes cimport sweep_in_lanes
 from batchprop._core.rules.fast.precedence_sweep_plain cimport sweep_on_timeline
+from batchprop._core.rules.least_loads cimport fill_batches
 from batchprop._core.rules.not_last cimport lower_deadlines
 from batchprop._core.rules.pairs cimport order_pairs
 from batchprop._core.rules.precedence_sweep cimport sweep_added_predecessors, sweep_predecessors
+from batchprop._core.rules.run_limits cimport limit_runs
 from batchprop._core.rules.scratch cimport EdgeScratch, NotLastScratch, Scratch, SweepScratch
 from batchprop._core.rules.setup_chains cimport follow_origin
 from batchprop._core.store.decisions cimport start_afresh
@@ -114,6 +118,10 @@ cdef inline bint apply_rule(View* view, Scratch* scratch, Rule rule) noexcept no
         return follow_origin(view, &scratch.chains)
     if rule == BY_PAIRS:
         return order_pairs(view, &scratch.chains)
+    if rule == BY_LEAST_LOAD:
+        return fill_batches(view, &scratch.kin)
+    if rule == BY_RUN_LIMIT:
+        return limit_runs(view, &scratch.kin)
     return rule == BY_BATCH_MATES and seek_mates(view)
 
 

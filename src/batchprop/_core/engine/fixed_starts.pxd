@@ -13,11 +13,11 @@ from batchprop._core.basics.ledger cimport BY_VERDICT, begin_pass, fail
 from batchprop._core.basics.order cimport Keyed, repair
 from batchprop._core.basics.outcome cimport FAILED, INTERRUPTED, NO_MEMORY, UNCHANGED, Outcome
 from batchprop._core.basics.pulse cimport Pulse, interrupted
-from batchprop._core.basics.times cimport UNBOUNDED, Time
+from batchprop._core.basics.times cimport NEVER, UNBOUNDED, Time
 from batchprop._core.engine.state cimport EngineState
 from batchprop._core.machine.bounds cimport Bounds, common, is_empty
 from batchprop._core.machine.calendar cimport NO_BREAKS, batch_end, earliest_batch
-from batchprop._core.machine.machine cimport given_setup, least_gap
+from batchprop._core.machine.machine cimport BARRED, given_setup, least_gap, least_load, longest_run, run_after
 from batchprop._core.store.store cimport (
     HAS_PREDECESSORS,
     PRESENT,
@@ -53,6 +53,7 @@ cdef struct Piece:
 cdef struct Placement:
     int piece
     int batch
+    int run  # see `run_after`
     int64_t room
     bint stretches  # the batch that takes time could join that one
     Key placed
@@ -193,60 +194,79 @@ cdef inline Py_ssize_t sort_leaders(Store* store, Keyed* order) noexcept nogil:
 
 
 cdef inline Outcome find_sequence(Lineup* lineup) noexcept nogil:
-    """Depth first, a piece at a time. `j` is the next piece to try after the current placement."""
+    """Depth first, a piece at a time. Piece `j` is the next to try: in the last batch if it `joins`, or else after it."""
     cdef Piece* pieces = lineup.pieces
     cdef Py_ssize_t head = lineup.count, depth = 0, j = 0
-    lineup.placements[0] = Placement(NO_PIECE, 0, 0, False, Key(1, 1), Key(1, 1))
+    cdef bint joins = True
+    lineup.placements[0] = Placement(NO_PIECE, 0, 0, 0, False, Key(1, 1), Key(1, 1))
     while depth < lineup.count:
         if interrupted(lineup.pulse, 8):
             return INTERRUPTED
         if j != head and pieces[j].start == pieces[pieces[head].following].start:
-            if try_piece(lineup, depth, j):
+            if try_piece(lineup, depth, j, joins):
                 pieces[pieces[j].preceding].following = pieces[j].following
                 pieces[pieces[j].following].preceding = pieces[j].preceding
-                depth, j = depth + 1, head
+                depth, j, joins = depth + 1, head, False
         elif depth == 0:
             return FAILED
         else:
             remember_dead(&lineup.dead_ends, lineup.placements[depth].key, 0, 0)
-            depth, j = depth - 1, lineup.placements[depth].piece
+            depth, j, joins = depth - 1, lineup.placements[depth].piece, lineup.placements[depth].batch < depth
             pieces[pieces[j].preceding].following = pieces[pieces[j].following].preceding = j
-        j = pieces[j].following
+        j, joins = j if joins else pieces[j].following, not joins
     return UNCHANGED
 
 
-cdef inline bint try_piece(Lineup* lineup, Py_ssize_t depth, Py_ssize_t j) noexcept nogil:
+cdef inline bint try_piece(Lineup* lineup, Py_ssize_t depth, Py_ssize_t j, bint joins) noexcept nogil:
     """Write the next placement, if the piece can come next and that is no known dead end."""
-    cdef const Store* store = lineup.store
     cdef const Piece* piece = &lineup.pieces[j]
     cdef const Placement* placement = &lineup.placements[depth]
     cdef const Piece* last = &lineup.pieces[placement.piece] if depth else NULL
-    cdef Key placed = toggled(placement.placed, 4 * j)
-    cdef Placement onward = Placement(j, depth + 1, store.machine.capacity - piece.size, False, placed, placed)
+    cdef Placement onward = placement[0]
     if piece.preceding != lineup.count and (piece.lasts or is_twin(lineup, piece, piece.preceding)):
         return False
-    if last != NULL and last.start == piece.start and last.family == piece.family and (
-        gains_by_sharing(store, piece.family)
-    ):
-        # Members join in order.
-        if j < placement.piece or piece.size > placement.room or (piece.lasts and not placement.stretches):
-            return False
-        onward.batch, onward.room = placement.batch, placement.room - piece.size
-        onward.stretches = placement.stretches and piece.stretched
-    elif can_follow(lineup.store, last, piece, piece.length):
-        onward.stretches = piece.stretched and can_follow(lineup.store, last, piece, piece.stretched)
-    else:
+    onward.piece, onward.placed = j, toggled(placement.placed, 4 * j)
+    if not (join_last(lineup, placement, last, &onward) if joins else follow_last(lineup, depth, last, &onward)):
         return False
-    if onward.batch <= depth:
-        onward.key = toggled(toggled(placement.key, 4 * j), 4 * j + 1)
-    elif gains_by_sharing(store, piece.family):
-        onward.key = toggled(placed, 4 * j + 1 + 2 * onward.stretches)
-    else:
-        onward.key = toggled(placed, 4 * piece.family + 2)
+    if depth + 1 == lineup.count and is_too_empty(lineup.store, &onward, piece):
+        return False
     if known_dead(&lineup.dead_ends, onward.key, 0, 0) or blocks_others(lineup, piece, last):
         return False
     lineup.placements[depth + 1] = onward
     return not waits_for_predecessor(lineup, piece, onward.batch, depth)
+
+
+cdef inline bint join_last(
+    const Lineup* lineup, const Placement* placement, const Piece* last, Placement* onward
+) noexcept nogil:
+    """Members join in order."""
+    cdef const Piece* piece = &lineup.pieces[onward.piece]
+    if last == NULL or last.start != piece.start or last.family != piece.family or onward.piece < placement.piece:
+        return False
+    onward.room, onward.stretches = placement.room - piece.size, placement.stretches and piece.stretched
+    onward.key = toggled(toggled(placement.key, 4 * onward.piece), 4 * onward.piece + 1)
+    return gains_by_sharing(lineup.store, piece.family) and onward.room >= 0 and (placement.stretches or not piece.lasts)
+
+
+cdef inline bint follow_last(Lineup* lineup, Py_ssize_t depth, const Piece* last, Placement* onward) noexcept nogil:
+    """`onward` still has the last batch."""
+    cdef Store* store = lineup.store
+    cdef const Piece* piece = &lineup.pieces[onward.piece]
+    if (last != NULL and is_too_empty(store, onward, last)) or not can_follow(store, last, piece, piece.length):
+        return False
+    onward.run = run_after(store.machine, NO_PIECE if last == NULL else last.family, onward.run, piece.family)
+    onward.batch, onward.room = depth + 1, store.machine.capacity - piece.size
+    onward.stretches = piece.stretched and can_follow(store, last, piece, piece.stretched)
+    onward.key = toggled(onward.placed, 4 * (lineup.count + onward.run))
+    if gains_by_sharing(store, piece.family):
+        onward.key = toggled(onward.key, 4 * onward.piece + 1 + 2 * onward.stretches)
+    else:
+        onward.key = toggled(onward.key, 4 * piece.family + 2)
+    return onward.run != BARRED
+
+
+cdef inline bint is_too_empty(const Store* store, const Placement* placement, const Piece* last) noexcept nogil:
+    return store.machine.capacity - placement.room < least_load(store.machine, last.family)
 
 
 cdef inline bint can_follow(Store* store, const Piece* last, const Piece* piece, Time length) noexcept nogil:
@@ -258,7 +278,10 @@ cdef inline bint can_follow(Store* store, const Piece* last, const Piece* piece,
 
 cdef inline bint gains_by_sharing(const Store* store, Py_ssize_t family) noexcept nogil:
     """Otherwise pieces of no duration may as well each be a batch."""
-    return store.machine.traits.batching and given_setup(store.machine, family, family) > 0
+    return store.machine.traits.batching and (
+        given_setup(store.machine, family, family) > 0 or least_load(store.machine, family) > 0
+        or longest_run(store.machine, family) != NEVER
+    )
 
 
 cdef inline bint is_twin(const Lineup* lineup, const Piece* piece, Py_ssize_t j) noexcept nogil:

@@ -83,7 +83,7 @@ cdef inline bint read_machine(
     spec[0] = MachineSpec(
         unary=own.capacity == 0, capacity=max(own.capacity, 1), families=own.families, setup=own.setup,
         initial_setup=own.initial_setup, breaks=own.breaks, break_count=own.break_count,
-        break_rule=AVOID + own.break_rule,
+        break_rule=AVOID + own.break_rule, forbidden=NULL, forbidden_count=0, min_load=NULL, max_run=NULL,
     )
     return True
 

@@ -20,7 +20,15 @@ from batchprop._core.machine.limits cimport (
     range_of,
     refuse,
 )
-from batchprop._core.machine.specs cimport Columns, MachineSpec, RelationSpec, ResourceSpec, greatest, longest_setup
+from batchprop._core.machine.specs cimport (
+    Columns,
+    MachineSpec,
+    RelationSpec,
+    ResourceSpec,
+    greatest,
+    has_matrix,
+    longest_setup,
+)
 
 
 cdef inline Outcome check_resource(Refusal* refusal, const ResourceSpec* spec) noexcept nogil:
@@ -55,11 +63,35 @@ cdef inline void add_setups(Sum* work, const MachineSpec* machine, Time longest,
 cdef inline bint check_machine(Refusal* refusal, const MachineSpec* machine) noexcept nogil:
     return (
         check_number(refusal, "capacity", machine.capacity, range_of("capacity"))
-        and check_count(refusal, "families", machine.families, MAX_FAMILIES if machine.setup else MAX_ACTIVITIES)
+        and check_count(refusal, "families", machine.families, MAX_FAMILIES if has_matrix(machine) else MAX_ACTIVITIES)
         and check_column(refusal, "setup", machine.setup, machine.families * machine.families)
         and check_column(refusal, "initial_setup", machine.initial_setup, machine.families)
         and check_number(refusal, "break_rule", machine.break_rule, Range(AVOID, PAUSE, False))
         and check_breaks(refusal, machine.breaks, machine.break_count)
+        and check_batch_rules(refusal, machine)
+    )
+
+
+cdef inline bint check_batch_rules(Refusal* refusal, const MachineSpec* machine) noexcept nogil:
+    cdef long long i, value, families = machine.families, capacity = machine.capacity
+    if not check_count(refusal, "forbidden", machine.forbidden_count, MAX_ACTIVITIES):
+        return False
+    for i in range(2 * machine.forbidden_count):
+        value = machine.forbidden[i]
+        if not 0 <= value < families:
+            return refuse(
+                refusal, "forbidden[%lld] names family %lld, but there are %lld families, numbered from 0", i // 2,
+                value, families,
+            )
+    if machine.min_load != NULL and machine.unary:
+        return refuse(refusal, "min_load is for a batch machine, and this one has no capacity")
+    for i in range(0 if machine.min_load == NULL else families):
+        value = machine.min_load[i]
+        if value > capacity:
+            return refuse(refusal, "min_load[%lld] is %lld, more than the capacity of %lld", i, value, capacity)
+    return (
+        check_column(refusal, "min_load", machine.min_load, families)
+        and check_column(refusal, "max_run", machine.max_run, families)
     )
 
 

@@ -9,7 +9,7 @@ from batchprop._core.basics.times cimport MAX_TIME, MAX_WORK, NEVER
 cdef enum:
     MAX_ACTIVITIES = 10_000_000
     MAX_RELATED = 20_000  # activities on a machine with added precedences: the closure then takes 50 MB
-    MAX_FAMILIES = 2_000  # with a setup matrix
+    MAX_FAMILIES = 2_000  # with a setup matrix or forbidden changes
     MAX_BREAKS = 1_000_000
     MAX_MACHINES = 10_000
     MAX_SHOP_ACTIVITIES = 1_000_000
@@ -49,10 +49,12 @@ cdef inline Range range_of(const char* field) noexcept nogil:
         return Range(-MAX_WORK, MAX_WORK, False)
     if is_called(field, "max_wait"):
         return Range(-MAX_WORK, MAX_TIME, True)
-    if is_called(field, "initial_setup"):
+    if is_called(field, "initial_setup") or is_called(field, "min_load"):
         return Range(0, MAX_TIME, False)
     if is_called(field, "max_duration"):
         return Range(0, MAX_TIME, True)
+    if is_called(field, "max_run"):
+        return Range(1, MAX_TIME, True)
     if is_called(field, "optional") or is_called(field, "all_or_none"):
         return Range(0, 1, False)
     return Range(-MAX_TIME, MAX_TIME, is_called(field, "deadline") or is_called(field, "latest_start"))

@@ -9,6 +9,7 @@ from batchprop._core.basics.order cimport Keyed, repair
 from batchprop._core.basics.outcome cimport INTERRUPTED, NO_MEMORY, UNCHANGED, Outcome
 from batchprop._core.basics.pulse cimport interrupted
 from batchprop._core.basics.times cimport LONG_AGO, MAX_WORK, Time
+from batchprop._core.machine.batch_rules cimport copy_batch_rules, describe_runs, go_round, longest_change
 from batchprop._core.machine.breaks cimport lay_out_calendar
 from batchprop._core.machine.calendar cimport AVOID, AVOID_WITH_SETUP, NO_BREAKS, working_time
 from batchprop._core.machine.lengths cimport choose_parts, describe_lengths
@@ -55,6 +56,8 @@ cdef inline Outcome describe_machine(
         return NO_MEMORY
     describe_activities(machine, spec, given)
     number_families(machine, spec, order, family_of_row)
+    if not copy_batch_rules(machine, spec, family_of_row, spare):
+        return NO_MEMORY
     cdef Outcome outcome = fetch_table(machine, spec, family_of_row, shelf, spare)
     if outcome != UNCHANGED:
         return outcome
@@ -65,7 +68,7 @@ cdef inline Outcome describe_machine(
         return NO_MEMORY
     machine.traits.batching = machine.capacity > 1
     machine.traits.plain = machine.capacity == 1 and machine.table.forward.longest_gap == 0
-    machine.traits.relaxed = not machine.table.metric
+    machine.traits.relaxed = not machine.table.metric or machine.traits.ruled
     describe_lengths(machine, given.max_duration, order)
     choose_parts(machine, <int64_t*>order, <int64_t*>(order + room))
     describe_origin(machine, spec.initial_setup, family_of_row)
@@ -100,7 +103,7 @@ cdef inline void number_families(
     for i in range(count):
         order[i] = Keyed(machine.activities[i].family, i)
     repair(order, count, order + count)
-    if spec.setup != NULL and spec.families <= MAX_DETOUR_FAMILIES and (
+    if spec.setup != NULL and spec.families <= MAX_DETOUR_FAMILIES and spec.forbidden_count == 0 and (
         count == 0 or order[0].key != order[count - 1].key
     ):
         machine.families = spec.families
@@ -119,15 +122,18 @@ cdef inline Outcome fetch_table(
 ) noexcept nogil:
     cdef Py_ssize_t f, g, k = machine.families
     cdef Time* matrix
-    if spec.setup == NULL or k == spec.families:
+    cdef Outcome outcome = UNCHANGED
+    if machine.rules.forbidden == NULL and (spec.setup == NULL or k == spec.families):
         return find_table(shelf, &machine.table, spec.setup, k)
-    matrix = <Time*>take_raw(spare, k * k, sizeof(Time))
+    matrix = <Time*>take(spare, k * k, sizeof(Time))
     if matrix == NULL:
         return NO_MEMORY
-    for f in range(k):
+    for f in range(0 if spec.setup == NULL else k):
         for g in range(k):
             matrix[f * k + g] = spec.setup[family_of_row[f] * spec.families + family_of_row[g]]
-    return find_table(shelf, &machine.table, matrix, k)
+    if machine.rules.forbidden != NULL:
+        outcome = go_round(machine, spec, matrix, shelf.pulse, spare)
+    return find_table(shelf, &machine.table, matrix, k) if outcome == UNCHANGED else outcome
 
 
 cdef inline void describe_origin(Machine* machine, const Time* setup, const int64_t* family_of_row) noexcept nogil:
@@ -165,12 +171,16 @@ cdef inline void describe_neighbourhood(Machine* machine) noexcept nogil:
         shortcut_at_origin |= origin.first_start[f] != origin.earliest_start[f]
     traits.setup_in_shift = machine.calendar.rule == AVOID_WITH_SETUP and max(reach, longest_initial) > 0
     traits.bridged = not machine.table.metric or (traits.setup_in_shift and reach > 0)
+    if machine.rules.forbidden != NULL:
+        traits.bridged, reach = True, longest_change(machine) + machine.longest_duration
+    if machine.rules.max_run != NULL:
+        describe_runs(machine)
     if traits.setup_in_shift:  # a batch that misses its shift by a hair has its setup again in the next
         reach = 2 * max(reach, longest_initial) + machine.longest_duration
     machine.chain_reach = min(reach, MAX_WORK // 8)
     if origin.time == 0 and (shortcut_at_origin or traits.setup_in_shift):
         origin.horizon = last_first_start + (machine.chain_reach if traits.setup_in_shift else 0)
-    traits.neighbourly = traits.bridged or traits.elastic or origin.horizon != LONG_AGO
+    traits.neighbourly = traits.bridged or traits.elastic or traits.ruled or origin.horizon != LONG_AGO
 
     machine.leads = by_family(machine)
     if machine.leads != NULL and machine.calendar.rule == AVOID_WITH_SETUP:

@@ -8,13 +8,14 @@ from libc.stdlib cimport free
 
 from batchprop._core.basics.atomics cimport add_references
 from batchprop._core.basics.memory cimport Pool, drain
-from batchprop._core.basics.times cimport Time
+from batchprop._core.basics.times cimport NEVER, Time
 from batchprop._core.machine.calendar cimport Calendar
 from batchprop._core.machine.setup_table cimport SetupTable, release_table
 from batchprop._core.machine.setups cimport gap
 
 cdef enum:
     LEVELS = 8  # durations in each family, by which `tallies.pxd` counts
+    BARRED = -1
 
 cdef struct GivenActivity:
     Time duration
@@ -31,6 +32,19 @@ cdef struct Origin:
     Time* earliest_start  # of a batch anywhere in the sequence
     Time horizon  # up to when setup chains from here can find anything, or LONG_AGO
 
+cdef struct RunCost:
+    Time shortest  # batch
+    Time interruption  # the least that another family adds to the time between two batches
+
+# What a batch and its neighbours must keep to. Each array is NULL where the machine has no such rule.
+cdef struct BatchRules:
+    char* forbidden  # [f * families + g]
+    int64_t* min_load  # by family
+    int64_t* max_run  # by family, or NEVER. It is 1 for one that may not follow itself.
+    RunCost* run_costs  # by family, with `max_run`
+    Time lookback  # how far `run_limits.pxd` looks
+    Time no_way  # the least gap from one family to another that can never come after it
+
 # Which code it needs. A machine pays only for the features that it has.
 cdef struct Traits:
     bint batching
@@ -39,6 +53,7 @@ cdef struct Traits:
     bint relaxed  # the closure of the setups is weaker than the given ones
     bint bridged  # the way from one batch to another can be quicker over a third
     bint setup_in_shift  # a setup shares the shift of its batch
+    bint ruled  # it has some of the batch rules
     bint detailed  # the two inner bounds do not follow from the window
     bint neighbourly  # the rules of `neighbourhood.pxd` can find more than the others
     bint inexact  # the rules may let fixed starts pass that are no schedule
@@ -57,19 +72,45 @@ cdef struct Machine:
     Time* leads  # if detailed, by family: the least setup that must share the shift of a batch
     Calendar calendar
     Origin origin
+    BatchRules rules
     Traits traits
     int64_t references
     Pool pool
 
 
 cdef inline Time given_setup(const Machine* machine, Py_ssize_t earlier, Py_ssize_t later) noexcept nogil:
-    """Between a batch and the very next one."""
+    """Between a batch and the very next one. For a forbidden change it is the least gap."""
     return machine.table.given[earlier * machine.table.forward.stride + later]
 
 
 cdef inline Time least_gap(const Machine* machine, Py_ssize_t earlier, Py_ssize_t later) noexcept nogil:
     """Between a batch and any later one."""
     return gap(&machine.table.forward, earlier, later)
+
+
+cdef inline bint is_forbidden(const Machine* machine, Py_ssize_t earlier, Py_ssize_t later) noexcept nogil:
+    return machine.rules.forbidden != NULL and machine.rules.forbidden[earlier * machine.families + later]
+
+
+cdef inline int64_t least_load(const Machine* machine, Py_ssize_t family) noexcept nogil:
+    return 0 if machine.rules.min_load == NULL else machine.rules.min_load[family]
+
+
+cdef inline int64_t longest_run(const Machine* machine, Py_ssize_t family) noexcept nogil:
+    return NEVER if machine.rules.max_run == NULL else machine.rules.max_run[family]
+
+
+cdef inline int run_after(const Machine* machine, Py_ssize_t earlier, int run, Py_ssize_t later) noexcept nogil:
+    """How long the run is with one more batch, or BARRED if that may not come next. Without a limit it stays 0.
+
+    Before the first batch, `earlier` is negative.
+    """
+    if earlier >= 0 and is_forbidden(machine, earlier, later):
+        return BARRED
+    if longest_run(machine, later) == NEVER:
+        return 0
+    run = run + 1 if earlier == later else 1
+    return run if run <= longest_run(machine, later) else BARRED
 
 
 cdef inline const Machine* share_machine(const Machine* machine) noexcept nogil:

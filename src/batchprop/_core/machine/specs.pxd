@@ -14,6 +14,10 @@ cdef struct MachineSpec:
     const Time* breaks  # a start and an end for each, in any order
     int64_t break_count
     int break_rule
+    const int64_t* forbidden  # two families for each change: from, and to
+    int64_t forbidden_count
+    const int64_t* min_load  # by family, or NULL
+    const int64_t* max_run  # by family, with NEVER for no limit; or NULL
 
 # An array for each property, with an entry for each activity.
 cdef struct Columns:
@@ -75,3 +79,8 @@ cdef inline Time greatest(const int64_t* numbers, Py_ssize_t count) noexcept nog
 
 cdef inline Time longest_setup(const MachineSpec* machine) noexcept nogil:
     return greatest(machine.setup, machine.families * machine.families)
+
+
+cdef inline bint has_matrix(const MachineSpec* machine) noexcept nogil:
+    """Whether it needs an entry for each pair of families."""
+    return machine.setup != NULL or machine.forbidden_count > 0

@@ -5,7 +5,8 @@ forwards and one backwards give each batch its first and its last start, and a s
 
 Past EXACT members, a layer that grows too wide *drops* the member with the widest window. Its vertices then merge
 with those that have that member behind them. Whatever is missing could bridge a setup or lengthen a batch, so from
-there on the arcs are *relaxed*: they go by the closure of the setups, and a batch may outlast its members.
+there on the arcs are *relaxed*: they go by the closure of the setups, a batch may outlast its members, and the batch
+rules count for nothing.
 """
 
 from libc.stdint cimport int64_t, uint64_t
@@ -24,7 +25,7 @@ from batchprop._core.machine.calendar cimport (
     latest_end_before,
     start_to_reach,
 )
-from batchprop._core.machine.machine cimport given_setup, least_gap
+from batchprop._core.machine.machine cimport BARRED, given_setup, least_gap, least_load, run_after
 from batchprop._core.rules.diagram_parts cimport BUCKET_BITS, NO_VERTEX, Arc, Diagram, Member, Vertex
 from batchprop._core.view.load cimport Load, add, setup_time
 from batchprop._core.view.view cimport ORIGIN, View, empty_load, fail_view
@@ -55,7 +56,7 @@ cdef inline bint draw_diagram(View* view, Diagram* diagram) noexcept nogil:
     diagram.vertex_count = diagram.arc_count = diagram.dropped = diagram.exhausted = 0
     for layer in range(diagram.count + 1):
         diagram.layers[layer] = NO_VERTEX
-    vertex_for(diagram, 0, ORIGIN, view.machine.origin.time)
+    vertex_for(diagram, 0, ORIGIN, 0, view.machine.origin.time)
     for layer in range(diagram.count):
         thin_layer(view, diagram, layer)
         number = diagram.layers[layer]
@@ -80,7 +81,7 @@ cdef inline Py_ssize_t bucket_for(uint64_t done, Py_ssize_t family) noexcept nog
     return (done ^ done >> 29 ^ <uint64_t>family << 40) * 0x9E3779B97F4A7C15ULL >> 64 - BUCKET_BITS
 
 
-cdef inline Py_ssize_t vertex_for(Diagram* diagram, uint64_t done, Py_ssize_t family, Time end) noexcept nogil:
+cdef inline Py_ssize_t vertex_for(Diagram* diagram, uint64_t done, Py_ssize_t family, int run, Time end) noexcept nogil:
     cdef Py_ssize_t bucket = bucket_for(done, family), first = diagram.buckets[bucket], number
     cdef Vertex* vertex
     if first >= diagram.vertex_count or (
@@ -90,7 +91,7 @@ cdef inline Py_ssize_t vertex_for(Diagram* diagram, uint64_t done, Py_ssize_t fa
     number = first
     while number != NO_VERTEX:
         vertex = &diagram.vertices[number]
-        if vertex.done == done and vertex.family == family:
+        if vertex.done == done and vertex.family == family and vertex.run == run:
             vertex.end = min(vertex.end, end)
             return number
         number = vertex.next_in_bucket
@@ -99,18 +100,19 @@ cdef inline Py_ssize_t vertex_for(Diagram* diagram, uint64_t done, Py_ssize_t fa
         diagram.exhausted = True
         return NO_VERTEX
     diagram.vertices[number] = Vertex(
-        done, end, UNBOUNDED if done == everyone(diagram) else LONG_AGO, family, diagram.layers[size_of(done)], first
+        done, end, UNBOUNDED if done == everyone(diagram) else LONG_AGO, family, run, diagram.layers[size_of(done)],
+        first,
     )
     diagram.layers[size_of(done)] = diagram.buckets[bucket] = number
     diagram.vertex_count += 1
     return number
 
 
-cdef inline void add_arc(Diagram* diagram, Arc arc, Py_ssize_t family, Time end) noexcept nogil:
+cdef inline void add_arc(Diagram* diagram, Arc arc, Py_ssize_t family, int run, Time end) noexcept nogil:
     cdef uint64_t done = diagram.vertices[arc.source].done | (arc.members or diagram.dropped)
     diagram.exhausted |= not grow(&diagram.arcs, &diagram.arc_capacity, diagram.arc_count + 1, sizeof(Arc))
     if not diagram.exhausted:
-        arc.target = vertex_for(diagram, done, family, end)
+        arc.target = vertex_for(diagram, done, family, run, end)
         diagram.arcs[diagram.arc_count] = arc
         diagram.arc_count += 1
 
@@ -188,7 +190,7 @@ cdef inline void expand_vertex(View* view, Diagram* diagram, Py_ssize_t number) 
                 drop_widest(diagram, ready & (member.kin | (left & -left)) & ~diagram.dropped)
         left &= left - 1
     if diagram.dropped & ~vertex.done:
-        add_arc(diagram, Arc(0, empty.bounds, 0, number, 0), vertex.family, vertex.end)
+        add_arc(diagram, Arc(0, empty.bounds, 0, number, 0), vertex.family, 0, vertex.end)
     else:
         add_batches(view, diagram, &vertex, number, &empty, ready, latest)
 
@@ -199,6 +201,8 @@ cdef inline void add_batches(
 ) noexcept nogil:
     """An arc for each way to add some of the `ready` members to the draft, with a start by `latest`."""
     cdef bint relaxed = diagram.arc_count >= diagram.first_relaxed
+    cdef bint ruled = view.machine.traits.ruled and not relaxed
+    cdef int run = 0
     cdef const Member* member
     cdef Changeover between
     cdef Draft fuller
@@ -209,13 +213,17 @@ cdef inline void add_batches(
         fuller.length, fuller.longest = max(draft.length, member.seen.duration), min(draft.longest, member.longest)
         fuller.size, ready = draft.size + member.seen.size, ready & (ready - 1)
         view.stretch.pulse.steps += 16
-        if fuller.size > view.machine.capacity or fuller.length > fuller.longest:
+        if ruled:
+            run = run_after(view.machine, vertex.family, vertex.run, member.seen.family)
+        if fuller.size > view.machine.capacity or fuller.length > fuller.longest or run == BARRED:
             continue
         between = changeover(view, vertex.family, member.seen.family, relaxed)
         if not begin_early(view, &bounds, vertex.end, between, fuller.length, latest):
             continue
         if ready & member.kin:
             add_batches(view, diagram, vertex, number, &fuller, ready & member.kin, latest)
+        if ruled and fuller.size < least_load(view.machine, member.seen.family):
+            continue
         if bounds.earliest_end < fuller.bounds.earliest_end:
             if relaxed and view.machine.traits.elastic:
                 bounds.earliest_end = fuller.bounds.earliest_end
@@ -226,7 +234,8 @@ cdef inline void add_batches(
         add_arc(
             diagram,
             Arc(fuller.members, bounds, fuller.length, number, 0),
-            member.seen.family if view.setups.stride else 0,
+            member.seen.family if view.setups.stride or ruled else 0,
+            run,
             bounds.earliest_end,
         )
 

@@ -27,6 +27,7 @@ cdef struct Vertex:
     Time end  # the earliest, of the last batch; UNBOUNDED for a dead end
     Time last_end  # the latest from which the rest can be done, or LONG_AGO
     int family  # of the last batch, or ORIGIN
+    int run  # see `run_after`
     int next_in_layer
     int next_in_bucket
 

@@ -7,9 +7,11 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 
 from batchprop._core.basics.memory cimport Pool, take, take_raw
+from batchprop._core.basics.order cimport Keyed
 from batchprop._core.basics.theta_tree cimport TreeNode, leaves_for
 from batchprop._core.basics.timeline cimport Slot
 from batchprop._core.basics.times cimport Time
+from batchprop._core.machine.bounds cimport Earliest
 from batchprop._core.machine.machine cimport Machine
 from batchprop._core.rules.diagram_parts cimport Diagram
 from batchprop._core.view.seen cimport SeenActivity
@@ -70,12 +72,30 @@ cdef struct ChainScratch:
     ReachedFamily* by_family
     int64_t serial
 
+# The activities of one family, by rising release.
+cdef struct Kin:
+    const SeenActivity** members
+    Py_ssize_t count
+
+cdef struct Mate:
+    Earliest shared  # the batch with it
+    int64_t size
+    Py_ssize_t seat
+
+cdef struct KinScratch:
+    Kin* by_family
+    const SeenActivity** members
+    int* places  # by position: among its kin
+    Mate* mates
+    Keyed* order
+
 cdef struct Scratch:
     SweepScratch sweep
     NotLastScratch not_last
     EdgeScratch edges
     CompositionScratch composition
     ChainScratch chains
+    KinScratch kin
     Diagram* diagram  # NULL until that rule first runs
 
 
@@ -101,6 +121,13 @@ cdef inline void allocate_scratch(Scratch* scratch, const Machine* machine, Pool
         scratch.chains.sources[1] = <Source*>take_raw(pool, families + 1, sizeof(Source))
         scratch.chains.bridges = <int*>take_raw(pool, count, sizeof(int))
         scratch.chains.by_family = <ReachedFamily*>take(pool, families, sizeof(ReachedFamily))
+    if machine.rules.min_load != NULL or machine.rules.max_run != NULL:
+        scratch.kin.by_family = <Kin*>take_raw(pool, families, sizeof(Kin))
+        scratch.kin.members = <const SeenActivity**>take_raw(pool, count, sizeof(SeenActivity*))
+        scratch.kin.places = <int*>take_raw(pool, count, sizeof(int))
+    if machine.rules.min_load != NULL:
+        scratch.kin.mates = <Mate*>take_raw(pool, count, sizeof(Mate))
+        scratch.kin.order = <Keyed*>take_raw(pool, count, sizeof(Keyed))
 
 
 cdef inline void free_scratch(Scratch* scratch) noexcept nogil:

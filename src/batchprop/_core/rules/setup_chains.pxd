@@ -1,15 +1,15 @@
 """Setup chains: how soon an activity can start after another, by the setups as given.
 
-Without the triangle inequality the quickest way may lead over other activities, and only those count whose windows
-allow it. That is a shortest path over the families. It is cut off at a horizon, and worked out only on demand, in
-O(k m) for the m activities near the anchor.
+Round a forbidden change, or without the triangle inequality, the quickest way leads over other activities, and only
+those count whose windows allow it. That is a shortest path over the families. It is cut off at a horizon, and worked
+out only on demand, in O(k m) for the m activities near the anchor.
 """
 
 from batchprop._core.basics.pulse cimport interrupted
 from batchprop._core.basics.times cimport UNBOUNDED, Time
 from batchprop._core.machine.bounds cimport Earliest
 from batchprop._core.machine.calendar cimport opening
-from batchprop._core.machine.machine cimport given_setup
+from batchprop._core.machine.machine cimport given_setup, is_forbidden
 from batchprop._core.rules.scratch cimport ChainScratch, ReachedFamily, Source
 from batchprop._core.view.snapshots cimport take_snapshot
 from batchprop._core.view.view cimport (
@@ -52,14 +52,17 @@ cdef inline Chain chain_from_origin(View* view, ChainScratch* scratch) noexcept 
 
 cdef inline Time start_directly_after(View* view, const Source* source, Py_ssize_t seat) noexcept nogil:
     cdef Stretch* stretch = view.stretch
-    cdef Py_ssize_t family = stretch.seats[seat].family
+    cdef Py_ssize_t earlier, later, family = stretch.seats[seat].family
     cdef Time setup, start, duration = stretch.seats[seat].duration
     if source.family == ORIGIN:
         setup, start = view.machine.origin.setup[family], view.machine.origin.first_start[family]
     else:
-        setup = given_setup(view.machine, source.family, family)
+        earlier, later = source.family, family
         if view.backward:
-            setup = given_setup(view.machine, family, source.family)
+            earlier, later = later, earlier
+        if is_forbidden(view.machine, earlier, later):
+            return UNBOUNDED
+        setup = given_setup(view.machine, earlier, later)
         start = source.end + setup
     if not stretch.machine.traits.setup_in_shift:
         return start

@@ -1,7 +1,8 @@
 """The batches worth trying for one family, start and length, one after the other, the most urgent activities first.
 
 A batch is passed over if it could start earlier or be shorter, if it has room for another candidate, or if one of its
-activities can trade places with a more urgent one that is at least as large and as long.
+activities can trade places with a more urgent one that is at least as large and as long. Under a least load, a
+later batch may need any of them, so only those of one size trade places.
 """
 
 from libc.stdint cimport int64_t
@@ -33,6 +34,7 @@ cdef struct BatchChoice:
     Candidate* candidates  # most urgent first
     Py_ssize_t count
     int64_t capacity
+    int64_t least_load
     bint may_shrink
 
 cdef struct Filling:
@@ -110,6 +112,8 @@ cdef inline bint can_wait(const BatchChoice* choice, const Filling* filling, Py_
     for need in range(2):
         if filling.meeting[need] == 0 and i >= filling.last[need]:
             return False
+    if choice.capacity - filling.room + candidate.size_behind < choice.least_load:
+        return False
     return candidate.may_wait and (not candidate.fills_up or candidate.size + candidate.size_behind > filling.room)
 
 
@@ -134,6 +138,8 @@ cdef inline bint can_stand_in(const OpenActivity* activity, const OpenActivity* 
 
 cdef inline bint is_dominated_batch(const BatchChoice* choice, int64_t room) noexcept nogil:
     cdef Py_ssize_t i
+    if choice.least_load:
+        return choice.capacity - room < choice.least_load
     for i in range(choice.count):
         if choice.candidates[i].chosen:
             if room and has_substitute(choice, i, room):

@@ -163,7 +163,7 @@ cdef inline Outcome expand(Beam* beam, Py_ssize_t parent, Py_ssize_t most_batche
             return outcome
         child = frame + 1
         node = BeamNode(
-            key_of(sequencer, child.family), frame.opening.start, child.time, 0, parent, sequencer.depth, 0,
+            key_of(sequencer, child.family, child.run), frame.opening.start, child.time, 0, parent, sequencer.depth, 0,
             child.placed_count - frame.placed_count,
         )
         # Sums of differences, so that times far from 0 lose no precision.

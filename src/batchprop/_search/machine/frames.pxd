@@ -7,10 +7,11 @@ from batchprop._core.basics.dead_ends cimport Key, Memo, toggled
 from batchprop._core.basics.memory cimport Pool
 from batchprop._core.basics.pulse cimport Pulse
 from batchprop._core.basics.times cimport Time
-from batchprop._core.machine.machine cimport Machine
+from batchprop._core.machine.machine cimport Machine, run_after
 from batchprop._core.store.store cimport Store
 from batchprop._core.view.load cimport LoadMemory
 from batchprop._search.machine.batch_choice cimport BatchChoice
+from batchprop._search.machine.changeovers cimport Changeovers
 from batchprop._search.machine.open_activities cimport OpenList
 
 cdef enum:
@@ -28,6 +29,7 @@ cdef struct Opening:
 cdef struct Frame:
     Time time
     Py_ssize_t family  # -1 before the first batch
+    int run  # see `run_after`
     Py_ssize_t placed_count
     Opening opening  # its activity is -1 before the first try
     int64_t entered  # the clock when the node was reached
@@ -64,9 +66,11 @@ cdef struct Sequencer:
     Py_ssize_t most_placed  # since `begin_sequence`
     Time limit  # on the objective; it is in the deadlines, and labels the dead ends
     bint relaxed  # it goes by the closure of the setups, as the filters do
+    bint ruled  # it has batch rules to keep, which it has not if it is relaxed
     const Time* setups
     Memo memo
     Tour tour
+    Changeovers changeovers
     Preference preference
 
     Opening* openings
@@ -86,10 +90,15 @@ cdef inline void leave_opening(Sequencer* sequencer) noexcept nogil:
     sequencer.same_opening = False
 
 
-cdef inline Key key_of(const Sequencer* sequencer, Py_ssize_t family) noexcept nogil:
+cdef inline Key key_of(const Sequencer* sequencer, Py_ssize_t family, int run) noexcept nogil:
     """What the future depends on, but for the time. Activities have the even numbers."""
-    cdef Py_ssize_t setup_class = family if sequencer.machine.table.forward.stride else 0
-    return toggled(sequencer.open.key, 4 * setup_class + 2 * sequencer.relaxed + 1)
+    cdef Py_ssize_t ending = family if sequencer.machine.table.forward.stride or sequencer.ruled else 0
+    return toggled(sequencer.open.key, 4 * (ending + run * sequencer.machine.families) + 2 * sequencer.relaxed + 1)
+
+
+cdef inline int run_with(const Sequencer* sequencer, const Frame* frame, Py_ssize_t family) noexcept nogil:
+    """If a batch of this family comes next."""
+    return run_after(sequencer.machine, frame.family, frame.run, family) if sequencer.ruled else 0
 
 
 cdef inline Time rest_after(const Sequencer* sequencer, Py_ssize_t j) noexcept nogil:

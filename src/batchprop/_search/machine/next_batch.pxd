@@ -6,13 +6,14 @@ and it moves on once its batches are used up. That keeps the list linear.
 
 from batchprop._core.basics.dead_ends cimport scramble
 from batchprop._core.basics.order cimport Keyed, repair
-from batchprop._core.basics.times cimport LONG_AGO, UNBOUNDED, Time
+from batchprop._core.basics.times cimport LONG_AGO, NEVER, UNBOUNDED, Time
 from batchprop._core.machine.bounds cimport Bounds
 from batchprop._core.machine.calendar cimport batch_end, earliest_batch, start_to_reach
+from batchprop._core.machine.machine cimport BARRED, Machine, is_forbidden, least_load, longest_run
 from batchprop._core.store.store cimport shown_bounds
 from batchprop._core.view.seen cimport SeenActivity
 from batchprop._search.machine.batch_choice cimport SETS_LENGTH, SETS_START, BatchChoice, Candidate
-from batchprop._search.machine.frames cimport NONE, Frame, Opening, Preference, Sequencer, rest_after
+from batchprop._search.machine.frames cimport NONE, Frame, Opening, Preference, Sequencer, rest_after, run_with
 from batchprop._search.machine.open_activities cimport BY_DEADLINE, BY_RELEASE, OpenActivity
 from batchprop._search.parameters cimport TOUR_URGENCY
 
@@ -54,14 +55,35 @@ cdef inline bint can_leave(Sequencer* sequencer, const SeenActivity* seen) noexc
     if sequencer.relaxed:
         return True
     if bridge == NONE:
-        bridge = 0
+        bridge = UNBOUNDED if sequencer.ruled and serves_rules(sequencer.machine, seen.family) else 0
         for f in range(k):
             way_in = setup_of(sequencer, f, seen.family)
             for g in range(k):
                 bridge = max(bridge, setup_of(sequencer, f, g) - way_in - setup_of(sequencer, seen.family, g))
         sequencer.bridges[seen.family] = bridge
-        sequencer.pulse.steps += k * k // 4
+        sequencer.pulse.steps += k * k // 4 + sequencer.machine.families * sequencer.ruled
     return bridge <= seen.duration
+
+
+cdef inline bint serves_rules(const Machine* machine, Py_ssize_t family) noexcept nogil:
+    """Whether an activity of this family may be needed to fill a batch, to end a run, or to allow a change."""
+    cdef Py_ssize_t f, g
+    for f in range(machine.families if machine.rules.max_run != NULL else 0):
+        if f != family and longest_run(machine, f) != NEVER:
+            return True
+    for f in range(machine.families if machine.rules.forbidden != NULL else 0):
+        for g in range(0 if is_forbidden(machine, f, family) else machine.families):
+            if is_forbidden(machine, f, g) and not is_forbidden(machine, family, g):
+                return True
+    return least_load(machine, family) > 0
+
+
+cdef inline bint can_go_ahead(const Sequencer* sequencer, Py_ssize_t family, Py_ssize_t later) noexcept nogil:
+    """Whether a batch of this family, put before one of the `later`, leaves the rules as easy to keep."""
+    return not sequencer.ruled or not (
+        is_forbidden(sequencer.machine, family, later)
+        or (family == later and longest_run(sequencer.machine, family) != NEVER)
+    )
 
 
 cdef inline void list_openings(Sequencer* sequencer, const Frame* frame) noexcept nogil:
@@ -82,7 +104,7 @@ cdef inline void list_openings(Sequencer* sequencer, const Frame* frame) noexcep
         if activities[j].waiting == 0 and start <= latest and not (
             sequencer.tour.in_use
             and start + activities[j].seen.duration + rest_after(sequencer, j) > sequencer.tour.deadline
-        ):
+        ) and run_with(sequencer, frame, activities[j].seen.family) != BARRED:
             add_opening(sequencer, j, start)
         j = activities[j].following[BY_RELEASE]
         sequencer.pulse.steps += 3
@@ -170,7 +192,7 @@ cdef inline bint is_dominated(Sequencer* sequencer, const Opening* opening) noex
             if can_leave(sequencer, other) and opening.start == earliest_batch(
                 &sequencer.store.calendar, end_of_opening(sequencer, rival), between, opening.start,
                 activity.seen.duration
-            ):
+            ) and can_go_ahead(sequencer, other.family, activity.seen.family):
                 return True
         if (
             movable and sequencer.open.activities[rival.activity].kind == activity.kind
@@ -190,6 +212,7 @@ cdef inline void list_candidates(Sequencer* sequencer, const Frame* frame, Batch
     cdef Bounds now
     cdef bint sets_start
     order[0].item, choice.count, choice.may_shrink = frame.opening.activity, 1, sequencer.open.may_shrink
+    choice.least_load = least_load(sequencer.machine, opener.family) if sequencer.ruled else 0
     if sequencer.machine.traits.batching:
         choice.count = find_candidates(sequencer, frame, opener)
         repair(order, choice.count, sequencer.open.spare_order)

@@ -1,5 +1,7 @@
 """The open activities of a search, linked by release and by deadline so that a step looks only at those near it."""
 
+from libc.stdint cimport uint64_t
+
 from batchprop._core.basics.dead_ends cimport Key, toggled
 from batchprop._core.basics.memory cimport Pool, take
 from batchprop._core.basics.order cimport Keyed, repair
@@ -30,10 +32,15 @@ cdef struct Successor:
     int successor
     int next_arc
 
+cdef struct OpenKin:
+    Py_ssize_t count
+    uint64_t size
+
 # What a search has to sequence: an activity for each batch leader. Activity number `count` is the head of both lists.
 cdef struct OpenList:
     OpenActivity* activities
     Py_ssize_t count
+    OpenKin* by_family
     Successor* arcs
     int* number_of  # by activity
     Keyed* order
@@ -44,6 +51,7 @@ cdef struct OpenList:
 
 cdef inline void allocate_activities(OpenList* listing, Store* store, Pool* pool) noexcept nogil:
     listing.activities = <OpenActivity*>take(pool, store.count + 1, sizeof(OpenActivity))
+    listing.by_family = <OpenKin*>take(pool, store.machine.families, sizeof(OpenKin))
     listing.arcs = <Successor*>take(pool, store.level.relations, sizeof(Successor))
     listing.number_of = <int*>take(pool, store.count, sizeof(int))
     listing.order = <Keyed*>take(pool, store.count, sizeof(Keyed))
@@ -58,6 +66,8 @@ cdef inline bint list_activities(OpenList* listing, Store* store, const Time* de
     cdef Py_ssize_t position, i, j
     listing.count = 0
     listing.key = Key(1, 1)
+    for i in range(store.machine.families):
+        listing.by_family[i] = OpenKin(0, 0)
     for position in range(store.count):
         i = store.index.order[position].item
         if leads(store, i):
@@ -69,7 +79,7 @@ cdef inline bint list_activities(OpenList* listing, Store* store, const Time* de
             activity.waiting, activity.first_arc = 0, -1
             listing.number_of[i] = listing.count
             listing.count += 1
-            listing.key = toggled(listing.key, 2 * i)
+            count_open(listing, activity, 1)
     listing.may_shrink = True
     for i in range(store.count):
         if leads(store, store.activities[i].batch.leader):
@@ -169,4 +179,10 @@ cdef inline void tell_successors(OpenList* listing, const OpenActivity* activity
     while arc >= 0:
         listing.activities[listing.arcs[arc].successor].waiting += change
         arc = listing.arcs[arc].next_arc
+    count_open(listing, activity, change)
+
+
+cdef inline void count_open(OpenList* listing, const OpenActivity* activity, int change) noexcept nogil:
     listing.key = toggled(listing.key, 2 * activity.seen.number)
+    listing.by_family[activity.seen.family].count += change
+    listing.by_family[activity.seen.family].size += change * activity.seen.size

@@ -19,7 +19,7 @@ def is_packing(problem: Problem) -> bool:
     return bool(
         machine.capacity > 1
         and len(problem) <= MAX_PACKED
-        and not (machine.longest_setup or len(machine.breaks) or len(problem.relations))
+        and not (machine.longest_setup or len(machine.breaks) or len(problem.relations) or machine.rules)
         and len(np.unique(_ready(problem))) == 1
         and (given.latest_start == NEVER).all()
         and (given.earliest_end == -MAX_TIME).all()

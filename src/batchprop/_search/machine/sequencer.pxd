@@ -20,7 +20,9 @@ from batchprop._core.view.load cimport Load, add, allocate_loads, new_load, setu
 from batchprop._core.view.seen cimport SeenActivity
 from batchprop._search.answers cimport FOUND
 from batchprop._search.machine.batch_choice cimport BatchChoice, Candidate, next_choice
-from batchprop._search.machine.frames cimport NONE, Frame, Opening, Sequencer, key_of
+from batchprop._search.machine.changeovers cimport cost_of_changeovers, fill_changeovers, size_changeovers
+from batchprop._search.machine.dead_by_rules cimport is_dead_by_rules
+from batchprop._search.machine.frames cimport NONE, Frame, Opening, Sequencer, key_of, run_with
 from batchprop._search.machine.next_batch cimport (
     end_of_opening,
     is_dominated,
@@ -37,7 +39,7 @@ from batchprop._search.machine.open_activities cimport (
     reopen_activity,
 )
 from batchprop._search.machine.tour_bound cimport allocate_tour, follow_tour
-from batchprop._search.parameters cimport LOOKAHEAD
+from batchprop._search.parameters cimport FREE_CHANGEOVERS, LOOKAHEAD
 
 
 cdef inline bint allocate_sequencer(Sequencer* sequencer, EngineState* engine) noexcept nogil:
@@ -51,7 +53,7 @@ cdef inline bint allocate_sequencer(Sequencer* sequencer, EngineState* engine) n
     sequencer.placed = <int*>take(pool, sequencer.store.count, sizeof(int))
     sequencer.openings = <Opening*>take(pool, sequencer.store.count, sizeof(Opening))
     sequencer.choice = BatchChoice(
-        <Candidate*>take(pool, sequencer.store.count, sizeof(Candidate)), 0, sequencer.machine.capacity, False
+        <Candidate*>take(pool, sequencer.store.count, sizeof(Candidate)), 0, sequencer.machine.capacity, 0, False
     )
     sequencer.latest_opening = <int*>take(pool, sequencer.store.count, sizeof(int))
     sequencer.bridges = <Time*>take(pool, sequencer.machine.families, sizeof(Time))
@@ -77,8 +79,20 @@ cdef inline bint begin_sequence(Sequencer* sequencer, const Time* deadlines, Tim
     sequencer.relaxed = relaxed and sequencer.machine.traits.relaxed
     sequencer.setups = sequencer.machine.table.forward.gap if relaxed else sequencer.machine.table.given
     sequencer.depth = sequencer.placed_count = sequencer.most_placed = 0
-    enter_node(sequencer, LONG_AGO, NONE)
-    return True
+    sequencer.ruled = sequencer.machine.traits.ruled and not relaxed
+    enter_node(sequencer, LONG_AGO, NONE, 0)
+    return not sequencer.ruled or prepare_changeovers(sequencer)
+
+
+cdef inline bint prepare_changeovers(Sequencer* sequencer) noexcept nogil:
+    """The table is filled once the search has cost as much as that does. Returns False if it was interrupted."""
+    if sequencer.changeovers.by_family == NULL:
+        size_changeovers(&sequencer.changeovers, sequencer.machine, &sequencer.open, &sequencer.pool)
+    return (
+        sequencer.changeovers.ready
+        or cost_of_changeovers(&sequencer.changeovers, sequencer.machine) > sequencer.pulse.steps + FREE_CHANGEOVERS
+        or fill_changeovers(&sequencer.changeovers, sequencer.machine, &sequencer.pool, sequencer.pulse)
+    )
 
 
 cdef inline Outcome advance(Sequencer* sequencer) noexcept nogil:
@@ -114,7 +128,7 @@ cdef inline bint retreat(Sequencer* sequencer) noexcept nogil:
     cdef const Frame* frame = &sequencer.frames[sequencer.depth]
     if sequencer.depth == 0:
         return False
-    remember_dead(&sequencer.memo, key_of(sequencer, frame.family), frame.time, sequencer.limit)
+    remember_dead(&sequencer.memo, key_of(sequencer, frame.family, frame.run), frame.time, sequencer.limit)
     step_back(sequencer)
     return True
 
@@ -136,7 +150,7 @@ cdef inline void replay(
     if sequencer.tour.in_use:
         follow_tour(sequencer, end)
     sequencer.depth += 1
-    enter_node(sequencer, end, seen.family)
+    enter_node(sequencer, end, seen.family, run_with(sequencer, &sequencer.frames[sequencer.depth - 1], seen.family))
     sequencer.pulse.steps += 4 * count
 
 
@@ -146,9 +160,9 @@ cdef inline void place_activity(Sequencer* sequencer, Py_ssize_t j) noexcept nog
     sequencer.placed_count += 1
 
 
-cdef inline void enter_node(Sequencer* sequencer, Time time, Py_ssize_t family) noexcept nogil:
+cdef inline void enter_node(Sequencer* sequencer, Time time, Py_ssize_t family, int run) noexcept nogil:
     sequencer.frames[sequencer.depth] = Frame(
-        time, family, sequencer.placed_count, Opening(NONE, 0, 0, 0, 0), sequencer.pulse.steps, False
+        time, family, run, sequencer.placed_count, Opening(NONE, 0, 0, 0, 0), sequencer.pulse.steps, False
     )
     sequencer.most_placed = max(sequencer.most_placed, sequencer.placed_count)
     if sequencer.listed_depth >= sequencer.depth:
@@ -168,17 +182,20 @@ cdef inline bint place_batch(Sequencer* sequencer, const Frame* frame, const Bat
     """Go to the node after the chosen batch, unless that is plainly a dead end."""
     cdef const SeenActivity* opener = &sequencer.open.activities[frame.opening.activity].seen
     cdef Time end = end_of_opening(sequencer, &frame.opening)
+    cdef int run = run_with(sequencer, frame, opener.family)
     cdef Py_ssize_t i
     for i in range(choice.count):
         if choice.candidates[i].chosen:
             place_activity(sequencer, choice.candidates[i].number)
-    if known_dead(&sequencer.memo, key_of(sequencer, opener.family), end, sequencer.limit) or (
+    if known_dead(&sequencer.memo, key_of(sequencer, opener.family, run), end, sequencer.limit) or (
         sequencer.tour.in_use and not follow_tour(sequencer, end)
-    ) or is_overloaded(sequencer, working_time(&sequencer.store.calendar, end), opener.family):
+    ) or is_overloaded(sequencer, working_time(&sequencer.store.calendar, end), opener.family) or (
+        sequencer.ruled and is_dead_by_rules(sequencer, working_time(&sequencer.store.calendar, end), opener.family, run)
+    ):
         unplace(sequencer)
         return False
     sequencer.depth += 1
-    enter_node(sequencer, end, opener.family)
+    enter_node(sequencer, end, opener.family, run)
     return True
 
 
