@@ -62,8 +62,11 @@ class Machine:
     def family(self):
         return self.batch_family[self.batch]
 
+    def order(self):
+        return self.rng.permutation(len(self.batch_family))
+
     def starts(self):
-        order = self.rng.permutation(len(self.batch_family))
+        order = self.order()
         family, duration = self.batch_family[order], self.batch_duration[order]
         wait = self.rng.integers(1, 4, len(order)) * (self.rng.random(len(order)) < 0.25)
         wait[1:] += self.setup[family[:-1], family[1:]]

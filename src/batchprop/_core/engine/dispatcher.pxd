@@ -115,9 +115,9 @@ cdef inline bint apply_rule(View* view, Scratch* scratch, Rule rule) noexcept no
     if rule == BY_DIAGRAM:
         return draw_diagram(view, scratch.diagram)
     if rule == BY_ORIGIN:
-        return follow_origin(view, &scratch.chains)
+        return follow_origin(view, scratch.chains)
     if rule == BY_PAIRS:
-        return order_pairs(view, &scratch.chains)
+        return order_pairs(view, scratch.chains)
     if rule == BY_LEAST_LOAD:
         return fill_batches(view, &scratch.kin)
     if rule == BY_RUN_LIMIT:

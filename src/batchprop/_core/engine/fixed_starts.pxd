@@ -194,7 +194,7 @@ cdef inline Py_ssize_t sort_leaders(Store* store, Keyed* order) noexcept nogil:
 
 
 cdef inline Outcome find_sequence(Lineup* lineup) noexcept nogil:
-    """Depth first, a piece at a time. Piece `j` is the next to try: in the last batch if it `joins`, or else after it."""
+    """Depth first, a piece at a time. Piece `j` is tried next: in the last batch if it `joins`, or else after it."""
     cdef Piece* pieces = lineup.pieces
     cdef Py_ssize_t head = lineup.count, depth = 0, j = 0
     cdef bint joins = True
@@ -245,7 +245,9 @@ cdef inline bint join_last(
         return False
     onward.room, onward.stretches = placement.room - piece.size, placement.stretches and piece.stretched
     onward.key = toggled(toggled(placement.key, 4 * onward.piece), 4 * onward.piece + 1)
-    return gains_by_sharing(lineup.store, piece.family) and onward.room >= 0 and (placement.stretches or not piece.lasts)
+    return (
+        gains_by_sharing(lineup.store, piece.family) and onward.room >= 0 and (placement.stretches or not piece.lasts)
+    )
 
 
 cdef inline bint follow_last(Lineup* lineup, Py_ssize_t depth, const Piece* last, Placement* onward) noexcept nogil:

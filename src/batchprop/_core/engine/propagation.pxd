@@ -70,7 +70,7 @@ cdef inline Outcome settle(EngineState* engine, int filters, bint everything) no
     """Run the relations and the rules to their fixpoint."""
     cdef Store* store = &engine.store
     cdef Outcome outcome = TOO_LARGE
-    cdef bint filtered = False
+    cdef bint filtered = False, chains_are_dear = store.machine.rules.forbidden != NULL  # so they come second
     take_up_changes(store, everything, &engine.changed)
     if store.ledger.failed:
         return FAILED
@@ -87,7 +87,7 @@ cdef inline Outcome settle(EngineState* engine, int filters, bint everything) no
     outcome = UNCHANGED
     while outcome > FAILED:
         outcome = enforce_relations(store, &engine.pulse)
-        if outcome == UNCHANGED and neighbours_are_due(engine, filters):
+        if outcome == UNCHANGED and neighbours_are_due(engine, filters) and (filtered or not chains_are_dear):
             outcome = settle_neighbours(engine)
         if outcome <= FAILED or (outcome == UNCHANGED and filtered):
             break

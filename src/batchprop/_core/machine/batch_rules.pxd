@@ -158,4 +158,5 @@ cdef inline void describe_runs(Machine* machine) noexcept nogil:
         if machine.rules.max_run[f] != NEVER:
             longest = max(longest, min(machine.rules.max_run[f], LONGEST_LOOKBACK))
     machine.rules.run_costs = costs
-    machine.rules.lookback = (longest + 2) * min(longest_change(machine) + machine.longest_duration, MAX_WORK >> 9)
+    machine.rules.turn = min(longest_change(machine) + machine.longest_duration, MAX_WORK >> 9)
+    machine.rules.lookback = (longest + 2) * machine.rules.turn

@@ -42,7 +42,8 @@ cdef struct BatchRules:
     int64_t* min_load  # by family
     int64_t* max_run  # by family, or NEVER. It is 1 for one that may not follow itself.
     RunCost* run_costs  # by family, with `max_run`
-    Time lookback  # how far `run_limits.pxd` looks
+    Time turn  # the longest batch and the longest change
+    Time lookback  # how far `run_limits.pxd` looks: a turn for each batch of a run, and two more
     Time no_way  # the least gap from one family to another that can never come after it
 
 # Which code it needs. A machine pays only for the features that it has.

@@ -8,8 +8,10 @@ pairs to look at, and only among the activities near it.
 from batchprop._core.basics.pulse cimport interrupted
 from batchprop._core.basics.times cimport UNBOUNDED, Time
 from batchprop._core.machine.bounds cimport Earliest
+from batchprop._core.machine.machine cimport given_setup, is_forbidden
 from batchprop._core.rules.scratch cimport ChainScratch
 from batchprop._core.rules.setup_chains cimport Chain, chain_from, directly_after, somehow_after
+from batchprop._core.store.store cimport HAS_PREDECESSORS, HAS_SUCCESSORS
 from batchprop._core.view.snapshots cimport take_snapshot
 from batchprop._core.view.view cimport (
     Stretch,
@@ -52,12 +54,29 @@ cdef inline Py_ssize_t order_around(View* view, ChainScratch* scratch, Py_ssize_
     cdef Chain ahead = chain_from(view, scratch, anchor), behind = chain_from(view.mirror, scratch, anchor)
     cdef Time clear = -behind.horizon  # what ends by then can come before the anchor, for all that the chains know
     cdef Py_ssize_t seat, top = released_before(view, ahead.horizon), i = top
+    cdef bint careful = view.shifts != NULL or stretch.seats[anchor].marks & (HAS_PREDECESSORS | HAS_SUCCESSORS)
     while i and view.reach[i - 1] > clear and view.activities[i - 1].release + stretch.machine.longest_duration > clear:
         i -= 1
         seat = view.activities[i].seat
-        if view.earliest_end[seat] > clear and seat != anchor:
+        if (view.earliest_end[seat] > clear) & (seat != anchor) & (careful | is_in_the_way(view, anchor, seat)):
             order_pair(&ahead, &behind, seat)
     return 4 * (top - i + 1)
+
+
+cdef inline bint is_in_the_way(const View* view, Py_ssize_t anchor, Py_ssize_t seat) noexcept nogil:
+    """Without shifts and relations: it can neither come directly before the anchor, nor directly after it in time."""
+    return (
+        cannot_lead(view, seat, anchor, -view.mirror.earliest_end[anchor])
+        & cannot_lead(view, anchor, seat, view.release[seat])
+    )
+
+
+cdef inline bint cannot_lead(const View* view, Py_ssize_t first, Py_ssize_t second, Time start) noexcept nogil:
+    cdef Py_ssize_t earlier = view.stretch.seats[second if view.backward else first].family
+    cdef Py_ssize_t later = view.stretch.seats[first if view.backward else second].family
+    return is_forbidden(view.machine, earlier, later) | (
+        view.earliest_end[first] + given_setup(view.machine, earlier, later) > start
+    )
 
 
 cdef inline void order_pair(Chain* ahead, Chain* behind, Py_ssize_t seat) noexcept nogil:
@@ -71,7 +90,7 @@ cdef inline void order_pair(Chain* ahead, Chain* behind, Py_ssize_t seat) noexce
         shared = sharing(view, seat, ahead.anchor, False)
     if not would_raise(view, seat, shared) or not would_raise(view, seat, directly_after(ahead, seat)):
         return
-    if free and is_possible(view.mirror, seat, somehow_after(behind, seat)):
+    if free and is_possible(view.mirror, seat, somehow_after(behind, seat, view.mirror.release[seat])):
         return
-    after = somehow_after(ahead, seat)
+    after = somehow_after(ahead, seat, view.release[seat])
     raise_earliest(view, seat, sooner(shared, after) if is_possible(view, seat, after) else shared)

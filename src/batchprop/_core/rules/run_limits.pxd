@@ -1,14 +1,16 @@
 """Limits on runs: among more batches of a family than one run holds, another family must come in between.
 
-Two sets of one family are scanned for each activity, by falling release. Those that must come before it hold it up by
-their work and by the interruptions. Those that are due no later must fit with theirs, and if only one activity could
-interrupt them, it has to. A scan ends once its set has more time to spare than the machine's `lookback`.
+An activity waits for an interruption if a whole run of its family has no time for one after the activity. The
+interruption then follows the first of that run, and adds to the work of those that precede the activity. And those
+that are due together must fit with their interruptions; if only one activity could interrupt them, it has to.
+
+Both scans go by falling release, and end once their set has more time to spare than the machine's `lookback`.
 """
 
 from libc.stdint cimport int64_t
 
 from batchprop._core.basics.pulse cimport interrupted
-from batchprop._core.basics.times cimport MAX_TIME, NEVER, UNBOUNDED, Time
+from batchprop._core.basics.times cimport LONG_AGO, MAX_TIME, NEVER, UNBOUNDED, Time
 from batchprop._core.machine.batches cimport Batches, count_in, no_batches
 from batchprop._core.machine.bounds cimport Earliest
 from batchprop._core.machine.machine cimport RunCost
@@ -20,13 +22,11 @@ from batchprop._core.view.view cimport (
     View,
     has_failed,
     is_added_ahead,
-    is_possible,
     raise_earliest,
     raise_release,
     refute_seat,
     released_before,
     sharing,
-    starting_from,
 )
 
 cdef enum:
@@ -76,7 +76,7 @@ cdef inline bint limit_runs(View* view, KinScratch* scratch) noexcept nogil:
         activity = &view.activities[i]
         kin = &scratch.by_family[activity.family]
         if kin.count > view.machine.rules.max_run[activity.family] and is_in_sight(view, activity):
-            steps = wait_for_interruption(view, kin, scratch.places[i])
+            steps = wait_for_interruption(view, kin, scratch.places[i], scratch.ends)
             if not (has_failed(view) or activity.marks & GUEST):
                 steps += fit_interruptions(view, kin, scratch.places[i])
             if interrupted(view.stretch.pulse, 4 * steps):
@@ -86,62 +86,104 @@ cdef inline bint limit_runs(View* view, KinScratch* scratch) noexcept nogil:
     return True
 
 
-cdef inline Py_ssize_t wait_for_interruption(View* view, const Kin* kin, Py_ssize_t place) noexcept nogil:
-    """Returns the number of steps."""
-    cdef Py_ssize_t seat = kin.members[place].seat
-    cdef Campaign before = new_campaign(view, kin.members[place].family)
-    cdef Time ready = view.earliest_end[seat] + before.between, end, detour = UNBOUNDED
-    cdef Py_ssize_t top = kin_released_by(kin, place, ready - 1), i = top
+cdef inline Py_ssize_t wait_for_interruption(View* view, const Kin* kin, Py_ssize_t place, Time* ends) noexcept nogil:
+    """Returns the number of steps. `ends` gets an earliest end for each batch that is `near`, the latest first."""
+    cdef Py_ssize_t seat = kin.members[place].seat, count = 0
+    cdef Campaign near = new_campaign(view, kin.members[place].family)  # in the activity's run, or in an earlier one
+    cdef Campaign before = near
+    cdef Time ready = view.earliest_end[seat] + near.between, next_run = start_of_next_run(view, kin.members[place])
+    cdef Time first = LONG_AGO, end = LONG_AGO, latest_start
+    cdef Py_ssize_t top = kin_released_by(kin, place, max(ready, next_run) - 1), i = top
     cdef const SeenActivity* other
-    while i and kin.members[i - 1].release >= view.whole.start and i + before.batches >= before.limit:
+    while i and i + count >= near.limit and is_in_reach(view, &near, kin.members[i - 1], view.release[seat]):
         i -= 1
         other = kin.members[i]
-        if other.release + before.work + view.machine.rules.lookback < view.release[seat]:
-            break
-        if other.marks & GUEST or i == place or not must_precede(view, other.seat, seat, ready):
+        latest_start = LONG_AGO if is_added_ahead(view, other.seat, seat) else -view.mirror.earliest_end[other.seat]
+        if other.marks & GUEST or i == place or latest_start >= max(ready, next_run) or (
+            view.machine.traits.batching and latest_start != LONG_AGO
+            and sharing(view, seat, other.seat, False).start < UNBOUNDED
+        ):
             continue
-        extend_campaign(view, &before, other)
-        if before.batches >= before.limit:
-            end = before.release + before.work + (before.batches // before.limit - 1) * before.cost.interruption
-            if end + detour > view.release[seat] or detour == UNBOUNDED:
-                detour = follow_interruption(view, &before, seat, end)
-                if detour == UNBOUNDED:
-                    break
+        extend_campaign(view, &near, other)
+        if near.batches > count:
+            count = insert_end(
+                ends, count,
+                other.release + near.cost.shortest if view.machine.traits.batching else view.earliest_end[other.seat],
+            )
+        if latest_start < ready:
+            extend_campaign(view, &before, other)
+            end = max(end, end_but_for_one_interruption(&before))
+    for place in range(min(near.limit - 1, count), count):
+        first = max(first, ends[place] + (place + 1 - near.limit) * (near.cost.shortest + near.between))
+    if count >= near.limit:
+        follow_interruption(view, &near, seat, first, end)
     return top - i
 
 
-cdef inline bint must_precede(const View* view, Py_ssize_t other, Py_ssize_t seat, Time ready) noexcept nogil:
-    """`ready` is when the next batch of the family could start after that of the seat."""
-    if is_added_ahead(view, other, seat):
-        return True
-    return -view.mirror.earliest_end[other] < ready and not (
-        view.machine.traits.batching and sharing(view, seat, other, False).start < UNBOUNDED
-    )
+cdef inline bint is_in_reach(
+    const View* view, const Campaign* campaign, const SeenActivity* other, Time time
+) noexcept nogil:
+    cdef Time spare = view.machine.rules.lookback if campaign.batches < campaign.limit else view.machine.rules.turn
+    return other.release >= view.whole.start and other.release + campaign.work + spare >= time
 
 
-cdef inline Time follow_interruption(View* view, const Campaign* before, Py_ssize_t seat, Time end) noexcept nogil:
-    """Raise the seat to what the best interruption allows, where all else is over at `end`.
+cdef inline Py_ssize_t insert_end(Time* ends, Py_ssize_t count, Time end) noexcept nogil:
+    cdef Py_ssize_t i = count
+    while i and ends[i - 1] < end:
+        ends[i], i = ends[i - 1], i - 1
+    ends[i] = end
+    return count + 1
 
-    Returns what that one adds to it, or UNBOUNDED if there is none.
-    """
-    cdef Time start, detour, best = UNBOUNDED, least = UNBOUNDED, first = before.release + before.cost.shortest
-    cdef Py_ssize_t top = released_before(view, -view.mirror.earliest_end[seat] + 1), i = top
+
+cdef inline Time end_but_for_one_interruption(const Campaign* campaign) noexcept nogil:
+    """When one more batch could start, or LONG_AGO if that needs no interruption."""
+    if campaign.batches < campaign.limit:
+        return LONG_AGO
+    return campaign.release + campaign.work + (campaign.batches // campaign.limit - 1) * campaign.cost.interruption
+
+
+cdef inline Time start_of_next_run(View* view, const SeenActivity* activity) noexcept nogil:
+    """The earliest that its family could go on after it and an interruption."""
+    cdef Time end = view.earliest_end[activity.seat], best = end + view.machine.rules.lookback
+    cdef Py_ssize_t low = activity - view.activities, high = low + 1
+    while low and view.reach[low - 1] >= end:
+        low -= 1
+        best = min(best, resumption(view, activity.family, &view.activities[low], end))
+    while high < view.stretch.count and view.activities[high].release < best:
+        best = min(best, resumption(view, activity.family, &view.activities[high], end))
+        high += 1
+    view.stretch.pulse.steps += 2 * (high - low)
+    return best
+
+
+cdef inline Time resumption(const View* view, Py_ssize_t family, const SeenActivity* other, Time end) noexcept nogil:
+    """When the family could go on if the other interrupts it after a batch with this end, or UNBOUNDED."""
+    cdef Time start = end + gap(&view.setups, family, other.family)
+    cdef Time done = max(start + other.duration, view.earliest_end[other.seat])
+    cdef bint fits = (other.family != family) & (start <= -view.mirror.earliest_end[other.seat])
+    return done + gap(&view.setups, other.family, family) if fits else UNBOUNDED
+
+
+cdef inline void follow_interruption(
+    View* view, const Campaign* campaign, Py_ssize_t seat, Time first, Time end
+) noexcept nogil:
+    """Raise the seat to what the best one allows. It comes after `first`, and without it all would be over at `end`."""
+    cdef Time detour, best = UNBOUNDED
+    cdef Py_ssize_t family = campaign.family, top = view.position[seat], i = top
     cdef const SeenActivity* other
-    cdef Earliest earliest
-    while i and view.reach[i - 1] >= first and best > view.release[seat]:
-        i -= 1
-        other = &view.activities[i]
-        if other.family != before.family and not is_added_ahead(view, seat, other.seat):
-            detour = gap(&view.setups, before.family, other.family)
-            earliest = starting_from(view, other.seat, first + detour)
-            if is_possible(view, other.seat, earliest):
-                detour += other.duration + gap(&view.setups, other.family, before.family) - before.between
-                start = max(end + detour, earliest.end + gap(&view.setups, other.family, before.family))
-                if start < best:
-                    best, least = start, detour
+    while best > view.release[seat]:
+        if i and view.reach[i - 1] >= first:
+            i -= 1
+            other = &view.activities[i]
+        elif top < view.stretch.count and view.activities[top].release <= min(best, -view.mirror.earliest_end[seat]):
+            other, top = &view.activities[top], top + 1
+        else:
+            break
+        if not is_added_ahead(view, seat, other.seat):
+            detour = gap(&view.setups, family, other.family) + other.duration + gap(&view.setups, other.family, family)
+            best = min(best, max(end + detour - campaign.between, resumption(view, family, other, first)))
     view.stretch.pulse.steps += 2 * (top - i)
     raise_earliest(view, seat, Earliest(best, best))
-    return least
 
 
 cdef inline Py_ssize_t fit_interruptions(View* view, const Kin* kin, Py_ssize_t place) noexcept nogil:
@@ -153,11 +195,9 @@ cdef inline Py_ssize_t fit_interruptions(View* view, const Kin* kin, Py_ssize_t 
     cdef int64_t interruptions
     if last.deadline > MAX_TIME:
         return 0
-    while i and kin.members[i - 1].release >= view.whole.start and i + due.batches > due.limit:
+    while i and i + due.batches > due.limit and is_in_reach(view, &due, kin.members[i - 1], last.release):
         i -= 1
         other = kin.members[i]
-        if other.release + due.work + view.machine.rules.lookback < last.release:
-            break
         if other.marks & GUEST or other.deadline > last.deadline:
             continue
         if other.deadline == last.deadline and i > place:
@@ -181,18 +221,16 @@ cdef inline Py_ssize_t fit_interruptions(View* view, const Kin* kin, Py_ssize_t 
 cdef inline Py_ssize_t sole_interruption(View* view, const Campaign* campaign, Time deadline) noexcept nogil:
     """The seat of the only activity that fits between two of its batches, or NOBODY, or SEVERAL."""
     cdef Time first = campaign.release + campaign.cost.shortest, last = deadline - campaign.cost.shortest
-    cdef Time spare = deadline - campaign.release - campaign.work + 2 * campaign.between, way_in, way_out
-    cdef Py_ssize_t top = released_before(view, last + 1), i = top, sole = NOBODY
+    cdef Time spare = deadline - campaign.release - campaign.work + 2 * campaign.between
+    cdef Py_ssize_t family = campaign.family, top = released_before(view, last + 1), i = top, sole = NOBODY
     cdef const SeenActivity* other
-    cdef Earliest earliest
     while i and view.reach[i - 1] >= first and sole != SEVERAL:
         i -= 1
         other = &view.activities[i]
-        way_in, way_out = gap(&view.setups, campaign.family, other.family), gap(&view.setups, other.family, campaign.family)
-        if other.family != campaign.family and way_in + other.duration + way_out <= spare:
-            earliest = starting_from(view, other.seat, first + way_in)
-            if is_possible(view, other.seat, earliest) and earliest.end + way_out <= last:
-                sole = other.seat if sole == NOBODY else SEVERAL
+        if resumption(view, family, other, first) <= last and (
+            gap(&view.setups, family, other.family) + other.duration + gap(&view.setups, other.family, family) <= spare
+        ):
+            sole = other.seat if sole == NOBODY else SEVERAL
     view.stretch.pulse.steps += 2 * (top - i)
     return sole
 
@@ -200,6 +238,7 @@ cdef inline Py_ssize_t sole_interruption(View* view, const Campaign* campaign, T
 cdef inline void put_between(View* view, const Campaign* campaign, Py_ssize_t seat, Time deadline) noexcept nogil:
     """On each side of it lie the batches that a run on the other side cannot hold."""
     cdef Py_ssize_t family = view.stretch.seats[seat].family
-    cdef Time side = (campaign.batches - campaign.limit) * (campaign.cost.shortest + campaign.between) - campaign.between
+    cdef int64_t batches = campaign.batches - campaign.limit
+    cdef Time side = batches * (campaign.cost.shortest + campaign.between) - campaign.between
     raise_release(view, seat, campaign.release + side + gap(&view.setups, campaign.family, family))
     raise_release(view.mirror, seat, side + gap(&view.setups, family, campaign.family) - deadline)

@@ -67,7 +67,7 @@ cdef struct ReachedFamily:
     Time end
 
 cdef struct ChainScratch:
-    Source* sources[2]  # for each direction of time
+    Source* sources
     int* bridges
     ReachedFamily* by_family
     int64_t serial
@@ -88,20 +88,21 @@ cdef struct KinScratch:
     int* places  # by position: among its kin
     Mate* mates
     Keyed* order
+    Time* ends
 
 cdef struct Scratch:
     SweepScratch sweep
     NotLastScratch not_last
     EdgeScratch edges
     CompositionScratch composition
-    ChainScratch chains
+    ChainScratch chains[2]  # for each direction of time
     KinScratch kin
     Diagram* diagram  # NULL until that rule first runs
 
 
 cdef inline void allocate_scratch(Scratch* scratch, const Machine* machine, Pool* pool) noexcept nogil:
     """For a zeroed one."""
-    cdef Py_ssize_t count = machine.count, families = machine.families
+    cdef Py_ssize_t backward, count = machine.count, families = machine.families
     scratch.edges.ends_after = <Time*>take_raw(pool, count, sizeof(Time))
     scratch.edges.next_waiting = <int*>take_raw(pool, count, sizeof(int))
     scratch.edges.families = <int*>take_raw(pool, families, sizeof(int))
@@ -116,15 +117,16 @@ cdef inline void allocate_scratch(Scratch* scratch, const Machine* machine, Pool
         scratch.not_last.nodes = <TreeNode*>take_raw(pool, 2 * leaves_for(count), sizeof(TreeNode))
         scratch.edges.slots = <Slot*>take_raw(pool, count, sizeof(Slot))
         scratch.edges.nodes = <TreeNode*>take_raw(pool, 2 * leaves_for(count), sizeof(TreeNode))
-    if machine.traits.neighbourly:
-        scratch.chains.sources[0] = <Source*>take_raw(pool, families + 1, sizeof(Source))
-        scratch.chains.sources[1] = <Source*>take_raw(pool, families + 1, sizeof(Source))
-        scratch.chains.bridges = <int*>take_raw(pool, count, sizeof(int))
-        scratch.chains.by_family = <ReachedFamily*>take(pool, families, sizeof(ReachedFamily))
+    for backward in range(2 * machine.traits.neighbourly):
+        scratch.chains[backward].sources = <Source*>take_raw(pool, families + 1, sizeof(Source))
+        scratch.chains[backward].bridges = <int*>take_raw(pool, count, sizeof(int))
+        scratch.chains[backward].by_family = <ReachedFamily*>take(pool, families, sizeof(ReachedFamily))
     if machine.rules.min_load != NULL or machine.rules.max_run != NULL:
         scratch.kin.by_family = <Kin*>take_raw(pool, families, sizeof(Kin))
         scratch.kin.members = <const SeenActivity**>take_raw(pool, count, sizeof(SeenActivity*))
         scratch.kin.places = <int*>take_raw(pool, count, sizeof(int))
+    if machine.rules.max_run != NULL:
+        scratch.kin.ends = <Time*>take_raw(pool, count, sizeof(Time))
     if machine.rules.min_load != NULL:
         scratch.kin.mates = <Mate*>take_raw(pool, count, sizeof(Mate))
         scratch.kin.order = <Keyed*>take_raw(pool, count, sizeof(Keyed))

@@ -11,6 +11,7 @@ from batchprop._core.machine.bounds cimport Earliest
 from batchprop._core.machine.calendar cimport opening
 from batchprop._core.machine.machine cimport given_setup, is_forbidden
 from batchprop._core.rules.scratch cimport ChainScratch, ReachedFamily, Source
+from batchprop._core.view.seen cimport SeenActivity
 from batchprop._core.view.snapshots cimport take_snapshot
 from batchprop._core.view.view cimport (
     ORIGIN,
@@ -26,28 +27,28 @@ from batchprop._core.view.view cimport (
 cdef struct Chain:
     View* view
     ChainScratch* scratch
-    Source* sources
+    Source* sources  # by rising end
     Py_ssize_t anchor  # a seat, or ORIGIN
     Time horizon
-    Py_ssize_t count  # of sources; 0 until they are known
+    Py_ssize_t count  # of the sources that are known
+    Py_ssize_t bridges  # their number, or UNLISTED
+    bint complete
+
+cdef enum:
+    UNLISTED = -1
 
 
-cdef inline Chain chain_from(View* view, ChainScratch* scratch, Py_ssize_t seat) noexcept nogil:
-    cdef Stretch* stretch = view.stretch
-    cdef Source* sources = scratch.sources[view.backward]
-    sources[0] = Source(
-        view.earliest_end[seat], -view.mirror.release[seat], stretch.seats[seat].duration, stretch.seats[seat].family
-    )
-    return Chain(
-        view, scratch, sources, seat, view.earliest_end[seat] + stretch.machine.chain_reach,
-        0 if stretch.machine.traits.bridged else 1
-    )
+cdef inline Chain chain_from(View* view, ChainScratch* both_ways, Py_ssize_t seat) noexcept nogil:
+    cdef ChainScratch* scratch = &both_ways[view.backward]
+    cdef const SeenActivity* anchor = &view.stretch.seats[seat]
+    cdef Time horizon = view.earliest_end[seat] + view.machine.chain_reach
+    scratch.sources[0] = Source(view.earliest_end[seat], -view.mirror.release[seat], anchor.duration, anchor.family)
+    return Chain(view, scratch, scratch.sources, seat, horizon, 1, UNLISTED, not view.machine.traits.bridged)
 
 
 cdef inline Chain chain_from_origin(View* view, ChainScratch* scratch) noexcept nogil:
-    cdef Source* sources = scratch.sources[view.backward]
-    sources[0] = Source(-UNBOUNDED, UNBOUNDED, 0, ORIGIN)
-    return Chain(view, scratch, sources, ORIGIN, view.machine.origin.horizon, 0)
+    scratch.sources[0] = Source(-UNBOUNDED, UNBOUNDED, 0, ORIGIN)
+    return Chain(view, scratch, scratch.sources, ORIGIN, view.machine.origin.horizon, 1, UNLISTED, False)
 
 
 cdef inline Time start_directly_after(View* view, const Source* source, Py_ssize_t seat) noexcept nogil:
@@ -78,41 +79,44 @@ cdef inline Earliest directly_after(const Chain* chain, Py_ssize_t seat) noexcep
     return starting_from(chain.view, seat, start_directly_after(chain.view, chain.sources, seat))
 
 
-cdef inline Earliest somehow_after(Chain* chain, Py_ssize_t seat) noexcept nogil:
+cdef inline Earliest somehow_after(Chain* chain, Py_ssize_t seat, Time enough) noexcept nogil:
+    """A way by which it starts no later than `enough` is as good as the quickest."""
     cdef Time start = chain.horizon
-    cdef Py_ssize_t i
-    if chain.count == 0:
-        find_sources(chain)
-    for i in range(chain.count):
+    cdef Py_ssize_t i = 0
+    while start > enough and (i < chain.count or add_source(chain)) and chain.sources[i].end < start:
         start = min(start, start_directly_after(chain.view, &chain.sources[i], seat))
-    chain.view.stretch.pulse.steps += chain.count
+        i += 1
+    chain.view.stretch.pulse.steps += i
     return starting_from(chain.view, seat, start)
 
 
-cdef inline void find_sources(Chain* chain) noexcept nogil:
-    """Dijkstra's algorithm. A family is reached at the earliest end of any activity of it."""
+cdef inline bint add_source(Chain* chain) noexcept nogil:
+    """A step of Dijkstra's algorithm, if there is one. A family is reached at the earliest end of any activity of it."""
+    if chain.complete:
+        return False
+    if chain.bridges == UNLISTED:
+        chain.bridges = list_bridges(chain)
     cdef View* view = chain.view
-    cdef Stretch* stretch = view.stretch
-    cdef Py_ssize_t i, seat, count = list_bridges(chain), best = ORIGIN
+    cdef Py_ssize_t i, seat, best = ORIGIN
     cdef ReachedFamily* family
     cdef Earliest earliest
-    cdef Time end
-    while chain.count == 0 or best != ORIGIN:
+    cdef Time end = chain.horizon
+    for i in range(chain.bridges):
+        seat = chain.scratch.bridges[i]
+        family = &chain.scratch.by_family[view.stretch.seats[seat].family]
+        if family.serial != chain.scratch.serial:
+            earliest = starting_from(view, seat, start_directly_after(view, &chain.sources[chain.count - 1], seat))
+            if is_possible(view, seat, earliest):
+                family.end = min(family.end, earliest.end)
+            if family.end < end:
+                best, end = view.stretch.seats[seat].family, family.end
+    view.stretch.pulse.steps += 2 * chain.bridges
+    chain.complete = best == ORIGIN
+    if not chain.complete:
+        chain.scratch.by_family[best].serial = chain.scratch.serial
+        chain.sources[chain.count] = Source(end, UNBOUNDED, 0, best)
         chain.count += 1
-        best, end = ORIGIN, chain.horizon
-        for i in range(count):
-            seat = chain.scratch.bridges[i]
-            family = &chain.scratch.by_family[stretch.seats[seat].family]
-            if family.serial != chain.scratch.serial:
-                earliest = starting_from(view, seat, start_directly_after(view, &chain.sources[chain.count - 1], seat))
-                if is_possible(view, seat, earliest):
-                    family.end = min(family.end, earliest.end)
-                if family.end < end:
-                    best, end = stretch.seats[seat].family, family.end
-        if best != ORIGIN:
-            chain.scratch.by_family[best].serial = chain.scratch.serial
-            chain.sources[chain.count] = Source(end, UNBOUNDED, 0, best)
-        stretch.pulse.steps += 2 * count
+    return not chain.complete
 
 
 cdef inline Py_ssize_t list_bridges(const Chain* chain) noexcept nogil:
@@ -143,7 +147,7 @@ cdef inline bint follow_origin(View* view, ChainScratch* scratch) noexcept nogil
     for i in range(released_before(view, chain.horizon)):
         seat = view.activities[i].seat
         if directly_after(&chain, seat).start > view.release[seat]:
-            raise_earliest(view, seat, somehow_after(&chain, seat))
+            raise_earliest(view, seat, somehow_after(&chain, seat, view.release[seat]))
         if interrupted(view.stretch.pulse, 4):
             return False
     return True

@@ -58,7 +58,8 @@ cdef inline bint lacks_time_for_changeovers(
         activity, j = &activities[j], activities[j].following[BY_DEADLINE]
         kin = &table.by_family[activity.seen.family]
         add_work(&load, &activity.seen)
-        state += kin.stride * table.endings & count_in(&kin.batches, activity.seen.size, activity.seen.bulk, load.capacity)
+        if count_in(&kin.batches, activity.seen.size, activity.seen.bulk, load.capacity):
+            state += kin.stride * table.endings
         late = is_too_long(time + load.work, table.at_least[state], activity.working_deadline)
         sequencer.pulse.steps += 2
     for j in range(sequencer.machine.families):

@@ -190,7 +190,8 @@ cdef inline bint place_batch(Sequencer* sequencer, const Frame* frame, const Bat
     if known_dead(&sequencer.memo, key_of(sequencer, opener.family, run), end, sequencer.limit) or (
         sequencer.tour.in_use and not follow_tour(sequencer, end)
     ) or is_overloaded(sequencer, working_time(&sequencer.store.calendar, end), opener.family) or (
-        sequencer.ruled and is_dead_by_rules(sequencer, working_time(&sequencer.store.calendar, end), opener.family, run)
+        sequencer.ruled
+        and is_dead_by_rules(sequencer, working_time(&sequencer.store.calendar, end), opener.family, run)
     ):
         unplace(sequencer)
         return False
