@@ -78,7 +78,8 @@ def test_the_dispatcher_has_a_case_for_every_rule_that_works_on_a_view():
 
 
 def test_a_search_compiles_no_part_of_the_propagator_again():
-    allowed = r"_core/(basics/|machine/|view/(load|seen)|store/(store|trail)\.|engine/state|network/(state|trail))"
+    allowed = r"_core/(basics/|machine/|view/(load|seen|setup_bound)|store/(store|trail)\.|engine/state"
+    allowed += r"|network/(state|trail))"
     for name in files_in("_search/"):
         assert [used for used in cimports(name) if used.startswith("_core/") and not re.match(allowed, used)] == []
 

@@ -27,6 +27,7 @@ __all__ = [
     "Solution",
     "SolveStatus",
     "Status",
+    "Tool",
     "get_include",
     "get_library",
     "read",
@@ -41,11 +42,11 @@ _sys.modules["batchprop._engine.core"] = _native
 
 # Imported on first use, so that a program that only propagates does not pay for them.
 _HOME = {"formats": "formats", "read": "formats", "write": "formats", "solver": "solver", "solve": "solver"}
-_HOME |= dict.fromkeys(("shop", "Shop", "Machine", "Activity", "Link"), "shop") | {"read_shop": "formats"}
+_HOME |= dict.fromkeys(("shop", "Shop", "Machine", "Activity", "Link", "Tool"), "shop") | {"read_shop": "formats"}
 
 if _typing.TYPE_CHECKING:
     from batchprop.formats import read, read_shop, write
-    from batchprop.shop import Activity, Link, Machine, Shop
+    from batchprop.shop import Activity, Link, Machine, Shop, Tool
     from batchprop.solver import solve
 else:
 

@@ -94,6 +94,10 @@ cdef extern from "batchprop.h" nogil:
         int64_t break_count
         const int64_t* breaks
         int64_t break_rule
+        int64_t forbidden_count
+        const int64_t* forbidden
+        const int64_t* min_load
+        const int64_t* max_run
 
     ctypedef struct batchprop_activities:
         size_t struct_size
@@ -119,6 +123,11 @@ cdef extern from "batchprop.h" nogil:
         int64_t min_wait
         int64_t max_wait
 
+    ctypedef struct batchprop_need:
+        int64_t activity
+        int64_t tool
+        int64_t amount
+
     ctypedef struct batchprop_shop:
         size_t struct_size
         int64_t machine_count
@@ -129,6 +138,10 @@ cdef extern from "batchprop.h" nogil:
         int64_t link_count
         const batchprop_link* links
         const int64_t* all_or_none
+        int64_t tool_count
+        const int64_t* tools
+        int64_t need_count
+        const batchprop_need* needs
 
     ctypedef struct batchprop_message:
         char text[256]

@@ -12,14 +12,15 @@ from batchprop._engine.native import Network
 from batchprop._model.labels import Context
 from batchprop._model.objective import Objective, checked_weights
 from batchprop._model.pickles import opening
-from batchprop._model.records import Activity, Link, Machine, plain, with_own_durations, without_pandas
+from batchprop._model.records import Activity, Link, Machine, Tool, plain, with_own_mappings, without_pandas
 from batchprop._model.shop_arguments import MAX_LINKS, MAX_MACHINES, MAX_SHOP_ACTIVITIES, listed, shop_from
+from batchprop._model.tools import MAX_TOOLS
 from batchprop._network import pickling, snapshot
 
-__all__ = ["Activity", "Link", "Machine", "Shop"]
+__all__ = ["Activity", "Link", "Machine", "Shop", "Tool"]
 
 _PICKLE_VERSION = 2
-_KINDS: dict[str, Any] = {"machines": Machine, "activities": Activity, "links": Link}
+_KINDS: dict[str, Any] = {"machines": Machine, "activities": Activity, "links": Link, "tools": Tool}
 
 
 class Shop(Network, Facade):
@@ -34,6 +35,8 @@ class Shop(Network, Facade):
         Lists of `Machine`, `Activity` and `Link`.
     objective
         What `solve` minimises unless it is told otherwise.
+    tools
+        A list of `Tool`, which the activities name.
     decimals, size_decimals, cost_decimals, weight_decimals
         Only for messages, files and pictures. They show a time t as t / 10**decimals, and the others likewise.
 
@@ -53,19 +56,21 @@ class Shop(Network, Facade):
         links: Sequence[Link] = (),
         objective: Objective | None = None,
         *,
+        tools: Sequence[Tool] = (),
         decimals: int = 0,
         size_decimals: int = 0,
         cost_decimals: int = 0,
         weight_decimals: int = 0,
     ) -> None:
-        activities = tuple(map(with_own_durations, listed(activities, "activities", Activity, MAX_SHOP_ACTIVITIES)))
-        self._fill(machines, activities, links, objective, locals(), Context(), [])
+        activities = tuple(map(with_own_mappings, listed(activities, "activities", Activity, MAX_SHOP_ACTIVITIES)))
+        self._fill(machines, activities, links, tools, objective, locals(), Context(), [])
 
     def _fill(
         self,
         machines: Any,
         activities: Any,
         links: Any,
+        tools: Any,
         objective: Any,
         scales: dict[str, Any],
         context: Context,
@@ -75,16 +80,18 @@ class Shop(Network, Facade):
         machines = tuple(map(without_pandas, listed(machines, "machines", Machine, MAX_MACHINES)))
         activities = listed(activities, "activities", Activity, MAX_SHOP_ACTIVITIES)
         links = listed(links, "links", Link, MAX_LINKS)
+        tools = listed(tools, "tools", Tool, MAX_TOOLS)
         if objective is not None:
             objective = (
                 objective if checked_weights(objective) and isinstance(objective, str) else checked_weights(objective)
             )
-        problem = shop_from(machines, activities, links, scales, context)
+        problem = shop_from(machines, activities, links, tools, scales, context)
         snapshot.load(self, replace(problem, relations=np.array(relations, np.int64).reshape(-1, 3)))
         self._made_with = {
             "machines": tuple(Machine(*(plain(getattr(it, key.name)) for key in fields(Machine))) for it in machines),
             "activities": activities,
             "links": links,
+            "tools": tools,
             "objective": objective,
         }
 
@@ -102,6 +109,11 @@ class Shop(Network, Facade):
     def links(self) -> tuple[Link, ...]:
         """The links that it was made with."""
         return tuple(self._made_with["links"])
+
+    @property
+    def tools(self) -> tuple[Tool, ...]:
+        """The tools that it was made with."""
+        return tuple(self._made_with["tools"])
 
     @property
     def objective(self) -> Objective | None:
@@ -144,9 +156,9 @@ class Shop(Network, Facade):
     def __repr__(self) -> str:
         if self._problem is None:
             return "<Shop: not initialised>"
-        counts = len(self.machines), len(self), len(self.links)
-        nouns = ("machine", "machines"), ("activity", "activities"), ("link", "links")
-        return f"<Shop: {', '.join(f'{count} {noun[count != 1]}' for count, noun in zip(counts, nouns, strict=True))}>"
+        counts = len(self.machines), len(self), len(self.links), *filter(None, [len(self.tools)])
+        nouns = ("machine", "machines"), ("activity", "activities"), ("link", "links"), ("tool", "tools")
+        return f"<Shop: {', '.join(f'{count} {noun[count != 1]}' for count, noun in zip(counts, nouns, strict=False))}>"
 
     def _clone(self) -> Self:
         twin = super()._clone()
@@ -170,8 +182,9 @@ class Shop(Network, Facade):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         with opening("Shop", state, _PICKLE_VERSION):
-            machines, activities, links = (list(map(kind, *state[name].values())) for name, kind in _KINDS.items())
-            context = Context(**state["context"])
-            self._fill(machines, activities, links, state["objective"], state["scales"], context, state["relations"])
+            state = {"tools": {"name": []}} | state  # format 1 has none
+            machines, activities, links, tools = (list(map(kind, *state[key].values())) for key, kind in _KINDS.items())
+            objective, context = state["objective"], Context(**state["context"])
+            self._fill(machines, activities, links, tools, objective, state["scales"], context, state["relations"])
             pickling.restore(self, state)
             vars(self).update(state["attributes"])

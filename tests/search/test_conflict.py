@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from batchprop import Resource
@@ -6,10 +8,16 @@ from tests.support.instances import crowded, draw, seeds, windows
 from tests.support.machines import draw_machine
 
 
+def alone(case, activities):
+    if case.build()._problem.machine.rules:
+        return replace(case, optional=[i not in activities for i in range(len(case))]).build()
+    return case.only(activities).build()
+
+
 def assert_minimal(case, conflict):
-    assert not case.only(conflict).build().propagate(), case
+    assert not alone(case, conflict).propagate(), case
     for i in conflict:
-        assert case.only([j for j in conflict if j != i]).build().propagate(), case
+        assert alone(case, [j for j in conflict if j != i]).propagate(), case
 
 
 @pytest.mark.parametrize("kind", ["paper", "real", "features"])
@@ -64,3 +72,20 @@ def test_presences_in_a_conflict():
     machine.pop()
     machine.set_absent(0)
     assert machine.conflict() == [0]
+
+
+def test_an_activity_is_no_conflict_for_want_of_mates_that_it_has():
+    oven = Resource(
+        capacity=10,
+        processing=[5],
+        family=[0] * 4,
+        size=[3, 3, 7, 7],
+        min_load=6,
+        release=[0, 0, 20, 20],
+        deadline=[9, 9, 29, 29],
+    )
+    assert oven.conflict() == [2, 3]
+    lonely = Resource(
+        capacity=10, processing=[5], family=[0, 0], size=[3, 7], min_load=6, release=[0, 20], deadline=[9, 29]
+    )
+    assert lonely.conflict() == [0]

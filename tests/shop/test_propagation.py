@@ -34,7 +34,7 @@ def test_no_schedule_is_lost():
                     assert machine in seen[1], case
                     assert seen[2][0] <= start <= seen[2][1], case
                     assert seen[2][2] <= end <= seen[2][3], case
-    assert feasible > 3 * refuted > 150
+    assert feasible > 2 * refuted > 150
 
 
 def test_fixed_starts_are_judged_exactly():
@@ -110,10 +110,21 @@ def test_a_copy_has_the_same_state_at_every_level(clone):
 
 def test_a_conflict_needs_each_of_its_activities():
     def refuted(case, activities):
-        kept = [case.activities[i] for i in activities]
-        names = {activity.name for activity in kept}
-        links = [link for link in case.links if {link.before, link.after} <= names]
-        return not Shop(case.machines, kept, links).propagate()
+        shop = case.build()._problem
+        ruled = {name for name, machine in zip(shop.machine_names, shop.machines, strict=True) if machine.rules}
+        names = {case.activities[i].name for i in activities}
+        kept = [
+            replace(it, optional=it.optional or it.name not in names)
+            for i, it in enumerate(case.activities)
+            if it.name in names or ruled.intersection(case.build().machines_of(i))
+        ]
+        links = [
+            replace(link, all_or_none=link.all_or_none and {link.before, link.after} <= names)
+            for link in case.links
+            if {link.before, link.after} <= {it.name for it in kept}
+        ]
+        known = Machine("spare", setup={family: {} for family in "abc"})
+        return not Shop([*case.machines, known], kept, links, tools=case.tools).propagate()
 
     sizes = []
     for rng in seeds(400):

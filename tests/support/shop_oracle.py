@@ -1,10 +1,11 @@
 """Exhaustive search over the plans of a small shop: who runs where, and in which sequence of batches."""
 
 import math
-from itertools import combinations, pairwise, product
+from copy import copy
+from itertools import combinations, pairwise, permutations, product
 from typing import NamedTuple
 
-from tests.support.oracle import Batch, end_of, has_time_for_setup, keeps_to_breaks
+from tests.support.oracle import Batch, end_of, ends_within_rules, has_time_for_setup, keeps_to_breaks
 
 FIRST, LAST = -7, 220  # no drawn shop needs more time
 RELATIONS = ("add_precedence", "add_same_batch")
@@ -46,7 +47,7 @@ def value_in(machine, key, earlier, later):
     return (getattr(machine, key) or {}).get(earlier.family, {}).get(later.family, 0)
 
 
-def sequences(case, machine, left, previous=None):
+def sequences(case, machine, left, previous=None, families=()):
     if not left:
         yield []
     for count in range(1, min(machine.capacity or 1, len(left)) + 1):
@@ -57,9 +58,11 @@ def sequences(case, machine, left, previous=None):
                 len({it.family for it in given}) == 1
                 and (machine.capacity is None or sum(it.size for it in given) <= machine.capacity)
                 and all(it.max_duration is None or length <= it.max_duration for it in given)
+                and ends_within_rules(machine, [*families, given[0].family], sum(it.size for it in given))
             ):
                 batch = Batch(members, length, value_in(machine, "setup", previous, given[0]))
-                for rest in sequences(case, machine, [i for i in left if i not in members], given[0]):
+                others = [i for i in left if i not in members]
+                for rest in sequences(case, machine, others, given[0], (*families, given[0].family)):
                     yield [batch, *rest]
 
 
@@ -157,7 +160,46 @@ def plans(case, only=None, *, undecided_run=True):
             on = ([i for i, name in enumerate(machines) if name == machine.name] for machine in case.machines)
             for chosen in product(*(sequences(case, *pair) for pair in zip(case.machines, on, strict=True))):
                 if all(keeps_relations(case, sequence) for sequence in chosen):
-                    yield Plan(case, limits, list(machines), chosen)
+                    yield from with_handovers(case, Plan(case, limits, list(machines), chosen))
+
+
+def with_handovers(case, plan):
+    """Of any holders that are too many together, one ends before another starts. A plan for each way to have that."""
+    lasting = [i for _, batch, _, _ in plan.slots if batch.length for i in batch.members]
+    crowds = [
+        crowd
+        for tool in case.tools
+        for count in range(2, len(lasting) + 1)
+        for crowd in combinations(lasting, count)
+        if min(needs := [(case.activities[i].tools or {}).get(tool.name, 0) for i in crowd]) > 0
+        and sum(needs) > tool.count >= sum(needs) - min(needs)
+    ]
+    seen = set()
+
+    def extend(pairs):
+        if pairs in seen:
+            return
+        seen.add(pairs)
+        twin = copy(plan)
+        twin.links = [*plan.links, *((i, j, 0, math.inf) for i, j in pairs)]
+        crowd = next((it for it in crowds if pairs.isdisjoint(permutations(it, 2))), None)
+        if crowd is None:
+            yield twin
+        for i, j in permutations(crowd or (), 2):
+            if not ((j, i) in pairs or (j, i) in sequenced):
+                yield from extend(pairs | {(i, j)})
+
+    sequenced = {
+        (i, j)
+        for sequence in plan.sequences.values()
+        for place, batch in enumerate(sequence)
+        for later in sequence[place:]
+        for i, j in product(batch.members, later.members)
+    }
+    crowds = [
+        it for it in crowds if not any((i, j) in sequenced and (j, i) not in sequenced for i, j in permutations(it, 2))
+    ]
+    return extend(frozenset())
 
 
 def keeps_relations(case, sequence):

@@ -1,13 +1,13 @@
 """Small random shops, and the decisions that a search could have made on them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from batchprop import Activity, Link, Machine, Shop
+from batchprop import Activity, Link, Machine, Shop, Tool
 from batchprop._model.objective import TERMS
-from tests.support.machines import BREAK_RULES
+from tests.support.machines import BREAK_RULES, RULES
 
 FEATURES = ("batches", "setups", "breaks", "choices", "optional", "max_wait", "deadlines", "zeros", "max_duration")
-FEATURES += ("overlaps", "bundles")
+FEATURES += ("overlaps", "bundles", *RULES, "tools")
 FAMILIES = ("a", "b", "c", None)
 
 
@@ -17,12 +17,13 @@ class ShopCase:
     activities: list
     links: list
     decisions: list = field(default_factory=list)  # the name of a method, its arguments, and its keywords
+    tools: list = field(default_factory=list)
 
     def __len__(self):
         return len(self.activities)
 
     def build(self, objective=None):
-        shop = Shop(self.machines, self.activities, self.links, objective)
+        shop = Shop(self.machines, self.activities, self.links, objective, tools=self.tools)
         for decision in self.decisions:
             apply(shop, decision)
         return shop
@@ -33,8 +34,12 @@ def apply(shop, decision):
     getattr(shop, method)(*arguments, **keywords)
 
 
+def some_features(rng):
+    return {name for name in FEATURES if rng.random() < (0.2 if name in RULES else 0.3 if name == "tools" else 0.45)}
+
+
 def draw_shop(rng, count, features=None, *, machines=None):
-    features = {name for name in FEATURES if rng.random() < 0.45} if features is None else set(features)
+    features = some_features(rng) if features is None else set(features)
     shop = [_machine(rng, f"m{m}", features) for m in range(machines or rng.randint(1, 3))]
     activities = [_activity(rng, f"t{i}", shop, count, features) for i in range(count)]
     links = []
@@ -44,7 +49,34 @@ def draw_shop(rng, count, features=None, *, machines=None):
         most = least + rng.choice([0, 1, 3, 9]) if "max_wait" in features and rng.random() < 0.5 else None
         links.append(Link(before.name, after.name, least, most, "bundles" in features and rng.random() < 0.6))
     rng.shuffle(activities)
-    return ShopCase(shop, activities, links)
+    case = ShopCase([_with_rules(rng, it, activities, features) for it in shop], activities, links)
+    return _with_tools(rng, case) if "tools" in features else case
+
+
+def _with_rules(rng, machine, activities, features):
+    families, rules = sorted({it.family for it in activities} - {None}), {}
+
+    def rule(low, high):
+        return rng.randint(low, high) if rng.random() < 0.5 else {f: rng.randint(low, high) for f in families[:2]}
+
+    if "forbidden" in features:
+        rules["forbidden"] = [(f, g) for f in families for g in families if rng.random() < (0.1 if f == g else 0.4)]
+    if "min_load" in features and machine.capacity:
+        rules["min_load"] = rule(1, min(machine.capacity, 3))
+    if "max_run" in features:
+        rules["max_run"] = rule(1, 3)
+    return replace(machine, **rules)
+
+
+def _with_tools(rng, case):
+    tools = [Tool(f"tool {t}", rng.choice([1, 1, 2, 2, 3, 5])) for t in range(rng.randint(1, 2))]
+    ovens = {it.name for it in case.machines if it.capacity}
+
+    def needs(activity):
+        if not any(time == 0 and name in ovens for name, time in activity.duration.items()):
+            return {it.name: rng.choice([1, rng.randint(1, it.count)]) for it in tools if rng.random() < 0.75}
+
+    return replace(case, activities=[replace(it, tools=needs(it)) for it in case.activities], tools=tools)
 
 
 def _machine(rng, name, features):
@@ -95,7 +127,7 @@ def draw_decision(rng, case):
 
 def draw_relations(rng, case, count):
     """As decisions. There are fewer if too few activities have a machine in common."""
-    machines = list(map(set, map(Shop(case.machines, case.activities).machines_of, range(len(case)))))
+    machines = list(map(set, map(Shop(case.machines, case.activities, tools=case.tools).machines_of, range(len(case)))))
     pairs = [(i, j) for i, own in enumerate(machines) for j, other in enumerate(machines) if i != j and own & other]
     methods = ["add_precedence", "add_precedence", "add_same_batch"]
     return [(rng.choice(methods), pair, {}) for pair in rng.sample(pairs, min(count, len(pairs)))]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from batchprop._check.tools import overuses
 from batchprop._check.violations import checked_times, verdict
 from batchprop._model import inputs
 from batchprop._model.inputs import Integers, unknown
@@ -46,7 +47,9 @@ def shop_verdict(
         found.extend(f"on {name}: {fault}" for fault in faults)
         for i, end in zip(activities, times, strict=True):
             ends[i] = end
-    return [*found, *_links(shop.labels, links, starts.tolist(), ends)], ends
+    found.extend(_links(shop.labels, links, starts.tolist(), ends))
+    found.extend(overuses(shop, runs, starts, np.array(ends, np.int64)) if shop.tools else ())
+    return found, ends
 
 
 def _checked_machines(shop: ShopProblem, machines: Any) -> Integers:

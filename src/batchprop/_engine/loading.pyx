@@ -11,7 +11,15 @@ from batchprop._core.handle.reading cimport activity_count
 from batchprop._core.machine.checks cimport check_resource
 from batchprop._core.machine.limits cimport Refusal
 from batchprop._core.machine.shelf cimport Shelf, clear_shelf, shelve
-from batchprop._core.machine.specs cimport Columns, LinkSpec, MachineSpec, RelationSpec, ResourceSpec, ShopSpec
+from batchprop._core.machine.specs cimport (
+    Columns,
+    LinkSpec,
+    MachineSpec,
+    NeedSpec,
+    RelationSpec,
+    ResourceSpec,
+    ShopSpec,
+)
 from batchprop._core.network.checks cimport check_shop
 from batchprop._core.network.loading cimport new_network
 from batchprop._core.store.decisions cimport set_bounds
@@ -94,6 +102,7 @@ cdef class _Loader(Stoppable):
 
     cdef ShopSpec shop(self, problem) except *:
         given, modes, links, relations = problem.activities, problem.modes, problem.links, problem.relations
+        tools = problem.tools
         cdef Py_ssize_t i, count = len(problem.machines)
         cdef MachineSpec* machines = <MachineSpec*>take_raw(&self.pool, count, sizeof(MachineSpec))
         if machines == NULL:
@@ -111,6 +120,10 @@ cdef class _Loader(Stoppable):
             link_count=len(links),
             bundled=self.numbers(problem.bundled, (len(problem.bundled), 2)),
             bundled_count=len(problem.bundled),
+            tool_counts=self.numbers(tools.counts, tools.counts.shape),
+            tool_count=len(tools.counts),
+            needs=<NeedSpec*>self.numbers(tools.needs, (len(tools.needs), 3)),
+            need_count=len(tools.needs),
             relations=<RelationSpec*>self.numbers(relations, (len(relations), 3)),
             relation_count=len(relations),
         )

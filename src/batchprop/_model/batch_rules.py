@@ -43,6 +43,15 @@ class BatchRules:
     def longest_run(self, family: int) -> int:
         return NEVER if self.max_run is None else int(self.max_run[family])
 
+    def by_names(self, families: tuple[str, ...]) -> dict[str, Any]:
+        """As the keywords of a `Machine`."""
+        keywords: dict[str, Any] = {"forbidden": tuple((families[f], families[g]) for f, g in sorted(self._changes))}
+        for key, row, nothing in (("min_load", self.min_load, 0), ("max_run", self.max_run, NEVER)):
+            if row is not None:
+                stated = {name: value for name, value in zip(families, row.tolist(), strict=True) if value != nothing}
+                keywords[key] = int(row[0]) if (row == row[0]).all() else stated
+        return keywords
+
     def only(self, families: Integers, count: int) -> Self:
         """For these of so many families, which are then numbered from 0."""
         number = np.full(count if self.forbidden is not None else 0, ELSEWHERE)

@@ -13,9 +13,11 @@ from batchprop._core.machine.limits cimport (
     MAX_LINKS,
     MAX_MACHINES,
     MAX_MODES,
+    MAX_NEEDS,
     MAX_RELATED,
     MAX_SHOP_ACTIVITIES,
     MAX_TABLE_CELLS,
+    MAX_TOOLS,
     Range,
     Refusal,
     range_of,
@@ -37,6 +39,8 @@ LIMITS = {
     "shop activities": MAX_SHOP_ACTIVITIES,
     "links": MAX_LINKS,
     "modes": MAX_MODES,
+    "tools": MAX_TOOLS,
+    "needs": MAX_NEEDS,
     "table cells": MAX_TABLE_CELLS,
 }
 

@@ -67,6 +67,8 @@ class Activity:
         For the objective. A due date may be missed, and a deadline may not.
     optional
         Whether it may be left out.
+    tools
+        How many of each `Tool` it holds, from its start to its end. Each member of a batch holds its own.
     """
 
     __module__ = "batchprop"
@@ -81,6 +83,17 @@ class Activity:
     due: int | None = None
     weight: int = 1
     optional: bool = False
+    tools: Mapping[str, int] | None = field(default=None, hash=False)
+
+
+@dataclass(frozen=True)
+class Tool:
+    """A mould, a fixture or an operator, that activities need besides their machines. There are `count` of it."""
+
+    __module__ = "batchprop"
+
+    name: str
+    count: int = 1
 
 
 @dataclass(frozen=True)
@@ -106,11 +119,14 @@ def without_pandas(machine: Machine) -> Machine:
     return replace(machine, breaks=breaks, forbidden=listed_changes(machine.forbidden), **tables)
 
 
-def with_own_durations(activity: Activity) -> Activity:
-    """In a mapping that the caller cannot go on to change."""
-    duration = activity.duration
-    duration = dict(duration) if isinstance(duration, dict | Mapping) else as_mapping(duration, "a duration")
-    return replace(activity, duration=duration)
+def with_own_mappings(activity: Activity) -> Activity:
+    """That the caller cannot go on to change."""
+
+    def own(table: Any, name: str) -> Any:
+        return dict(table) if isinstance(table, dict | Mapping) else as_mapping(table, name)
+
+    tools = None if activity.tools is None else own(activity.tools, "the tools of an activity")
+    return replace(activity, duration=own(activity.duration, "a duration"), tools=tools)
 
 
 def plain(value: Any) -> Any:

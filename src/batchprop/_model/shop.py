@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from batchprop._model.inputs import MAX_TIME, Integers, total
 from batchprop._model.labels import Labels
 from batchprop._model.problem import Activities, Machine, Problem, among, families_in_use
+from batchprop._model.tools import Tools
 from batchprop._model.vocabulary import NEVER, PRESENT, UNDECIDED
 
 
@@ -37,6 +38,7 @@ class ShopProblem:
     labels: Labels
     relations: Integers = field(default_factory=lambda: np.empty((0, 3), np.int64))  # as in a `Problem`
     bundled: Integers = field(default_factory=lambda: np.empty((0, 2), np.int64))  # pairs that run both or neither
+    tools: Tools = field(default_factory=Tools)
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
@@ -90,6 +92,10 @@ class ShopProblem:
         """How many greatest waits, relations and bundled pairs it has."""
         return len(self.relations) + len(self.bundled) + int((self.links[:, 3] != NEVER).sum())
 
+    def has_rules(self) -> bool:
+        """Whether a machine has forbidden changes, least loads or limits on runs."""
+        return any(machine.rules for machine in self.machines)
+
     def work(self) -> int:
         """More than all the time in which anything runs, is set up, or must wait."""
         longest = np.zeros(len(self), np.int64)
@@ -124,5 +130,6 @@ class ShopProblem:
             links=among(self.links, activities, len(self)),
             relations=among(self.relations, activities, len(self)),
             bundled=among(self.bundled, activities, len(self)),
+            tools=self.tools.only(activities, len(self)),
             labels=Labels(),
         )

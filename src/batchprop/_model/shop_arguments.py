@@ -16,6 +16,7 @@ from batchprop._model.native import LIMITS, allowed
 from batchprop._model.problem import Activities, Machine
 from batchprop._model.setup_times import SetupTimes
 from batchprop._model.shop import Modes, ShopProblem
+from batchprop._model.tools import checked_tools
 from batchprop._model.vocabulary import NEVER, PRESENT, UNDECIDED, InputError
 
 MAX_MACHINES, MAX_SHOP_ACTIVITIES = LIMITS["machines"], LIMITS["shop activities"]
@@ -40,6 +41,7 @@ def shop_from(
     machines: Sequence[records.Machine],
     activities: Sequence[records.Activity],
     links: Sequence[records.Link],
+    tools: Sequence[records.Tool],
     scales: Mapping[str, Any],
     context: Context,
 ) -> ShopProblem:
@@ -86,6 +88,7 @@ def shop_from(
         waits,
         Labels(names, family_names, context=context, **checked_scales(scales)),
         bundled=np.ascontiguousarray(waits[is_bundled, :2]),
+        tools=checked_tools(tools, activities),
     )
 
 

@@ -16,7 +16,7 @@ OPEN, RULED_OUT, FORBIDDEN = range(3)
 
 
 def load(network: Network, problem: ShopProblem) -> None:
-    """The core's complaints name a link by its activities."""
+    """The core's complaints get names: an activity its own, and a link those of its activities."""
 
     def in_words(place: re.Match[str]) -> str:
         before, after = (show(problem.labels.name(i)) for i in problem.links[int(place[1]), :2])
@@ -25,7 +25,8 @@ def load(network: Network, problem: ShopProblem) -> None:
     try:
         loader.load(network, problem)
     except InputError as error:
-        raise InputError(re.sub(r"^links\[(\d+)\]", in_words, str(error))) from None
+        message = re.sub(r"^activity (\d+)", lambda it: f"activity {show(problem.labels.name(int(it[1])))}", str(error))
+        raise InputError(re.sub(r"^links\[(\d+)\]", in_words, message)) from None
 
 
 def loaded(problem: ShopProblem, watch: Watch | None = None) -> Network:

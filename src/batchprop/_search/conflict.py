@@ -3,8 +3,10 @@
 import hashlib
 from bisect import bisect_left
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from batchprop._engine import native
 from batchprop._engine.loader import Watch
@@ -13,7 +15,7 @@ from batchprop._engine.snapshot import loaded, narrowed, problem_of
 from batchprop._model.inputs import Integers
 from batchprop._model.problem import Activities, Problem
 from batchprop._model.shop import ShopProblem
-from batchprop._model.vocabulary import ABSENT, PRESENT
+from batchprop._model.vocabulary import ABSENT, PRESENT, UNDECIDED
 from batchprop._network import snapshot as shops
 from batchprop._search.bundles import any_in_bundle
 
@@ -62,7 +64,7 @@ class _Refuter:
     def __init__(self, problem: Problem | ShopProblem, search: ConflictSearch) -> None:
         self.problem, self.search = problem, search
         self.known: dict[bytes, bool] = {}
-        self.kind = _kinds(problem)
+        self.kind, self.may_help = _kinds(problem), _under_rules(problem) & (problem.activities.presence & ABSENT == 0)
 
     def __call__(self, activities: list[int]) -> bool:
         if self.search.watch is not None:
@@ -70,7 +72,7 @@ class _Refuter:
         chosen = np.sort(np.array(activities, dtype=np.int64))
         key = hashlib.blake2b(np.sort(self.kind[chosen]).tobytes()).digest()
         if key not in self.known:
-            part, watch = self.problem.only(chosen), self.search.watch
+            part, watch = self.alone(chosen), self.search.watch
             self.known[key] = not (
                 loaded(part, watch) if isinstance(part, Problem) else shops.loaded(part, watch)
             ).propagate()
@@ -78,10 +80,29 @@ class _Refuter:
             self.search.smallest = chosen.tolist()
         return self.known[key]
 
+    def alone(self, chosen: Integers) -> Problem | ShopProblem:
+        """Under batch rules an activity can need others, as mates or in between. So there those stay, as undecided."""
+        if not self.may_help.any():
+            return self.problem.only(chosen)
+        is_chosen = np.bincount(chosen, minlength=len(self.problem)) > 0
+        kept = np.flatnonzero(is_chosen | self.may_help)
+        part, is_chosen = self.problem.only(kept), is_chosen[kept]
+        if isinstance(part, ShopProblem):
+            part = replace(part, bundled=part.bundled[is_chosen[part.bundled].all(axis=1)])
+        presence = np.where(is_chosen, part.activities.presence, UNDECIDED)
+        return part.with_columns(presence=presence, optional=presence != PRESENT)
+
     def without_one(self, activities: list[int]) -> list[int] | None:
         """All but one of the activities, if that is still a conflict."""
         examples = np.sort(np.unique(self.kind[activities], return_index=True)[1]).tolist()
         return next(filter(self, (activities[:i] + activities[i + 1 :] for i in examples)), None)
+
+
+def _under_rules(problem: Problem | ShopProblem) -> NDArray[np.bool_]:
+    if isinstance(problem, Problem):
+        return np.full(len(problem), bool(problem.machine.rules))
+    modes, is_ruled = problem.modes, np.array([bool(machine.rules) for machine in problem.machines], bool)
+    return np.bincount(modes.activity[is_ruled[modes.machine] & modes.allowed], minlength=len(problem)) > 0
 
 
 def _kinds(problem: Problem | ShopProblem) -> Integers:

@@ -150,6 +150,8 @@ def _as_machine(problem: Problem | ShopProblem, goal: Goal) -> Problem | None:
     if isinstance(problem, Problem):
         return problem.only(goal.running)
     shop, links = goal.shop, goal.shop.links
-    if len(shop.machines) != 1 or (links[:, 2:] != (0, NEVER)).any() or not shop.modes.duration[links[:, 0]].all():
+    if shop.tools or len(shop.machines) != 1:
+        return None
+    if (links[:, 2:] != (0, NEVER)).any() or not shop.modes.duration[links[:, 0]].all():
         return None
     return replace(shop.on(0), relations=np.concatenate([shop.relations, links[:, :3]]))

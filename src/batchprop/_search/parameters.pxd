@@ -79,6 +79,8 @@ cdef enum:  # whole orders
     INERTIAS = 2  # 0 or 1
     DELAYS = 3  # of up to 0, 1 or 8
     PERSEVERANCES = 3  # 1, 4 or 16 times the fewest tries
+    CARES = 4  # a step ends up to 0, 1, 4 or 16 later to avoid a fault
+    FIRST_CARE = 4  # that of a new order
 
 cdef extern from *:
     const double ORDER_NAGGING "1.1"

@@ -32,6 +32,10 @@ FIRST_TAIL, TAIL_GROWTH = 4, 1.5  # activities before the place where the search
 START_WEIGHT, SETUP_WEIGHT, FILL_WEIGHT = 4, 2, 3  # at most; see `guidance.py`
 EXTRA_CREDIT = 0.5  # at most, of an activity's share of the time
 
+# Batch rules
+LEAST_FAULT = 4  # beside the mean duration, in the strain of one
+RUN_REACH = 8  # batches, at most, that a part takes in to each side for the limits on runs
+
 # Annealing
 HOT, WARM, COLD = 0.15, 0.05, 0.004  # the share of the moves uphill that are taken
 FIRST_CYCLE = 20_000  # steps for each activity

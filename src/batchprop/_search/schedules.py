@@ -35,6 +35,14 @@ def table_by_time(shop: ShopProblem, mode: Integers, start: Integers, end: Integ
     return np.column_stack([mode[order], opens, start[order], end[order]])
 
 
+def times_in(shop: ShopProblem, table: Integers, otherwise: Integers | int = 0) -> Integers:
+    """The start and the end of each activity."""
+    times = np.empty((2, len(shop)), np.int64)
+    times[:] = otherwise
+    times[:, shop.modes.activity[table[:, MODE]]] = table[:, START], table[:, END]
+    return times
+
+
 def batches_in(shop: ShopProblem, table: Integers) -> Batches:
     modes, firsts = shop.modes.take(table[:, MODE]), np.flatnonzero(table[:, OPENS])
     family = shop.activities.family[modes.activity[firsts]]

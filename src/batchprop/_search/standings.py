@@ -12,7 +12,7 @@ from batchprop._search.schedules import MODE, Schedule
 
 
 class Attempt(NamedTuple):
-    """A plan that keeps every rule but the deadlines and the latest starts."""
+    """A plan that keeps every rule but the deadlines, the latest starts and the batch rules."""
 
     strain: int  # by which it misses those, in all
     objective: int

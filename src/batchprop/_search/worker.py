@@ -134,6 +134,7 @@ class Worker:
             on_orders, on_activities = float(has_initial or population.is_slow(shop)), 1.0
         else:
             on_orders, on_activities = _shares_beside_annealing(shop)
+        on_orders = 1 if shop.tools else on_orders
         if not (on_orders or has_initial):
             return [_Method(self.local_search(layout), 1)]
         head_start = parameters.HEAD_START * len(shop) if shop.ties() and len(shop) > parameters.HORIZONS_FROM else 0
@@ -141,7 +142,9 @@ class Worker:
             _Method(self.search_on_orders(layout), 1 if has_initial else on_orders),
             _Method(self.local_search(layout), on_activities, used=head_start),
         ]
-        if (shop.activities.deadline != NEVER).any() or "lateness" in self.team.goal.weights:
+        if shop.tools:
+            methods.pop()
+        if (shop.activities.deadline != NEVER).any() or "lateness" in self.team.goal.weights or shop.has_rules():
             methods.insert(1, _Method(self.pressing(layout), parameters.PRESSING_SHARE))
         if len(shop) > parameters.HORIZONS_FROM:
             methods.append(_Method(self.search_in_horizons(layout), parameters.HORIZON_SHARE))

@@ -1,5 +1,7 @@
 """Reads the oven scheduling instances of Lackner, Mrkvicka, Musliu, Walkiewicz and Winter. All counts from 1."""
 
+from dataclasses import replace
+
 from batchprop._model.inputs import MAX_FAMILIES, MAX_WORK
 from batchprop._model.records import Activity, Machine
 from batchprop._model.shop_arguments import MAX_MACHINES
@@ -27,9 +29,6 @@ def read(source: Source) -> Records:
     count, ovens = field("n").number(1, MAX_FILE_ACTIVITIES), field("m").number(1, MAX_MACHINES)
     families = [str(f + 1) for f in range(field("a").number(1, MAX_FAMILIES))]
     setup, cost = _matrix(field("setup_times"), families), _matrix(field("setup_costs"), families)
-    for least in field("min_cap").entries(ovens):
-        if least.number():
-            least.fail(f"a least load of {least.number()} cannot be stated; it must be 0")
     shifts = list(map(_shifts, field("m_a_s").entries(ovens), field("m_a_e").entries(ovens)))
     last = max((end for oven in shifts for _, end in oven), default=0)
     states = map(str, field("initState").numbers(ovens, 1, len(families)))
@@ -39,6 +38,8 @@ def read(source: Source) -> Records:
             zip(field("max_cap").numbers(ovens, 1), states, shifts, strict=True), 1
         )
     ]
+    for m, least in enumerate(field("min_cap").entries(ovens)):
+        machines[m] = replace(machines[m], min_load=least.number(0, machines[m].capacity or 0) or None)
     columns = zip(
         field("eligible_machine").entries(count),
         field("min_time").numbers(count),

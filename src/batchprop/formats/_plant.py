@@ -8,6 +8,7 @@ import numpy as np
 
 from batchprop._engine import loader
 from batchprop._model.arguments import problem_from
+from batchprop._model.batch_rules import KEYWORDS as RULE_KEYWORDS
 from batchprop._model.breaks import BreakRule
 from batchprop._model.inputs import MAX_FAMILIES, show
 from batchprop._model.labels import Context
@@ -42,6 +43,19 @@ class StatedActivity:
 
 
 @dataclass
+class StatedRules:
+    forbidden: tuple[tuple[str, str], ...] = ()
+    min_load: Number | dict[str, Number] | None = None
+    max_run: int | dict[str, int] | None = None
+
+    def keywords(self, sizes: Scale) -> dict[str, Any]:
+        """Of a `Machine`."""
+        if isinstance(least := self.min_load, dict):
+            return vars(self) | {"min_load": {family: sizes.ticks(load) for family, load in least.items()}}
+        return vars(self) | {"min_load": None if least is None else sizes.ticks(least)}
+
+
+@dataclass
 class Plant:
     file: str
     capacity: Number | None = None
@@ -55,6 +69,7 @@ class Plant:
     same_batch: list[tuple[str, str]] = field(default_factory=list)
     setup_cost: dict[str, dict[str, Number]] = field(default_factory=dict)
     initial_setup_cost: dict[str, Number] | None = None
+    rules: StatedRules = field(default_factory=StatedRules)
     scales: Scales = field(default_factory=Scales.new)
     context: Context = field(default_factory=Context)
 
@@ -131,7 +146,9 @@ class Plant:
                 tables[f"initial_{key}"] = row(initial, scale)
         breaks = [(self.times.ticks(start), self.times.ticks(end)) for start, end in self.breaks]
         capacity = self.capacity and self.sizes.ticks(self.capacity)
-        return Machine("", capacity, breaks=breaks, break_rule=self.break_rule, **tables)
+        return Machine(
+            "", capacity, breaks=breaks, break_rule=self.break_rule, **tables | self.rules.keywords(self.sizes)
+        )
 
 
 def check_family_count(count: int, place: object) -> None:
@@ -145,6 +162,7 @@ def resource_from(
     """`keywords` has those for the activities and the labels. A `processing` there serves the unused families."""
     number = {name: f for f, name in enumerate(keywords["family_names"])}
     keywords |= {"capacity": machine.capacity, "breaks": machine.breaks, "break_rule": machine.break_rule}
+    keywords |= {key: getattr(machine, key) for key in RULE_KEYWORDS}
     for key in ("setup", "setup_cost"):
         if matrix := getattr(machine, key):
             check_family_count(len(number), file)

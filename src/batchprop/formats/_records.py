@@ -8,7 +8,7 @@ from batchprop._engine.snapshot import problem_of
 from batchprop._model.inputs import MAX_TIME, Integers
 from batchprop._model.labels import Labels
 from batchprop._model.objective import Objective
-from batchprop._model.records import Activity, Link, Machine
+from batchprop._model.records import Activity, Link, Machine, Tool
 from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT, InputError
 from batchprop.resource import Resource
@@ -22,15 +22,17 @@ class Records:
     links: list[Link]
     objective: Objective | None
     labels: Labels = field(default_factory=Labels)  # for the decimals
-    # What the records have no field for:
-    relations: list[list[int]] = field(default_factory=list)
+    relations: list[list[int]] = field(default_factory=list)  # the records have no field for these three
     bounds: dict[int, dict[str, int]] = field(default_factory=dict)
     absent: list[int] = field(default_factory=list)
+    tools: list[Tool] = field(default_factory=list)
 
     def build(self, file: str) -> Shop:
         shop, scales, context = Shop.__new__(Shop), self.labels.scales(), self.labels.context
         try:
-            shop._fill(self.machines, self.activities, self.links, self.objective, scales, context, self.relations)
+            shop._fill(
+                self.machines, self.activities, self.links, self.tools, self.objective, scales, context, self.relations
+            )
         except InputError as error:
             raise InputError(f"{file}: {error}") from None
         for i, bounds in self.bounds.items():
@@ -62,9 +64,12 @@ def records_of(resource: Resource, objective: Objective | None) -> Records:
         *([None if value == NEVER else value for value in column.tolist()] for column in fields),
         (given.presence & PRESENT == 0).tolist(),
     )
+    rules = machine.rules.by_names(families)
+    if machine.rules and machine.initial_setup_cost is None:  # so that the rules may name families that are not in use
+        record = replace(record, setup_cost=record.setup_cost or {family: {} for family in families})
     bounded = np.flatnonzero((given.latest_start != NEVER) | (given.earliest_end != -MAX_TIME)).tolist()
     return Records(
-        [replace(record, initial_setup_cost=row(machine.initial_setup_cost))],
+        [replace(record, initial_setup_cost=row(machine.initial_setup_cost), **rules)],
         list(activities),
         [Link(names[before], names[after]) for before, after in shop.links[:, :2].tolist()],
         objective,

@@ -92,12 +92,16 @@ enum { BATCHPROP_AVOID = 0, BATCHPROP_AVOID_WITH_SETUP = 1, BATCHPROP_PAUSE = 2 
 typedef struct batchprop_machine {
     size_t struct_size;
     int64_t capacity;             /* 0 for a unary machine, which ignores sizes */
-    int64_t families;             /* needed only with one of the next two */
+    int64_t families;             /* needed only with a table by family */
     const int64_t *setup;         /* families x families, a row for each earlier family; or NULL */
     const int64_t *initial_setup; /* by family, from time 0; or NULL */
     int64_t break_count;
     const int64_t *breaks;        /* a start and an end for each, in any order */
     int64_t break_rule;
+    int64_t forbidden_count;
+    const int64_t *forbidden;     /* two families for each: the second never comes directly after the first */
+    const int64_t *min_load;      /* by family: the least that the sizes in a batch add up to; or NULL */
+    const int64_t *max_run;       /* by family: how many batches may follow each other, or BATCHPROP_NEVER; or NULL */
 } batchprop_machine;
 
 /* An entry for each activity. Beside each array stands what NULL means. */
@@ -131,6 +135,13 @@ typedef struct batchprop_link {
     int64_t max_wait; /* or BATCHPROP_NEVER */
 } batchprop_link;
 
+/* From its start to its end, the activity holds so many of the tool. On a batch machine its duration must not be 0. */
+typedef struct batchprop_need {
+    int64_t activity;
+    int64_t tool;
+    int64_t amount;
+} batchprop_need;
+
 /* The families have the same numbers on all machines. */
 typedef struct batchprop_shop {
     size_t struct_size;
@@ -142,6 +153,10 @@ typedef struct batchprop_shop {
     int64_t link_count;
     const batchprop_link *links;
     const int64_t *all_or_none;        /* by link: 1 if both run or neither; or NULL */
+    int64_t tool_count;
+    const int64_t *tools;              /* how many there are of each */
+    int64_t need_count;
+    const batchprop_need *needs;       /* in any order */
 } batchprop_shop;
 
 /* Yours. A call fills it in with a line that names the cause of its error, or with "". */

@@ -1,5 +1,6 @@
 """Arrays that are sized once, and arrays that grow."""
 
+from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free, malloc, realloc
 from libc.string cimport memcpy, memset
 
@@ -109,3 +110,12 @@ cdef inline bint grow_with(
     if count:
         memcpy((<void**>array)[0], source, count * size)
     return True
+
+
+cdef inline int64_t* column_of(Pool* pool, Py_ssize_t count, int64_t value) noexcept nogil:
+    """So many times the same, or NULL."""
+    cdef int64_t* column = <int64_t*>take_raw(pool, count, sizeof(int64_t))
+    cdef Py_ssize_t i
+    for i in range(0 if column == NULL else count):
+        column[i] = value
+    return column

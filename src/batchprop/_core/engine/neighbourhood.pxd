@@ -37,7 +37,9 @@ cdef inline Outcome settle_neighbours(EngineState* engine) noexcept nogil:
     cdef Interval touched = take_touched(&engine.store)
     cdef Time margin = 4 * machine.chain_reach + machine.longest_duration
     cdef bint from_origin = touched.start < machine.origin.horizon
-    if machine.rules.min_load != NULL or machine.rules.max_run != NULL:
+    if machine.rules.sees_all:
+        touched = Interval(-UNBOUNDED, UNBOUNDED)
+    elif machine.rules.min_load != NULL or machine.rules.max_run != NULL:
         touched = with_whole_windows(&engine.store, touched, 2 * machine.rules.lookback)
     cdef Time first = min(touched.start, touched.end) - margin, last = max(touched.start, touched.end) + margin
     cdef Outcome outcome = UNCHANGED

@@ -6,9 +6,10 @@ Each function returns False once it has refused, or once the pool is exhausted.
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from batchprop._core.basics.memory cimport Pool, take_raw
+from batchprop._core.basics.memory cimport Pool, column_of, take_raw
 from batchprop._core.basics.order cimport Keyed, repair
 from batchprop._core.basics.times cimport MAX_TIME, NEVER
+from batchprop._core.entries.c_families cimport renumber_families
 from batchprop._core.machine.calendar cimport AVOID
 from batchprop._core.machine.checks cimport check_columns, check_family
 from batchprop._core.machine.limits cimport (
@@ -17,17 +18,21 @@ from batchprop._core.machine.limits cimport (
     MAX_LINKS,
     MAX_MACHINES,
     MAX_MODES,
+    MAX_NEEDS,
     MAX_SHOP_ACTIVITIES,
+    MAX_TABLE_CELLS,
+    MAX_TOOLS,
     Range,
     Refusal,
+    check_column,
     check_count,
     check_entry,
     check_number,
     range_of,
     refuse,
 )
-from batchprop._core.machine.specs cimport Columns, LinkSpec, MachineSpec, ResourceSpec, ShopSpec, greatest
-from batchprop._core.network.checks cimport check_machines, check_mode
+from batchprop._core.machine.specs cimport Columns, LinkSpec, MachineSpec, NeedSpec, ResourceSpec, ShopSpec, greatest
+from batchprop._core.network.checks cimport check_machines, check_mode, check_need, check_tools
 from batchprop.capi cimport (
     BATCHPROP_AVOID,
     BATCHPROP_PAUSE,
@@ -74,16 +79,18 @@ cdef inline bint read_machine(
     if not (
         read_struct(reader, "the machine", &own, sizeof(own), given)
         and check_array(reader, "breaks", own.breaks, own.break_count, MAX_BREAKS)
+        and check_array(reader, "forbidden", own.forbidden, own.forbidden_count, MAX_TABLE_CELLS)
         and check_number(&reader.refusal, "capacity", own.capacity, Range(0, MAX_TIME, False))
         and check_number(&reader.refusal, "break_rule", own.break_rule, Range(BATCHPROP_AVOID, BATCHPROP_PAUSE, False))
     ):
         return False
-    if own.families == 0 and own.setup == NULL and own.initial_setup == NULL:
+    if own.families == 0 and own.setup == NULL and own.initial_setup == own.min_load == own.max_run == NULL:
         own.families = families_in_use
     spec[0] = MachineSpec(
         unary=own.capacity == 0, capacity=max(own.capacity, 1), families=own.families, setup=own.setup,
         initial_setup=own.initial_setup, breaks=own.breaks, break_count=own.break_count,
-        break_rule=AVOID + own.break_rule, forbidden=NULL, forbidden_count=0, min_load=NULL, max_run=NULL,
+        break_rule=AVOID + own.break_rule, forbidden=own.forbidden, forbidden_count=own.forbidden_count,
+        min_load=own.min_load, max_run=own.max_run,
     )
     return True
 
@@ -113,13 +120,7 @@ cdef inline bint read_activities(
 
 
 cdef inline const int64_t* column_or(Reader* reader, const int64_t* given, int64_t count, int64_t value) noexcept nogil:
-    if given != NULL:
-        return given
-    cdef int64_t* column = <int64_t*>take_raw(&reader.pool, count, sizeof(int64_t))
-    cdef Py_ssize_t i
-    for i in range(0 if column == NULL else count):
-        column[i] = value
-    return column
+    return <const int64_t*>column_of(&reader.pool, count, value) if given == NULL else given
 
 
 cdef inline int64_t families_of(const Columns* columns) noexcept nogil:
@@ -145,6 +146,8 @@ cdef inline bint read_shop(Reader* reader, ShopSpec* spec, const batchprop_shop*
         and check_array(reader, "machines", own.machines, own.machine_count, MAX_MACHINES)
         and check_array(reader, "modes", own.modes, own.mode_count, MAX_MODES)
         and check_array(reader, "links", own.links, own.link_count, MAX_LINKS)
+        and check_array(reader, "tools", own.tools, own.tool_count, MAX_TOOLS)
+        and check_array(reader, "needs", own.needs, own.need_count, MAX_NEEDS)
         and read_activities(reader, &spec.activities, own.activities, MAX_SHOP_ACTIVITIES)
     ):
         return False
@@ -158,7 +161,31 @@ cdef inline bint read_shop(Reader* reader, ShopSpec* spec, const batchprop_shop*
         and check_columns(&reader.refusal, &spec.activities, 0)
         and read_modes(reader, spec, &own)
         and read_bundled(reader, spec, own.all_or_none)
+        and read_needs(reader, spec, &own)
+        and check_tools(&reader.refusal, spec)
     )
+
+
+cdef inline bint read_needs(Reader* reader, ShopSpec* spec, const batchprop_shop* given) noexcept nogil:
+    """Checks them while the caller's numbers still hold, and sorts them."""
+    cdef Keyed* order = <Keyed*>take_raw(&reader.pool, 2 * given.need_count, sizeof(Keyed))
+    cdef NeedSpec* needs = <NeedSpec*>take_raw(&reader.pool, given.need_count, sizeof(NeedSpec))
+    cdef const NeedSpec* listed = <const NeedSpec*>given.needs
+    cdef long long i
+    spec.tool_counts, spec.tool_count = given.tools, given.tool_count
+    spec.needs, spec.need_count = needs, given.need_count
+    if reader.pool.exhausted or not check_column(&reader.refusal, "count", given.tools, given.tool_count):
+        return False
+    for i in range(given.need_count):
+        if not check_need(&reader.refusal, spec, i, &listed[i]):
+            return False
+        order[i] = Keyed(listed[i].activity * given.tool_count + listed[i].tool, i)
+    repair(order, given.need_count, order + given.need_count)
+    for i in range(given.need_count):
+        if i and order[i].key == order[i - 1].key:
+            return refuse(&reader.refusal, "needs[%lld] repeats an activity and a tool", <long long>order[i].item)
+        needs[i] = listed[order[i].item]
+    return True
 
 
 cdef inline bint read_bundled(Reader* reader, ShopSpec* spec, const int64_t* all_or_none) noexcept nogil:
@@ -228,39 +255,4 @@ cdef inline bint read_modes(Reader* reader, ShopSpec* spec, const batchprop_shop
         return refuse(&reader.refusal, "activity %lld has no mode on a machine that is large enough for it", served)
     spec.mode_count, spec.mode_activity, spec.mode_machine = count, activity, machine
     spec.activities.duration, spec.activities.family = duration, family
-    return renumber_families(reader, spec, family, order)
-
-
-cdef inline bint renumber_families(Reader* reader, ShopSpec* spec, int64_t* family, Keyed* order) noexcept nogil:
-    """Each machine keeps only those that can run on it. Another could seem to shorten a setup."""
-    cdef int64_t* kept = <int64_t*>take_raw(&reader.pool, spec.mode_count, sizeof(int64_t))
-    cdef Py_ssize_t i, machine, count
-    if kept == NULL:
-        return False
-    for i in range(spec.mode_count):
-        order[i] = Keyed(spec.mode_machine[i] * MAX_ACTIVITIES + family[i], i)
-    repair(order, spec.mode_count, order + spec.mode_count)
-    i = 0
-    for machine in range(spec.machine_count):
-        count = 0
-        while i < spec.mode_count and spec.mode_machine[order[i].item] == machine:
-            if count == 0 or order[i].key != order[i - 1].key:
-                kept[count], count = family[order[i].item], count + 1
-            family[order[i].item], i = count - 1, i + 1
-        keep_families(reader, <MachineSpec*>&spec.machines[machine], kept, count)
-    return not reader.pool.exhausted
-
-
-cdef inline void keep_families(Reader* reader, MachineSpec* spec, const int64_t* kept, Py_ssize_t count) noexcept nogil:
-    cdef Py_ssize_t f, g, cells = 0 if spec.setup == NULL else count * count
-    if count == spec.families:
-        return
-    cdef int64_t* tables = <int64_t*>take_raw(&reader.pool, cells + count, sizeof(int64_t))
-    if tables == NULL:
-        return
-    for f in range(count):
-        for g in range(count if cells else 0):
-            tables[f * count + g] = spec.setup[kept[f] * spec.families + kept[g]]
-        tables[cells + f] = 0 if spec.initial_setup == NULL else spec.initial_setup[kept[f]]
-    spec.families, spec.setup = count, tables if cells else NULL
-    spec.initial_setup = NULL if spec.initial_setup == NULL else tables + cells
+    return renumber_families(&reader.pool, spec, family, order)

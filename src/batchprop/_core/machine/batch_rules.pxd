@@ -13,6 +13,7 @@ from batchprop._core.machine.specs cimport MachineSpec, greatest
 cdef enum:
     FAR = 128  # batches: so long is the gap of a change that has no way round
     LONGEST_LOOKBACK = 32  # batches
+    SEEN_WHOLE = 16  # activities, up to which the limits on runs look at all of time
 
 
 cdef inline bint copy_batch_rules(
@@ -160,3 +161,4 @@ cdef inline void describe_runs(Machine* machine) noexcept nogil:
     machine.rules.run_costs = costs
     machine.rules.turn = min(longest_change(machine) + machine.longest_duration, MAX_WORK >> 9)
     machine.rules.lookback = (longest + 2) * machine.rules.turn
+    machine.rules.sees_all = machine.count <= SEEN_WHOLE

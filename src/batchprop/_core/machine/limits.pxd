@@ -15,6 +15,9 @@ cdef enum:
     MAX_SHOP_ACTIVITIES = 1_000_000
     MAX_LINKS = 5_000_000
     MAX_MODES = 5_000_000
+    MAX_TOOLS = 100_000
+    MAX_TOOL_COUNT = 1_000_000_000
+    MAX_NEEDS = 5_000_000
     MAX_TABLE_CELLS = 16_000_000  # in the setup matrices of all machines together
     MESSAGE_BYTES = 256
 
@@ -55,6 +58,8 @@ cdef inline Range range_of(const char* field) noexcept nogil:
         return Range(0, MAX_TIME, True)
     if is_called(field, "max_run"):
         return Range(1, MAX_TIME, True)
+    if is_called(field, "count"):
+        return Range(1, MAX_TOOL_COUNT, False)
     if is_called(field, "optional") or is_called(field, "all_or_none"):
         return Range(0, 1, False)
     return Range(-MAX_TIME, MAX_TIME, is_called(field, "deadline") or is_called(field, "latest_start"))

@@ -44,6 +44,7 @@ cdef struct BatchRules:
     RunCost* run_costs  # by family, with `max_run`
     Time turn  # the longest batch and the longest change
     Time lookback  # how far `run_limits.pxd` looks: a turn for each batch of a run, and two more
+    bint sees_all  # it has so few activities that those two do not count
     Time no_way  # the least gap from one family to another that can never come after it
 
 # Which code it needs. A machine pays only for the features that it has.

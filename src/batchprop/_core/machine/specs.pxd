@@ -43,6 +43,11 @@ cdef struct LinkSpec:
     Time min_wait
     Time max_wait
 
+cdef struct NeedSpec:
+    int64_t activity
+    int64_t tool
+    int64_t amount
+
 cdef struct ResourceSpec:
     MachineSpec machine
     Columns activities
@@ -60,6 +65,10 @@ cdef struct ShopSpec:
     int64_t link_count
     const int64_t* bundled  # the two activities of each link that is all or none
     int64_t bundled_count
+    const int64_t* tool_counts
+    int64_t tool_count
+    const NeedSpec* needs  # rising by activity, and then by tool
+    int64_t need_count
     const RelationSpec* relations
     int64_t relation_count
 

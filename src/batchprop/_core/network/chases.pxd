@@ -14,7 +14,7 @@ from batchprop._core.store.store cimport PRESENT, Activity, Store
 
 cdef enum:
     SUSPICIOUS_RUNS = 32  # and two for each mode
-    HOPELESS_RUNS = 512  # and eight for each mode and each shift
+    HOPELESS_RUNS = 512  # and eight for each mode, shift and tool
     MOST_LENT = 24  # activities whose pairs a machine looks at
 
 
@@ -24,7 +24,7 @@ cdef inline bint looks_like_chase(const NetworkState* network, Py_ssize_t runs) 
 
 
 cdef inline bint is_hopeless_chase(const NetworkState* network, Py_ssize_t runs) noexcept nogil:
-    return runs > HOPELESS_RUNS + 8 * (network.mode_count + network.routing.shifts)
+    return runs > HOPELESS_RUNS + 8 * (network.mode_count + network.routing.shifts + network.routing.tools.count)
 
 
 cdef inline void lend_orders(NetworkState* network, Py_ssize_t machine) noexcept nogil:

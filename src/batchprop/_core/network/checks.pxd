@@ -11,12 +11,15 @@ from batchprop._core.machine.limits cimport (
     MAX_LINKS,
     MAX_MACHINES,
     MAX_MODES,
+    MAX_NEEDS,
     MAX_SHOP_ACTIVITIES,
     MAX_TABLE_CELLS,
+    MAX_TOOLS,
     Range,
     Refusal,
     Sum,
     add_up,
+    check_column,
     check_count,
     check_entry,
     check_work,
@@ -24,7 +27,7 @@ from batchprop._core.machine.limits cimport (
     range_of,
     refuse,
 )
-from batchprop._core.machine.specs cimport LinkSpec, ShopSpec, greatest, longest_setup
+from batchprop._core.machine.specs cimport LinkSpec, NeedSpec, ShopSpec, greatest, has_matrix, longest_setup
 
 
 cdef inline Outcome check_shop(Refusal* refusal, const ShopSpec* spec) noexcept nogil:
@@ -34,6 +37,7 @@ cdef inline Outcome check_shop(Refusal* refusal, const ShopSpec* spec) noexcept 
         and check_machines(refusal, spec)
         and check_columns(refusal, &spec.activities, spec.mode_count)
         and check_modes(refusal, spec)
+        and check_tools(refusal, spec)
     ):
         return BAD_VALUE
     return check_links_and_work(refusal, spec)
@@ -70,6 +74,8 @@ cdef inline bint check_shop_counts(Refusal* refusal, const ShopSpec* spec) noexc
         and check_count(refusal, "activities", spec.activities.count, MAX_SHOP_ACTIVITIES)
         and check_count(refusal, "modes", spec.mode_count, MAX_MODES)
         and check_count(refusal, "links", spec.link_count, MAX_LINKS)
+        and check_count(refusal, "tools", spec.tool_count, MAX_TOOLS)
+        and check_count(refusal, "needs", spec.need_count, MAX_NEEDS)
         and check_relations(refusal, spec.relations, spec.relation_count, spec.activities.count)
     )
 
@@ -79,7 +85,7 @@ cdef inline bint check_machines(Refusal* refusal, const ShopSpec* spec) noexcept
     cdef long long i, k, cells = 0
     for i in range(spec.machine_count):
         k = spec.machines[i].families
-        cells += k * k if spec.machines[i].setup != NULL and 0 < k <= MAX_FAMILIES else 0
+        cells += k * k if has_matrix(&spec.machines[i]) and 0 < k <= MAX_FAMILIES else 0
     if not check_count(refusal, "the setup of all machines", cells, MAX_TABLE_CELLS):
         return False
     for i in range(spec.machine_count):
@@ -110,6 +116,45 @@ cdef inline bint check_mode(
     return (
         check_entry(refusal, "the activity of modes[%lld]", i, activity, Range(0, spec.activities.count - 1, False))
         and check_entry(refusal, "the machine of modes[%lld]", i, machine, Range(0, spec.machine_count - 1, False))
+    )
+
+
+cdef inline bint check_tools(Refusal* refusal, const ShopSpec* spec) noexcept nogil:
+    """Once the modes are checked."""
+    cdef int64_t key, previous = -1
+    cdef long long i, mode = 0
+    if not check_column(refusal, "count", spec.tool_counts, spec.tool_count):
+        return False
+    for i in range(spec.need_count):
+        if not check_need(refusal, spec, i, &spec.needs[i]):
+            return False
+        key = spec.needs[i].activity * spec.tool_count + spec.needs[i].tool
+        if key <= previous:
+            return refuse(refusal, "needs[%lld] is out of order: they rise by activity, and then by tool", i)
+        previous = key
+        while mode < spec.mode_count and spec.mode_activity[mode] <= spec.needs[i].activity:
+            if spec.mode_activity[mode] == spec.needs[i].activity and not can_hold_tools(refusal, spec, mode):
+                return False
+            mode += 1
+    return True
+
+
+cdef inline bint check_need(Refusal* refusal, const ShopSpec* spec, long long i, const NeedSpec* need) noexcept nogil:
+    cdef Range activities = Range(0, spec.activities.count - 1, False)
+    return (
+        check_entry(refusal, "the activity of needs[%lld]", i, need.activity, activities)
+        and check_entry(refusal, "the tool of needs[%lld]", i, need.tool, Range(0, spec.tool_count - 1, False))
+        and check_entry(
+            refusal, "the amount of needs[%lld]", i, need.amount, Range(1, spec.tool_counts[need.tool], False)
+        )
+    )
+
+
+cdef inline bint can_hold_tools(Refusal* refusal, const ShopSpec* spec, Py_ssize_t mode) noexcept nogil:
+    """Its start would not tell whether it is in the batch that starts with it, and so holds them."""
+    return spec.activities.duration[mode] or spec.machines[spec.mode_machine[mode]].unary or refuse(
+        refusal, "activity %lld needs a tool, so its duration on a batch machine must be more than 0",
+        <long long>spec.mode_activity[mode],
     )
 
 

@@ -7,6 +7,7 @@ from batchprop._core.basics.atomics cimport add_references
 from batchprop._core.basics.memory cimport Pool, drain, grow, grow_with, take, take_raw
 from batchprop._core.basics.order cimport Keyed
 from batchprop._core.basics.queue cimport copy_queue, new_queue
+from batchprop._core.basics.theta_tree cimport TreeNode, leaves_for
 from batchprop._core.engine.lifetime cimport clone_engine, destroy_engine
 from batchprop._core.network.state cimport (
     Cause,
@@ -15,11 +16,13 @@ from batchprop._core.network.state cimport (
     NetworkLevel,
     NetworkState,
     NetworkTrail,
+    Peak,
     Routing,
     SavedActivity,
     SavedValue,
     ShopActivity,
     ShopEngine,
+    ToolScratch,
 )
 from batchprop._core.store.store cimport Relation
 
@@ -37,17 +40,29 @@ cdef inline NetworkState* allocate_network(
     network.routing = routing
     network.activities = <ShopActivity*>take(pool, count, sizeof(ShopActivity))
     network.modes = <Mode*>take_raw(pool, mode_count, sizeof(Mode))
-    network.engines = <ShopEngine*>take(pool, machine_count, sizeof(ShopEngine))
+    network.engines = <ShopEngine*>take(pool, machine_count + routing.tools.engines, sizeof(ShopEngine))
     network.graph.first_edge = <int*>take_raw(pool, 4 * count, sizeof(int))
     network.graph.causes = <Cause*>take(pool, 4 * count, sizeof(Cause))
     network.graph.keyed = <Keyed*>take_raw(pool, 8 * count, sizeof(Keyed))
     network.graph.risen, network.awake = new_queue(pool, 4 * count), new_queue(pool, machine_count)
     network.pending, network.changed = new_queue(pool, count), new_queue(pool, count)
+    if routing.tools.count:
+        allocate_for_tools(network, routing.tools.most_holders)
     if pool.exhausted:
         destroy_network(network)
         return NULL
     network.count, network.mode_count, network.machine_count = count, mode_count, machine_count
+    network.engine_count = machine_count + routing.tools.engines
     return network
+
+
+cdef inline void allocate_for_tools(NetworkState* network, Py_ssize_t holders) noexcept nogil:
+    network.wanted_tools = new_queue(&network.pool, network.routing.tools.count)
+    network.tool_scratch = ToolScratch(
+        events=<Keyed*>take_raw(&network.pool, 4 * holders, sizeof(Keyed)),
+        peaks=<Peak*>take_raw(&network.pool, 2 * holders, sizeof(Peak)),
+        nodes=<TreeNode*>take_raw(&network.pool, 2 * leaves_for(holders), sizeof(TreeNode)),
+    )
 
 
 cdef inline NetworkState* clone_network(const NetworkState* source, bint with_levels) noexcept nogil:
@@ -68,7 +83,7 @@ cdef inline bint copy_network(NetworkState* network, const NetworkState* source,
     network.level, network.trail.epoch = source.level, source.trail.epoch
     if not with_levels:
         network.level.activities = network.level.modes = network.level.machines = 0
-    for i in range(source.machine_count):
+    for i in range(source.engine_count):
         network.engines[i] = ShopEngine(
             clone_engine(source.engines[i].state, with_levels), source.engines[i].opened_at if with_levels else 0
         )
@@ -113,7 +128,7 @@ cdef inline void destroy_network(NetworkState* network) noexcept nogil:
     cdef Py_ssize_t i
     if network == NULL:
         return
-    for i in range(network.machine_count):
+    for i in range(network.engine_count):
         destroy_engine(network.engines[i].state)
     release_routing(network.routing)
     free(network.graph.edges)

@@ -11,7 +11,15 @@ from batchprop._core.basics.times cimport MAX_TIME, NEVER, Time
 from batchprop._core.engine.lifetime cimport new_engine
 from batchprop._core.machine.setup_paths cimport MAX_DETOUR_FAMILIES, MAX_PATH_FAMILIES
 from batchprop._core.machine.shelf cimport Shelf
-from batchprop._core.machine.specs cimport Columns, LinkSpec, RelationSpec, ResourceSpec, ShopSpec, given_bounds
+from batchprop._core.machine.specs cimport (
+    Columns,
+    LinkSpec,
+    MachineSpec,
+    RelationSpec,
+    ResourceSpec,
+    ShopSpec,
+    given_bounds,
+)
 from batchprop._core.network.bundles cimport describe_bundles
 from batchprop._core.network.checks cimport longest_setups, work_of_shop
 from batchprop._core.network.decisions cimport edit_decided, put_activity_bounds
@@ -31,6 +39,7 @@ from batchprop._core.network.state cimport (
     mode_on,
     store_of,
 )
+from batchprop._core.network.tool_loading cimport describe_tools, load_tool_engine
 from batchprop._core.store.store cimport PRESENT, UNDECIDED, UNSETTLED, Relation, Store
 
 cdef enum:
@@ -48,10 +57,9 @@ cdef inline Outcome new_network(NetworkState** result, const ShopSpec* spec, She
     cdef Pool spare = empty_pool()
     if routing == NULL:
         return NO_MEMORY
+    cdef bint described = describe_tools(&routing.tools, spec, &routing.pool, &spare)
     cdef NetworkState* network = allocate_network(routing, spec.activities.count, spec.mode_count, spec.machine_count)
-    if network == NULL:
-        return NO_MEMORY
-    cdef Outcome outcome = fill_network(network, spec, shelf, &spare)
+    cdef Outcome outcome = fill_network(network, spec, shelf, &spare) if described and network != NULL else NO_MEMORY
     drain(&spare)
     if outcome == UNCHANGED:
         result[0] = network
@@ -65,7 +73,7 @@ cdef inline Outcome fill_network(NetworkState* network, const ShopSpec* spec, Sh
     cdef const Time* setups = longest_setups(spec, spare)
     cdef Keyed* order = <Keyed*>take_raw(spare, 2 * spec.machine_count, sizeof(Keyed))
     cdef ByMachine related
-    cdef Py_ssize_t machine
+    cdef Py_ssize_t machine, tool
     cdef Outcome outcome
     routing.first_mode = <int64_t*>take(&routing.pool, network.count + 1, sizeof(int64_t))
     routing.modes_on = <int*>take_raw(&routing.pool, network.mode_count, sizeof(int))
@@ -87,6 +95,11 @@ cdef inline Outcome fill_network(NetworkState* network, const ShopSpec* spec, Sh
     network.level.horizon, network.level.settled = last_event(spec) + routing.work, UNSETTLED
     describe_shop_activities(network, &spec.activities)
     describe_links(network, spec)
+    for tool in range(routing.tools.count):
+        if routing.tools.all[tool].rivals:
+            outcome = load_tool_engine(network, &routing.tools.all[tool], shelf)
+            if outcome != UNCHANGED:
+                return outcome
     return NO_MEMORY if network.exhausted else UNCHANGED
 
 
@@ -110,12 +123,15 @@ cdef inline Py_ssize_t most_tabled(const ShopSpec* spec, Keyed* order) noexcept 
     """The most families for which a machine gets exact tables. Machines that point at one matrix pay once."""
     cdef Py_ssize_t i, k, count = spec.machine_count
     cdef int64_t left = TABLE_BYTES
+    cdef const MachineSpec* machine
+    cdef bint is_own
     for i in range(count):
         order[i] = Keyed(<Time><size_t>spec.machines[i].setup, i)
     repair(order, count, order + count)
     for i in range(count - 1, -1, -1):
-        k = spec.machines[order[i].item].families
-        order[i].key = k if order[i].key and (i == 0 or order[i].key != order[i - 1].key) else 0
+        machine = &spec.machines[order[i].item]
+        is_own = machine.forbidden_count or (order[i].key and (i == 0 or order[i].key != order[i - 1].key))
+        order[i].key = machine.families if is_own else 0
     repair(order, count, order + count)
     for i in range(count):
         k = order[i].key

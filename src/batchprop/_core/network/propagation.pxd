@@ -1,6 +1,6 @@
-"""The common fixpoint of the machines and the links.
+"""The common fixpoint of the machines, the links and the tools.
 
-The links are cheap, so they run to their own fixpoint before each machine.
+The links are cheap, so they run to their own fixpoint before each machine. A tool waits until no machine is awake.
 """
 
 from batchprop._core.basics.outcome cimport FAILED, INTERRUPTED, NO_MEMORY, TIGHTENED, UNCHANGED, Outcome
@@ -10,6 +10,7 @@ from batchprop._core.network.chases cimport is_hopeless_chase, lend_orders, look
 from batchprop._core.network.links cimport follow_links, is_spent, refute_activity
 from batchprop._core.network.machines cimport review, run_machine, tell_machines
 from batchprop._core.network.state cimport NetworkState, fail_network, store_of
+from batchprop._core.network.tools cimport run_tool, tell_tools
 from batchprop._core.network.trail cimport commit_level, drop_edges, edit_activity, pop_level, push_level
 from batchprop._core.store.store cimport ABSENT, UNSETTLED
 from batchprop._core.store.trail cimport thin_out
@@ -47,6 +48,8 @@ cdef inline Outcome settle_network(NetworkState* network, int filters) noexcept 
     if network.level.settled == UNSETTLED or filters & ~network.level.settled:
         for i in range(network.machine_count):
             enqueue(&network.awake, i)
+        for i in range(network.routing.tools.count):
+            enqueue(&network.wanted_tools, i)
     network.level.settled = filters
     cdef Outcome outcome = take_turns(network, filters)
     drop_edges(network, edges)
@@ -54,7 +57,7 @@ cdef inline Outcome settle_network(NetworkState* network, int filters) noexcept 
 
 
 cdef inline Outcome take_turns(NetworkState* network, int filters) noexcept nogil:
-    cdef Py_ssize_t activity, machine, runs = 0
+    cdef Py_ssize_t activity, runs = 0
     cdef Outcome outcome
     while True:
         if not follow_links(network):
@@ -62,6 +65,8 @@ cdef inline Outcome take_turns(NetworkState* network, int filters) noexcept nogi
         while network.changed.count and not network.level.failed:
             activity = dequeue(&network.changed)
             tell_machines(network, activity)
+            if network.routing.tools.count:
+                tell_tools(network, activity)
             if network.routing.next_in_bundle != NULL:
                 pass_on_presence(network, activity)
         if network.exhausted:
@@ -69,20 +74,29 @@ cdef inline Outcome take_turns(NetworkState* network, int filters) noexcept nogi
             return NO_MEMORY
         if network.graph.risen.count and not network.level.failed:
             continue
-        if network.level.failed or network.awake.count == 0:
+        if network.level.failed or network.awake.count + network.wanted_tools.count == 0:
             return FAILED if network.level.failed else UNCHANGED
         if is_hopeless_chase(network, runs):
             empty_queue(&network.awake)
+            empty_queue(&network.wanted_tools)
             network.level.settled = UNSETTLED
             return UNCHANGED
-        machine, runs = dequeue(&network.awake), runs + 1
-        outcome = run_machine(network, machine, filters)
+        runs += 1
+        if network.awake.count:
+            outcome = give_turn(network, dequeue(&network.awake), filters, runs)
+        else:
+            outcome = run_tool(network, dequeue(&network.wanted_tools), filters)
         if outcome < FAILED:
             return outcome
-        if outcome > FAILED:
-            if looks_like_chase(network, runs):
-                lend_orders(network, machine)
-            thin_out(store_of(network, machine))
+
+
+cdef inline Outcome give_turn(NetworkState* network, Py_ssize_t machine, int filters, Py_ssize_t runs) noexcept nogil:
+    cdef Outcome outcome = run_machine(network, machine, filters)
+    if outcome > FAILED:
+        if looks_like_chase(network, runs):
+            lend_orders(network, machine)
+        thin_out(store_of(network, machine))
+    return outcome
 
 
 cdef inline void take_up(NetworkState* network, Py_ssize_t i) noexcept nogil:

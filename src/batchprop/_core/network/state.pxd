@@ -7,7 +7,7 @@ negated. So all only rise, and a link is two edges of one graph.
 | Part | Owner |
 |---|---|
 | the bounds of the activities, the graph | `links` |
-| presences, the status of modes, the engines | `machines`, `bundles` |
+| presences, the status of modes, the engines | `machines`, `bundles`, `tools` |
 | what is given | `decisions`, `relations` |
 | level, trail | `trail` |
 """
@@ -20,6 +20,7 @@ from batchprop._core.basics.memory cimport Pool
 from batchprop._core.basics.order cimport Keyed
 from batchprop._core.basics.pulse cimport Pulse
 from batchprop._core.basics.queue cimport Queue
+from batchprop._core.basics.theta_tree cimport TreeNode
 from batchprop._core.basics.times cimport Time
 from batchprop._core.engine.state cimport EngineState
 from batchprop._core.machine.bounds cimport Bounds
@@ -109,6 +110,40 @@ cdef struct LinkGraph:
     int64_t round
     Keyed* keyed  # room to sort `risen`
 
+cdef struct Holder:
+    int64_t amount
+    int activity
+    int tool
+
+cdef struct SharedTool:
+    int64_t count
+    int64_t greatest_need
+    const Holder* holders  # the rivals first
+    Py_ssize_t holder_count
+    Py_ssize_t rivals  # that each need more than half of it, or 0 if there are no two
+    Py_ssize_t engine  # of those
+    bint is_plain  # that engine sees all of every holder
+
+cdef struct Toolbox:
+    Py_ssize_t count  # 0 if no activity needs one
+    SharedTool* all
+    Holder* holders  # by tool
+    int* needs  # the same by activity
+    int64_t* first_need  # by activity, and then their number
+    Py_ssize_t engines
+    Py_ssize_t most_holders  # of one tool
+
+# A time in which so many of a tool are left.
+cdef struct Peak:
+    Time start
+    Time end
+    int64_t left
+
+cdef struct ToolScratch:
+    Keyed* events  # four for each holder
+    Peak* peaks
+    TreeNode* nodes
+
 # What never changes. Clones share it.
 cdef struct Routing:
     int64_t* first_mode  # by activity, and then the number of modes
@@ -116,6 +151,7 @@ cdef struct Routing:
     int64_t* first_on  # by machine, in that array
     int64_t* rank  # by activity: mostly rising along the links
     int* next_in_bundle  # by activity, or NULL if there are no bundles
+    Toolbox tools
     Time work  # more than all the time in which anything runs, is set up, or must wait
     Py_ssize_t shifts  # of all machines
     int64_t references
@@ -125,6 +161,7 @@ cdef struct NetworkState:
     Py_ssize_t count
     Py_ssize_t mode_count
     Py_ssize_t machine_count
+    Py_ssize_t engine_count  # those of the tools come after those of the machines
     Routing* routing
     ShopActivity* activities
     Mode* modes
@@ -137,6 +174,8 @@ cdef struct NetworkState:
     Queue pending  # activities that the caller has changed
     Queue changed  # activities that their machines have not heard of
     Queue awake  # machines
+    Queue wanted_tools  # whose holders have changed
+    ToolScratch tool_scratch
     Py_ssize_t changes_from  # the part of the trail's activities that the last propagation has saved
     Py_ssize_t changes_to
     Py_ssize_t modes_from  # and of its modes

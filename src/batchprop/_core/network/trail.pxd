@@ -28,7 +28,7 @@ cdef inline bint push_level(NetworkState* network) noexcept nogil:
         )
         and grow(&trail.modes, &trail.mode_capacity, 2 * network.mode_count, sizeof(SavedValue))
         and grow(
-            &trail.machines, &trail.machine_capacity, network.level.machines + network.machine_count, sizeof(SavedValue)
+            &trail.machines, &trail.machine_capacity, network.level.machines + network.engine_count, sizeof(SavedValue)
         )
     ):
         return False
@@ -54,6 +54,7 @@ cdef inline void pop_level(NetworkState* network) noexcept nogil:
     empty_queue(&network.graph.risen)
     empty_queue(&network.changed)
     empty_queue(&network.awake)
+    empty_queue(&network.wanted_tools)
     network.level = level
     network.trail.depth -= 1
     network.trail.epoch += 1

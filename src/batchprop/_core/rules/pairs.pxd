@@ -11,11 +11,11 @@ from batchprop._core.machine.bounds cimport Earliest
 from batchprop._core.machine.machine cimport given_setup, is_forbidden
 from batchprop._core.rules.scratch cimport ChainScratch
 from batchprop._core.rules.setup_chains cimport Chain, chain_from, directly_after, somehow_after
-from batchprop._core.store.store cimport HAS_PREDECESSORS, HAS_SUCCESSORS
 from batchprop._core.view.snapshots cimport take_snapshot
 from batchprop._core.view.view cimport (
     Stretch,
     View,
+    follows_added,
     has_failed,
     is_added_ahead,
     is_guest,
@@ -54,7 +54,7 @@ cdef inline Py_ssize_t order_around(View* view, ChainScratch* scratch, Py_ssize_
     cdef Chain ahead = chain_from(view, scratch, anchor), behind = chain_from(view.mirror, scratch, anchor)
     cdef Time clear = -behind.horizon  # what ends by then can come before the anchor, for all that the chains know
     cdef Py_ssize_t seat, top = released_before(view, ahead.horizon), i = top
-    cdef bint careful = view.shifts != NULL or stretch.seats[anchor].marks & (HAS_PREDECESSORS | HAS_SUCCESSORS)
+    cdef bint careful = view.shifts != NULL or follows_added(view.mirror, &stretch.seats[anchor])
     while i and view.reach[i - 1] > clear and view.activities[i - 1].release + stretch.machine.longest_duration > clear:
         i -= 1
         seat = view.activities[i].seat

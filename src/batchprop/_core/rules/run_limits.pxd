@@ -124,7 +124,7 @@ cdef inline bint is_in_reach(
     const View* view, const Campaign* campaign, const SeenActivity* other, Time time
 ) noexcept nogil:
     cdef Time spare = view.machine.rules.lookback if campaign.batches < campaign.limit else view.machine.rules.turn
-    return other.release >= view.whole.start and other.release + campaign.work + spare >= time
+    return view.machine.rules.sees_all or other.release >= max(view.whole.start, time - campaign.work - spare)
 
 
 cdef inline Py_ssize_t insert_end(Time* ends, Py_ssize_t count, Time end) noexcept nogil:
@@ -143,8 +143,9 @@ cdef inline Time end_but_for_one_interruption(const Campaign* campaign) noexcept
 
 
 cdef inline Time start_of_next_run(View* view, const SeenActivity* activity) noexcept nogil:
-    """The earliest that its family could go on after it and an interruption."""
-    cdef Time end = view.earliest_end[activity.seat], best = end + view.machine.rules.lookback
+    """The earliest that its family could go on after it and an interruption, or NEVER."""
+    cdef Time end = view.earliest_end[activity.seat]
+    cdef Time best = UNBOUNDED if view.machine.rules.sees_all else end + view.machine.rules.lookback
     cdef Py_ssize_t low = activity - view.activities, high = low + 1
     while low and view.reach[low - 1] >= end:
         low -= 1
@@ -153,7 +154,7 @@ cdef inline Time start_of_next_run(View* view, const SeenActivity* activity) noe
         best = min(best, resumption(view, activity.family, &view.activities[high], end))
         high += 1
     view.stretch.pulse.steps += 2 * (high - low)
-    return best
+    return NEVER if best == UNBOUNDED else best
 
 
 cdef inline Time resumption(const View* view, Py_ssize_t family, const SeenActivity* other, Time end) noexcept nogil:

@@ -2,6 +2,8 @@
 
 No temperature suits every objective, so the caller says which share of the moves that go uphill is to be taken, and
 the temperature follows that. The price of strain follows likewise whether the plan has any.
+
+Its moves and its greedy plans know no tools. With those, it only lays out tables.
 """
 
 cimport numpy as cnp
@@ -31,6 +33,7 @@ from batchprop._search.parameters cimport (
 )
 from batchprop._search.shop.due_order cimport establish_due_order, restore_due_order
 from batchprop._search.shop.greedy_plan cimport Dispatch, dispatch
+from batchprop._search.shop.handovers cimport Handovers, allocate_handovers, chain_holders
 from batchprop._search.shop.layout cimport PricedShop, allocate, draw
 from batchprop._search.shop.missed_aim cimport nag, price_misses
 from batchprop._search.shop.moves cimport propose
@@ -51,6 +54,7 @@ from batchprop._search.shop.timing cimport (
 cdef class Annealer:
     cdef Layout layout
     cdef Plan plan
+    cdef Handovers handovers
     cdef Pool pool
     cdef int* fingers
     cdef Dispatch rule
@@ -68,7 +72,9 @@ cdef class Annealer:
         self.usual_work = 1 + layout.tables.mean_duration
         for i in range(CHANCES):
             self.chances[i] = -log((i + 0.5) / CHANCES)
-        allocate_plan(&self.plan, shop, &self.pool)
+        if shop.tool_count:
+            allocate_handovers(&self.handovers, shop, 2 * shop.need_count, &self.pool)
+        allocate_plan(&self.plan, &self.handovers.shop if shop.tool_count else shop, &self.pool)
         self.fingers = <int*>allocate(&self.pool, shop.mode_count, sizeof(int))
         self.record = Incumbent(INT64_MAX, <Row*>allocate(&self.pool, shop.count, sizeof(Row)), 0)
         self.rule.ready.items = <Keyed*>allocate(&self.pool, shop.count, sizeof(Keyed))
@@ -95,6 +101,8 @@ cdef class Annealer:
         cdef Outcome outcome
         self.layout.network.listen_to(self.plan.shop.pulse)
         with nogil:
+            if self.plan.shop.tool_count:
+                chain_holders(&self.handovers, rows, count)
             outcome = lay_out(&self.plan, rows, count, self.plan.shop.pulse.steps + steps)
         return self.begin(outcome)
 

@@ -1,14 +1,14 @@
 """What a timetable costs, and what guides the search besides.
 
 The objective alone is a poor guide: most moves leave it as it is, and it knows nothing of the orders that are not
-booked yet. So the search also pays for the time of the scarce machines, and for every end. It may miss deadlines, at a
-price that rises for as long as an order does.
+booked yet. So the search also pays for the time of the scarce machines, and for every end. It may miss deadlines and
+have faults, at a price that rises for as long as an order does.
 """
 
 from batchprop._core.basics.times cimport UNBOUNDED
 from batchprop._search.parameters cimport MOST_FOR_EXCESS, MOST_FOR_STRAIN, NEARLY_IN_TIME, ORDER_CALMING, ORDER_NAGGING
 from batchprop._search.shop.layout cimport PricedActivity, PricedShop, missed_by, price_at
-from batchprop._search.shop.timetable cimport TimeSlot, Timetable, last_slot, slot_of
+from batchprop._search.shop.timetable cimport TimeSlot, Timetable, count_faults, last_slot, slot_of
 from batchprop._search.shop.whole_orders cimport Order, OrderDraft
 
 cdef struct GuidePrices:
@@ -90,14 +90,34 @@ cdef inline Burden burden_of_machines(const Timetable* table, const Guide* guide
         burden.price += table.lanes[machine].price
         burden.guide += guide.prices.work * guide.scarcity[machine] * table.lanes[machine].work
     burden.price += table.shop.price_of_makespan * (makespan if table.spare_count < table.shop.count else 0)
+    burden.strain, burden.guide = table.faults, burden.guide + guide.prices.strain * table.dread
     table.shop.pulse.steps += table.shop.machine_count
     return burden
 
 
-cdef inline void nag_order(const OrderDraft* draft, Guide* guide, Py_ssize_t order) noexcept nogil:
+cdef inline Burden misses_of_order(const OrderDraft* draft, const Guide* guide, Py_ssize_t order) noexcept nogil:
+    """Its burden, with the faults of its slots. In a move those count for the machines, since neighbours share them."""
     cdef Burden burden = burden_of_order(draft, guide, order)
+    cdef const Order* listing = &draft.routes.orders[order]
+    cdef const TimeSlot* slot
+    cdef Py_ssize_t i
+    for i in range(listing.first_listed, (listing + 1).first_listed if draft.table.faults else 0):
+        slot = slot_of(draft.table, draft.routes.listed[i])
+        burden.strain += 0 if slot == NULL else slot.faults
+    return burden
+
+
+cdef inline void nag_order(const OrderDraft* draft, Guide* guide, Py_ssize_t order) noexcept nogil:
+    cdef Burden burden = misses_of_order(draft, guide, order)
     cdef double* nagging = guide.nagging + order
+    cdef Timetable* table = draft.table
+    cdef Py_ssize_t i, number
     if burden.strain or burden.excess:
         nagging[0] = min(nagging[0] * ORDER_NAGGING, MOST_FOR_STRAIN if burden.strain else MOST_FOR_EXCESS)
     else:
         nagging[0] = max(nagging[0] * ORDER_CALMING, 1)
+    for i in range(draft.routes.orders[order].first_listed, draft.routes.orders[order + table.shop.ruled].first_listed):
+        number = draft.routes.listed[i]
+        table.nagging[number] = nagging[0]
+        if slot_of(table, number) != NULL and slot_of(table, number).faults:
+            count_faults(table, table.shop.modes[table.bookings[number].mode].machine, table.bookings[number].slot)

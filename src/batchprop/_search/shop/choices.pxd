@@ -1,5 +1,6 @@
-"""What the tree search decides: whether an activity takes a mode, and how two on one machine stand to each other.
+"""What the tree search decides: whether an activity takes a mode, and how two that compete stand to each other.
 
+They compete for a machine or for a tool. Two holders that may overlap are decided only where `leaf_tools` asks for it.
 Once all of that is decided, there is one plan left. So the search never splits a window, and the unit of time does not
 matter to it. A choice has a set of *options*, and a *literal* keeps some of them.
 """
@@ -31,7 +32,10 @@ from batchprop._search.shop.layout cimport NONE, PricedShop, allocate, draw_shar
 cdef enum:
     FIRST = 1  # the first activity's batch comes before the second's; or the activity takes the mode
     SECOND = 2  # the other way round; or it does not
-    TOGETHER = 4
+    TOGETHER = 4  # in one batch; or for holders of a tool, at some time
+
+cdef enum:
+    ANY_MODE = -2  # both modes of a pair of holders
 
 cdef struct Choice:
     Time gap[2]  # the least time between the two, in each order
@@ -44,6 +48,7 @@ cdef struct Choice:
 # The same as `choice_table.py` lists it.
 cdef struct ListedChoice:
     int64_t mode[2]
+    int64_t activity[2]
     int64_t gap[2]
     int64_t options
     int64_t allowed
@@ -56,6 +61,7 @@ cdef struct Choices:
     NetworkState* network
     Choice* all
     Py_ssize_t count
+    Py_ssize_t first_of_tools  # those come last
     int* open  # the first `open_count` may be undecided
     Py_ssize_t open_count
     Literal* trail  # the options that each had before
@@ -69,24 +75,29 @@ cdef inline int allocate_choices(
     cdef Py_ssize_t i, side, count = len(table)
     cdef const ListedChoice* rows = <ListedChoice*>checked_numbers(table, (count, sizeof(ListedChoice) // 8))
     cdef Choice* choice
-    choices.network, choices.count, choices.open_count = network, count, count
+    choices.network, choices.count, choices.open_count, choices.first_of_tools = network, count, 0, 0
     choices.all = <Choice*>allocate(pool, count, sizeof(Choice))
     choices.open = <int*>allocate(pool, count, sizeof(int))
     choices.trail = <Literal*>allocate(pool, 2 * count, sizeof(Literal))
     for i in range(count):
         if i & 0xFFFF == 0xFFFF:
             owner.look_up()
-        choice, choices.open[i] = &choices.all[i], i
+        choice = &choices.all[i]
         choice.options, choice.allowed = rows[i].options, rows[i].allowed
         for side in range(2):
             choice.mode[side], choice.gap[side] = rows[i].mode[side], rows[i].gap[side]
             choice.rating[side] = 1 + FIRST_RATING_NOISE * draw_share(shop)
-            choice.activity[side] = shop.modes[rows[i].mode[0 if rows[i].mode[side] == NONE else side]].activity
+            choice.activity[side] = rows[i].activity[side]
+        choices.first_of_tools += choice.mode[0] != ANY_MODE
+        if choice.mode[0] != ANY_MODE or not choice.options & TOGETHER:
+            choices.open[choices.open_count], choices.open_count = i, choices.open_count + 1
     return 0
 
 
 cdef inline int options_of_mode(const NetworkState* network, Py_ssize_t mode, Py_ssize_t activity) noexcept nogil:
     cdef const ShopActivity* known = &network.activities[activity]
+    if mode == ANY_MODE:
+        return known.presence or FIRST | SECOND  # PRESENT is FIRST, and ABSENT is SECOND
     if network.modes[mode].status != OPEN or known.presence == ABSENT:
         return SECOND
     return FIRST if known.presence == PRESENT and known.choices == 1 else FIRST | SECOND
@@ -151,15 +162,20 @@ cdef inline void choose_mode(NetworkState* network, Py_ssize_t mode, Py_ssize_t 
 
 
 cdef inline void enforce(NetworkState* network, const Choice* choice) noexcept nogil:
-    cdef Py_ssize_t side, first, second, machine = network.modes[choice.mode[0]].machine
+    cdef Py_ssize_t side, first, second, machine
     for side in range(2):
         first, second = 4 * choice.activity[side], 4 * choice.activity[1 - side]
         if choice.options == FIRST << side:
             add_delay(network, first + END, second + START, choice.gap[side])
+        elif not choice.options & SECOND >> side and choice.mode[0] == ANY_MODE:
+            add_delay(network, first + START, second + END, 1)
         elif not choice.options & SECOND >> side:
             add_delay(network, first + START, second + START, 0)
             add_delay(network, first + END, second + END, 0)
-    if choice.options == TOGETHER and open_machine(network, machine) != NULL:
+    if choice.options != TOGETHER or choice.mode[0] == ANY_MODE:
+        return
+    machine = network.modes[choice.mode[0]].machine
+    if open_machine(network, machine) != NULL:
         first, second = network.modes[choice.mode[0]].number, network.modes[choice.mode[1]].number
         if add_relation(store_of(network, machine), Relation(first, second, True)) != UNCHANGED:
             run_out_of_memory(network)
@@ -169,7 +185,7 @@ cdef inline void enforce(NetworkState* network, const Choice* choice) noexcept n
 cdef inline void enforce_all_orders(const Choices* choices) noexcept nogil:
     cdef const Choice* choice
     cdef Py_ssize_t i
-    for i in range(choices.count):
+    for i in range(choices.first_of_tools):
         choice = &choices.all[i]
         if choice.mode[1] != NONE and choice.options != TOGETHER and applies(choices.network, choice) == FIRST:
             enforce(choices.network, choice)

@@ -95,7 +95,7 @@ cdef inline int64_t least_for_batches(const PricedShop* shop, const Choices* cho
     cdef Py_ssize_t i, mode
     cdef int64_t least, total = 0
     memset(led, False, shop.mode_count)
-    for i in range(choices.count if shop.batching else 0):
+    for i in range(choices.first_of_tools if shop.batching else 0):
         choice = &choices.all[i]
         if choice.mode[1] != NONE and choice.options & TOGETHER and applies(network, choice) != SECOND:
             led[choice.mode[goes_before(shop, choice.mode[0], choice.mode[1])]] = True

@@ -9,8 +9,8 @@ import numpy as np
 
 from batchprop._model.inputs import Integers
 from batchprop._search import parameters
-from batchprop._search.schedules import END, MODE, START
-from batchprop._search.shop.parts import Part, times_in
+from batchprop._search.schedules import END, MODE, START, times_in
+from batchprop._search.shop.parts import Part
 from batchprop._search.shop.passes import Passes
 
 

@@ -7,7 +7,7 @@ from batchprop._core.basics.memory cimport Pool, take
 from batchprop._core.basics.pulse cimport Pulse
 from batchprop._core.basics.times cimport Time
 from batchprop._core.machine.calendar cimport Calendar
-from batchprop._core.machine.specs cimport RelationSpec
+from batchprop._core.machine.specs cimport NeedSpec, RelationSpec
 
 cdef enum:
     BEFORE = 0  # the two directions of time
@@ -28,6 +28,7 @@ cdef struct PricedActivity:
     int64_t price_if_late
     int64_t price_if_left_out
     int64_t first_mode
+    int64_t first_need
     int64_t first_link[2]  # to those before it and after it. The next activity's tell where these lists end.
 
 cdef struct PricedMode:
@@ -54,6 +55,10 @@ cdef struct PricedMachine:
     Py_ssize_t stride  # 0 if all other rows are zeros
     const Time* setups
     const int64_t* prices
+    const int64_t* forbidden  # by pair of families, or NULL like the next two
+    const int64_t* min_load
+    const int64_t* max_run
+    bint ruled  # it has one of those
 
 cdef struct PricedShop:
     Py_ssize_t count
@@ -67,7 +72,14 @@ cdef struct PricedShop:
     Py_ssize_t relation_count
     const int64_t* bundled  # pairs that run both or neither
     Py_ssize_t bundled_count
+    Py_ssize_t tool_count  # 0 if none is needed
+    const int64_t* tool_counts
+    const NeedSpec* needs
+    Py_ssize_t need_count
+    const int64_t* by_tool  # the numbers of the needs
+    const int64_t* first_by_tool
     PricedMachine* machines
+    Time fault_strain  # see `faults.pxd`
     Time horizon
     int64_t price_of_makespan
     int64_t price_of_lateness
@@ -79,6 +91,8 @@ cdef struct PricedShop:
     bint linked
     bint batching
     bint flexible
+    bint ruled
+    bint pauses
     uint64_t random
     Pulse* pulse
 

@@ -5,12 +5,13 @@ from libc.string cimport memcpy, memset
 
 from batchprop._core.basics.memory cimport drain
 from batchprop._core.basics.times cimport UNBOUNDED
-from batchprop._core.machine.specs cimport RelationSpec
+from batchprop._core.machine.calendar cimport PAUSE
+from batchprop._core.machine.specs cimport NeedSpec, RelationSpec
 from batchprop._core.network.state cimport NetworkState, store_of
 from batchprop._core.store.store cimport Store
 from batchprop._engine.native cimport Network
 from batchprop._model.arrays cimport checked_numbers, new_vector, numbers_in, rows_in
-from batchprop._search.shop.choices cimport FIRST, SECOND, TOGETHER, ListedChoice
+from batchprop._search.shop.choices cimport ANY_MODE, FIRST, SECOND, TOGETHER, ListedChoice
 from batchprop._search.shop.layout cimport Linked, PricedActivity, PricedMachine, PricedMode, PricedShop, allocate
 from batchprop._search.shop.nogoods cimport BranchStep
 from batchprop._search.shop.whole_orders cimport Order, OrderStep
@@ -19,6 +20,7 @@ from functools import cache
 
 NO_LIMIT = UNBOUNDED
 OPTIONS = {"first": FIRST, "second": SECOND, "together": TOGETHER}
+OF_TOOLS = ANY_MODE
 
 
 @cache
@@ -35,6 +37,19 @@ def fields(str kind):
         "choice": (<ListedChoice*>zeros)[0],
         "step": (<BranchStep*>zeros)[0],
     }[kind])
+
+
+cdef inline const int64_t* numbers_or_null(array, tuple shape) except? NULL:
+    return NULL if array is None else checked_numbers(array, shape)
+
+
+cdef int point_at_tools(PricedShop* shop, tables) except -1:
+    shop.tool_count, shop.need_count = len(tables.tools.counts), len(tables.tools.needs)
+    shop.tool_counts = checked_numbers(tables.tools.counts, (shop.tool_count,))
+    shop.needs = <NeedSpec*>rows_in(tables.tools.needs, shop.need_count, sizeof(NeedSpec))
+    shop.by_tool = checked_numbers(tables.by_tool, (shop.need_count,))
+    shop.first_by_tool = checked_numbers(tables.first_by_tool, (shop.tool_count + 1,))
+    return 0
 
 
 cdef class Layout:
@@ -57,7 +72,7 @@ cdef class Layout:
         shop.bundled = checked_numbers(tables.bundled, (shop.bundled_count, 2))
         shop.machines = <PricedMachine*>allocate(&self.pool, shop.machine_count, sizeof(PricedMachine))
         for number, (setups, prices) in enumerate(tables.machines):
-            store, families = store_of(state, number), setups.shape[1]
+            store, families, rules = store_of(state, number), setups.shape[1], tables.rules[number]
             shop.machines[number] = PricedMachine(
                 calendar=&store.calendar,
                 origin=store.machine.origin.time,
@@ -66,7 +81,13 @@ cdef class Layout:
                 stride=families if len(setups) > families else 0,
                 setups=checked_numbers(setups, (len(setups), families)) + families,
                 prices=checked_numbers(prices, (len(setups), families)) + families,
+                forbidden=numbers_or_null(rules[0], (families, families)),
+                min_load=numbers_or_null(rules[1], (families,)),
+                max_run=numbers_or_null(rules[2], (families,)),
+                ruled=any([rule is not None for rule in rules]),
             )
+            shop.ruled |= shop.machines[number].ruled
+            shop.pauses |= store.calendar.rule == PAUSE
             shop.batching |= store.machine.traits.batching
         shop.horizon, shop.random, shop.pulse = state.level.horizon, seed, &state.pulse
         shop.price_of_makespan, shop.price_of_lateness, shop.price_of_length = tables.prices
@@ -75,6 +96,9 @@ cdef class Layout:
         if tables.by_length is not None:
             shop.by_length = checked_numbers(tables.by_length, (shop.mode_count,))
         shop.linked, shop.flexible = len(tables.links[0]) > 0, shop.mode_count > shop.count
+        shop.fault_strain = tables.fault_strain
+        if tables.tools:
+            point_at_tools(shop, tables)
 
     def __dealloc__(self):
         drain(&self.pool)

@@ -18,13 +18,16 @@ from batchprop._search.shop.choices cimport (
     enforce_all_orders,
     options_of_mode,
 )
+from batchprop._search.shop.handovers cimport Handovers
 from batchprop._search.shop.layout cimport NONE, PricedMode
+from batchprop._search.shop.leaf_tools cimport hand_over_as_decided
 from batchprop._search.shop.plan cimport Plan
 from batchprop._search.shop.plan_tables cimport Row, lay_out
 from batchprop._search.shop.timing cimport keeps_relations
 
 cdef struct Leaf:
     Plan plan
+    Handovers handovers
     Row* rows
     Keyed* order  # of the modes that are taken, and as much again
     int64_t* ahead  # by mode: the activities with the same release that come before it
@@ -50,6 +53,8 @@ cdef inline Outcome reach_leaf(Leaf* leaf, const Choices* choices) noexcept nogi
         if i and modes[mode].machine == modes[previous].machine and release == leaf.rows[i - 1].start:
             leaf.rows[i].opens = leaf.ahead[mode] != leaf.ahead[previous]
         previous = mode
+    if leaf.plan.shop.tool_count:
+        hand_over_as_decided(&leaf.handovers, choices)
     cdef Outcome outcome = lay_out(&leaf.plan, leaf.rows, count, INT64_MAX)
     return FAILED if outcome == FOUND and (leaf.plan.totals.strain or not keeps_relations(&leaf.plan)) else outcome
 
@@ -65,7 +70,7 @@ cdef inline Py_ssize_t put_in_sequence(Leaf* leaf, const Choices* choices) noexc
         leaf.ahead[mode] = 0
         if options_of_mode(network, mode, modes[mode].activity) == FIRST:
             leaf.order[count].item, count = mode, count + 1
-    for i in range(choices.count):
+    for i in range(choices.first_of_tools):
         choice = &choices.all[i]
         if choice.mode[1] != NONE and choice.options != TOGETHER and applies(network, choice) == FIRST and (
             network.activities[choice.activity[0]].bound[RELEASE]

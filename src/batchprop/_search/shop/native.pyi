@@ -5,6 +5,7 @@ from batchprop._search.shop.orders import Orders
 from batchprop._search.shop.tables import Tables
 
 NO_LIMIT: int
+OF_TOOLS: int
 OPTIONS: dict[str, int]
 
 def fields(kind: str) -> list[str]: ...

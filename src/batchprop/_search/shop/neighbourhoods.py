@@ -6,16 +6,17 @@ import numpy as np
 
 from batchprop._model.inputs import Integers
 from batchprop._model.shop import ShopProblem
+from batchprop._model.vocabulary import NEVER
 from batchprop._search import parameters
-from batchprop._search.schedules import MODE, OPENS, START
+from batchprop._search.schedules import MODE, OPENS, START, times_in
 from batchprop._search.shop.native import components
 
 
 def guide_of(shop: ShopProblem, table: Integers) -> Integers:
-    """By mode: the place of its batch, or -1."""
-    places = np.full(len(shop.modes.activity), -1)
+    """By mode, the place of its batch or -1. Then by activity its start, and then its end."""
+    places, times = np.full(len(shop.modes.activity), -1), times_in(shop, table, NEVER)
     places[table[:, MODE]] = table[:, OPENS].cumsum()
-    return places
+    return np.concatenate([places, *times])
 
 
 class Neighbourhoods:

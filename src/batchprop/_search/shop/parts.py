@@ -14,11 +14,12 @@ from numpy.typing import NDArray
 from batchprop._engine.loader import Watch
 from batchprop._model.inputs import MAX_TIME, Integers
 from batchprop._model.shop import ShopProblem
+from batchprop._model.tools import HOLDER, TOOL
 from batchprop._model.vocabulary import NEVER, PRESENT, Filter
 from batchprop._network.snapshot import loaded, narrowed
 from batchprop._search import parameters
 from batchprop._search.goal import Goal
-from batchprop._search.schedules import END, MODE, OPENS, START, objective_of
+from batchprop._search.schedules import END, MODE, OPENS, START, objective_of, times_in
 from batchprop._search.shop.choice_table import choices_of
 from batchprop._search.shop.native import Layout, Tree
 from batchprop._search.shop.neighbourhoods import Neighbourhoods, guide_of
@@ -67,6 +68,7 @@ def _rows_beside(shop: ShopProblem, table: Integers, is_free: NDArray[np.bool_])
     pairs, is_tied = np.concatenate([shop.links[:, :2], shop.relations[:, :2]]), is_free.copy()
     is_tied[pairs[is_free[pairs].any(axis=1)]] = True
 
+    is_tied |= _rivals(shop, table, is_free)
     machine, batch = shop.modes.machine[table[:, MODE]], table[:, OPENS].cumsum()
     is_before, is_after = table[:, END] < first[machine], table[:, START] > last[machine]
     is_edge = np.diff(machine, prepend=-1, append=-1) != 0
@@ -74,15 +76,23 @@ def _rows_beside(shop: ShopProblem, table: Integers, is_free: NDArray[np.bool_])
     is_taken = np.zeros(len(table) + 2, bool)
     is_taken[np.add.outer(batch[is_near], [-1, 0, 1])] = True  # with one more to each side, for the setups
     is_taken[batch[is_tied[shop.modes.activity[table[:, MODE]]]]] = True
+    for number, own in enumerate(shop.machines):
+        if own.rules and len(taken := batch[(machine == number) & is_taken[batch]]):  # no gap, and whole runs
+            reach = 0 if own.rules.max_run is None else min(int(own.rules.max_run.max()), parameters.RUN_REACH)
+            is_taken[batch[(machine == number) & (batch >= taken[0] - reach) & (batch <= taken[-1] + reach)]] = True
     return np.flatnonzero(is_taken[batch])
 
 
-def times_in(shop: ShopProblem, table: Integers, otherwise: Integers | int = 0) -> Integers:
-    """The start and the end of each activity."""
-    times = np.empty((2, len(shop)), np.int64)
-    times[:] = otherwise
-    times[:, shop.modes.activity[table[:, MODE]]] = table[:, START], table[:, END]
-    return times
+def _rivals(shop: ShopProblem, table: Integers, is_free: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """By activity, whether it holds a tool at a time at which a free one could want it."""
+    given, needs, is_rival = shop.activities, shop.tools.needs, np.zeros(len(shop), bool)
+    if shop.tools:
+        first, last = np.full(len(shop.tools.names), NEVER), np.full(len(shop.tools.names), -NEVER)
+        wanted, (start, end) = needs[is_free[needs[:, HOLDER]]], times_in(shop, table, NEVER)[:, needs[:, HOLDER]]
+        np.minimum.at(first, wanted[:, TOOL], given.release[wanted[:, HOLDER]])
+        np.maximum.at(last, wanted[:, TOOL], given.deadline[wanted[:, HOLDER]])
+        is_rival[needs[(start < last[needs[:, TOOL]]) & (end > first[needs[:, TOOL]]), HOLDER]] = True
+    return is_rival
 
 
 class Repairer:

@@ -30,6 +30,7 @@ cdef struct Timing:
     Time end
     int64_t cost
     int64_t strain
+    int64_t run
 
 # Those of a machine form a ring, with an empty one for its origin that has the machine's number.
 cdef struct Batch:
@@ -138,7 +139,7 @@ cdef inline void clear_plan(Plan* plan) noexcept nogil:
         plan.totals.cost += shop.activities[i].price_if_left_out
     for i in range(shop.machine_count):
         origin, priced = &plan.batches[i], &shop.machines[i]
-        origin.now, origin.machine, origin.family = Timing(LONG_AGO, priced.origin, 0, 0), i, NONE
+        origin.now, origin.machine, origin.family = Timing(LONG_AGO, priced.origin, 0, 0, 0), i, NONE
         origin.next[BEFORE] = origin.next[AFTER] = i
         origin.setups_after, origin.prices_after = setups_from(priced, NONE), prices_from(priced, NONE)
     plan.due_for_timing.count = 0
@@ -247,7 +248,7 @@ cdef inline Py_ssize_t open_batch(Plan* plan, Py_ssize_t after) noexcept nogil:
     plan.totals.used += 1
     cdef Py_ssize_t number = plan.spare[plan.totals.spare], following = plan.batches[after].next[AFTER]
     cdef Batch* batch = edit_batch(plan, number)
-    batch.machine, batch.now = plan.batches[after].machine, Timing(plan.batches[after].now.start + 1, LONG_AGO, 0, 0)
+    batch.machine, batch.now = plan.batches[after].machine, Timing(plan.batches[after].now.start + 1, LONG_AGO, 0, 0, 0)
     batch.cause = NONE
     forget_members(batch)
     tie(plan, after, number)

@@ -31,7 +31,7 @@ def suits(goal: Goal) -> bool:
         and all(machine.capacity == 1 and not len(machine.breaks) for machine in shop.machines)
         and (np.concatenate([given.deadline, given.latest_start]) == NEVER).all()
         and (given.earliest_end == -MAX_TIME).all()
-        and not shop.ties()
+        and not (shop.ties() or shop.tools or shop.has_rules())
         and (shop.links[:, 2] >= 0).all()
     )
 

@@ -11,10 +11,10 @@ import numpy as np
 from batchprop._model.inputs import MAX_TIME, Integers
 from batchprop._model.vocabulary import NEVER, PRESENT
 from batchprop._search import parameters
-from batchprop._search.schedules import NO_ROWS
+from batchprop._search.schedules import NO_ROWS, times_in
 from batchprop._search.shop import order_sequences
 from batchprop._search.shop.guidance import Style
-from batchprop._search.shop.parts import Part, times_in
+from batchprop._search.shop.parts import Part
 from batchprop._search.shop.passes import Passes
 from batchprop._search.shop.window import STRAIN, TIME, Window, Zeal
 

@@ -9,8 +9,8 @@ from batchprop._core.basics.pulse cimport Pulse
 from batchprop._core.basics.times cimport UNBOUNDED
 from batchprop._model.arrays cimport checked_numbers, new_table, new_vector, numbers_in, rows_in
 from batchprop._search.answers cimport FOUND
-from batchprop._search.parameters cimport MOST_FOR_STRAIN, NOTES_APART, TRIES_PER_STEP
-from batchprop._search.shop.burden cimport Burden, Guide, GuidePrices, add_burden, burden_of_order, no_burden
+from batchprop._search.parameters cimport FIRST_CARE, MOST_FOR_STRAIN, NOTES_APART, TRIES_PER_STEP
+from batchprop._search.shop.burden cimport Burden, Guide, GuidePrices, add_burden, misses_of_order, no_burden
 from batchprop._search.shop.layout cimport Linked, PricedShop, allocate
 from batchprop._search.shop.native cimport Layout
 from batchprop._search.shop.plan_tables cimport Incumbent, Row, table_of
@@ -87,6 +87,8 @@ cdef class Rebooker:
         cdef Py_ssize_t i
         guide.scarcity = doubles_in(scarcity, self.search.table.shop.machine_count)
         guide.shares, self.weights = doubles_in(shares, self.search.table.shop.count), (scarcity, shares)
+        for i in range(self.search.table.shop.count if self.search.table.shop.ruled else 0):
+            self.search.table.nagging[i] = 1
         read_bookings(&self.search.table, <Row*>rows_in(table, len(table), sizeof(Row)), len(table))
         for i in range(self.search.draft.routes.count):
             guide.nagging[i] = 1
@@ -171,7 +173,9 @@ cdef class Rebooker:
         cdef Py_ssize_t i
         cdef Outcome outcome
         search.ruin.count = 1
-        search.draft.taste = Taste(longest_push=0, setup_weight=1, noise=0, inertia=search.span, loyalty=0, delay=0)
+        search.draft.taste = Taste(
+            longest_push=0, setup_weight=1, noise=0, inertia=search.span, loyalty=0, delay=0, care=FIRST_CARE
+        )
         for i in range(focus.count):
             search.ruin.orders[0].item, search.guide.nagging[focus.orders[i]] = focus.orders[i], MOST_FOR_STRAIN
             outcome = rebook(search, TRIES_PER_STEP)
@@ -217,7 +221,7 @@ cdef class Rebooker:
         table = new_table(4, count, cnp.NPY_DOUBLE)
         cdef double* cells = <double*>numbers_in(table)
         for i in range(count):
-            burden = burden_of_order(draft, &self.search.guide, listed[i])
+            burden = misses_of_order(draft, &self.search.guide, listed[i])
             cells[i] = time_of_order(draft, listed[i], False) / 2.0 + time_of_order(draft, listed[i], True) / 2.0
             cells[count + i], cells[2 * count + i] = burden.strain, burden.excess
             cells[3 * count + i] = self.search.guide.nagging[listed[i]]

@@ -8,8 +8,10 @@ from batchprop._core.basics.times cimport MAX_TIME, MAX_WORK, UNBOUNDED, Time
 from batchprop._search.answers cimport FOUND
 from batchprop._search.parameters cimport (
     ATTEMPTS_PER_ORDER,
+    CARES,
     DELAYS,
     FEWEST_TRIES,
+    FIRST_CARE,
     FURTHEST_BACK,
     HABIT_ROUND,
     INERTIAS,
@@ -34,6 +36,7 @@ from batchprop._search.shop.burden cimport (
     add_burden,
     burden_of_machines,
     burden_of_order,
+    misses_of_order,
     nag_order,
     no_burden,
 )
@@ -66,6 +69,7 @@ cdef enum:  # what a move has habits about
     INERTIA
     DELAY
     PERSEVERANCE
+    CARE  # only with batch rules
     HABITS
 
 cdef struct OldPlace:
@@ -88,7 +92,7 @@ cdef struct Rebooking:
 
 cdef inline void begin_habits(Rebooking* search) noexcept nogil:
     cdef int[HABITS] counts = [
-        RUIN_KINDS, RUIN_SIZES, SEQUENCE_KINDS, PUSHES, SETUP_WEIGHTS, NOISES, INERTIAS, DELAYS, PERSEVERANCES
+        RUIN_KINDS, RUIN_SIZES, SEQUENCE_KINDS, PUSHES, SETUP_WEIGHTS, NOISES, INERTIAS, DELAYS, PERSEVERANCES, CARES
     ]
     cdef Py_ssize_t i
     for i in range(HABITS):
@@ -110,6 +114,7 @@ cdef inline Outcome add_order(Rebooking* search, Py_ssize_t order) noexcept nogi
             inertia=0,
             loyalty=search.loyalty,
             delay=0,
+            care=FIRST_CARE,
         )
         draft_order(draft, order, 2 * attempt >= ATTEMPTS_PER_ORDER, attempt & 1)
         cancel_steps(draft, 0, draft.count)
@@ -129,7 +134,7 @@ cdef inline Outcome keep_order(Rebooking* search, Py_ssize_t order, const OldPla
     cdef DraftStep* step
     cdef Py_ssize_t i
     draft.count, draft.reach = 0, Reach(search.table.shop.count, MOVES_AHEAD)
-    draft.taste = Taste(longest_push=0, setup_weight=0, noise=0, inertia=UNBOUNDED, loyalty=0, delay=0)
+    draft.taste = Taste(longest_push=0, setup_weight=0, noise=0, inertia=UNBOUNDED, loyalty=0, delay=0, care=0)
     draft_order(draft, order, False, False)
     for i in range(draft.count):
         step = &draft.steps[i]
@@ -182,7 +187,7 @@ cdef inline int64_t draw_move(Rebooking* search, Focus focus, Py_ssize_t place) 
     cdef PricedShop* shop = search.table.shop
     cdef Habit* habits = search.habits
     cdef Py_ssize_t i
-    for i in range(HABITS):
+    for i in range(HABITS if shop.ruled else CARE):
         choose(shop, &habits[i])
     i = habits[RUIN_SIZE].chosen
     i = 1 + i if i < 3 else (1 << (i - 1)) + 1 + draw(shop, 1 << (i - 1))
@@ -195,6 +200,7 @@ cdef inline int64_t draw_move(Rebooking* search, Focus focus, Py_ssize_t place) 
         inertia=search.span * habits[INERTIA].chosen,
         loyalty=search.loyalty * draw_share(shop),
         delay=search.span * habits[DELAY].chosen ** 3 * draw_share(shop),
+        care=1 << 2 * habits[CARE].chosen >> 2,
     )
     return FEWEST_TRIES << 2 * habits[PERSEVERANCE].chosen
 
@@ -214,7 +220,7 @@ cdef inline Py_ssize_t draw_place(Rebooking* search, Focus focus) noexcept nogil
     for _ in range(LOOKS_FOR_STRAIN):
         place = draw(search.table.shop, focus.count)
         if search.guide.nagging[focus.orders[place]] > 1 and (
-            burden_of_order(&search.draft, &search.guide, focus.orders[place]).strain
+            misses_of_order(&search.draft, &search.guide, focus.orders[place]).strain
         ):
             break
     return place

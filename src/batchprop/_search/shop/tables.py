@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 from batchprop._model.inputs import Integers
 from batchprop._model.problem import Machine
 from batchprop._model.shop import ShopProblem
+from batchprop._model.tools import HOLDER, TOOL
 from batchprop._model.vocabulary import NEVER, PRESENT
+from batchprop._search import parameters
 from batchprop._search.goal import Goal
 from batchprop._search.machine.packer import is_packing
 from batchprop._search.shop.native import NO_LIMIT, fields
@@ -57,6 +59,12 @@ class Tables:
         self.keeps_due_order = goal.machine is not None and goal.sole_term == "lateness" and is_packing(goal.machine)
         self.keeps_due_order &= bool((given.deadline == NEVER).all())
         self.mean_duration = float(modes.duration.mean())
+        self.rules, self.fault_strain = (
+            list(map(_rules, shop.machines)),
+            int(self.mean_duration) + parameters.LEAST_FAULT,
+        )
+        self.tools, self.by_tool = shop.tools, np.argsort(shop.tools.needs[:, TOOL], kind="stable")
+        self.first_by_tool = np.searchsorted(shop.tools.needs[self.by_tool, TOOL], np.arange(len(shop.tools.names) + 1))
         self.prices = tuple(weights.get(term, 0) for term in ("makespan", "lateness", "busy_time"))
         self.has_sums, self.prices_batches = goal.sole_term is None, bool(price.any())
         self.prices_activities = bool(weights.keys() & {"completion", "tardiness", "late_jobs"} and given.weight.any())
@@ -79,6 +87,7 @@ def _activities(shop: ShopProblem, weights: dict[str, int], first_links: tuple[I
         "price_if_left_out": weights.get("left_out", 0) * given.weight * optional,
     }
     padded = {name: np.append(np.minimum(column, NO_LIMIT), 0) for name, column in columns.items()}
+    padded["first_need"] = np.searchsorted(shop.tools.needs[:, HOLDER], np.arange(len(shop) + 1))
     return structs("activity", len(shop) + 1, **padded, first_mode=shop.first_mode, first_link=first_links)
 
 
@@ -89,6 +98,14 @@ def grouped_links(links: Integers, count: int, own: int) -> tuple[Integers, Inte
         "link", len(links), activity=links[:, 1 - own], least=links[:, 2], most=links[:, 3].clip(None, NO_LIMIT)
     )
     return rows, np.searchsorted(links[:, own], np.arange(count + 1))
+
+
+def _rules(machine: Machine) -> tuple[Integers | None, ...]:
+    rules, matrix = machine.rules, None
+    if rules.forbidden is not None:
+        matrix = np.zeros((machine.families, machine.families), np.int64)
+        matrix[tuple(rules.forbidden.T)] = 1
+    return matrix, *(None if row is None else np.ascontiguousarray(row) for row in (rules.min_load, rules.max_run))
 
 
 def _setups_and_prices(machine: Machine, weights: dict[str, int]) -> tuple[Integers, Integers]:

@@ -9,6 +9,8 @@ from libc.stdint cimport int64_t
 from batchprop._core.basics.memory cimport Pool
 from batchprop._core.basics.times cimport LONG_AGO, UNBOUNDED, Time
 from batchprop._core.machine.calendar cimport earliest_batch
+from batchprop._search.shop.faults cimport faults_of, run_with
+from batchprop._search.shop.holdings cimport Holdings, allocate_holdings, clear_holdings, hold, let_go
 from batchprop._search.shop.layout cimport (
     AFTER,
     BEFORE,
@@ -31,6 +33,9 @@ cdef struct TimeSlot:
     int family
     int newest  # member
     int next[2]
+    int64_t run
+    Time faults
+    double dread  # of those
 
 cdef struct Booking:
     int slot  # or NONE
@@ -50,6 +55,10 @@ cdef struct Timetable:
     Lane* lanes
     int* spare  # a stack, so that a slot gets its old number when all since its cancellation is undone
     Py_ssize_t spare_count
+    Holdings holdings
+    Time faults  # of all slots
+    double dread
+    double* nagging  # by activity: how many times the faults of its slot count
 
 # What an activity needs of a machine. It may ask for more than its own, on behalf of its batch mates.
 cdef struct Request:
@@ -71,6 +80,7 @@ cdef struct Vacancy:
     Time end
     Time length
     Time added_setup
+    Time added_faults
 
 
 cdef inline int allocate_timetable(Timetable* table, PricedShop* shop, Pool* pool) except -1:
@@ -79,17 +89,19 @@ cdef inline int allocate_timetable(Timetable* table, PricedShop* shop, Pool* poo
     table.bookings = <Booking*>allocate(pool, shop.count, sizeof(Booking))
     table.lanes = <Lane*>allocate(pool, shop.machine_count, sizeof(Lane))
     table.spare = <int*>allocate(pool, shop.count, sizeof(int))
-    return 0
+    table.nagging = <double*>allocate(pool, shop.count if shop.ruled else 0, sizeof(double))
+    return allocate_holdings(&table.holdings, shop, pool)
 
 
 cdef inline void clear_timetable(Timetable* table) noexcept nogil:
     cdef const PricedShop* shop = table.shop
     cdef Py_ssize_t i
-    table.spare_count = shop.count
+    table.spare_count, table.faults, table.dread = shop.count, 0, 0
+    clear_holdings(&table.holdings)
     for i in range(shop.count):
         table.bookings[i].slot, table.spare[i] = NONE, shop.machine_count + shop.count - 1 - i
     for i in range(shop.machine_count):
-        table.slots[i] = TimeSlot(LONG_AGO, shop.machines[i].origin, 0, 0, NONE, NONE, [i, i])
+        table.slots[i] = TimeSlot(LONG_AGO, shop.machines[i].origin, 0, 0, NONE, NONE, [i, i], 0, 0, 0)
         table.lanes[i] = Lane(i, 0, 0)
     shop.pulse.steps += shop.count
 
@@ -121,7 +133,7 @@ cdef inline Vacancy first_vacancy(
     cdef const PricedMachine* machine = &table.shop.machines[mode.machine]
     cdef Time time = max(request.ready, request.earliest_end - 1)
     cdef Py_ssize_t passed = 0, number = last_to_end_by(table, mode.machine, time, reach.back)
-    cdef Vacancy vacancy = Vacancy(mode_number, number, False, 0, 0, request.length, 0)
+    cdef Vacancy vacancy = Vacancy(mode_number, number, False, 0, 0, request.length, 0, 0)
     cdef const TimeSlot* previous = &table.slots[number]
     cdef const TimeSlot* following
     while passed < reach.ahead:
@@ -132,9 +144,7 @@ cdef inline Vacancy first_vacancy(
             break
         if previous.end + request.length <= following.start:
             time_after(&vacancy, machine, previous, mode.family, request)
-            if vacancy.end <= following.start and can_precede(machine, vacancy.end, mode.family, following):
-                vacancy.added_setup += setups_from(machine, mode.family)[following.family]
-                vacancy.added_setup -= setups_from(machine, previous.family)[following.family]
+            if fits_before(&vacancy, machine, previous, mode.family, following):
                 break
         if can_join(table, following, mode, request):
             vacancy = joining(table, number, mode_number)
@@ -147,7 +157,7 @@ cdef inline Vacancy first_vacancy(
 
 
 cdef inline Vacancy no_vacancy() noexcept nogil:
-    return Vacancy(NONE, NONE, False, UNBOUNDED, UNBOUNDED, 0, 0)
+    return Vacancy(NONE, NONE, False, UNBOUNDED, UNBOUNDED, 0, 0, 0)
 
 
 cdef inline void time_after(
@@ -158,6 +168,18 @@ cdef inline void time_after(
         machine, previous.end, vacancy.added_setup, request.ready, request.earliest_end, request.length
     )
     vacancy.end = end_on(machine, vacancy.start, request.length)
+
+
+cdef inline bint fits_before(
+    Vacancy* vacancy, const PricedMachine* machine, const TimeSlot* previous, Py_ssize_t family,
+    const TimeSlot* following,
+) noexcept nogil:
+    """If so, it also counts the change to the setup of the following slot."""
+    if vacancy.end > following.start or not can_precede(machine, vacancy.end, family, following):
+        return False
+    vacancy.added_setup += setups_from(machine, family)[following.family]
+    vacancy.added_setup -= setups_from(machine, previous.family)[following.family]
+    return True
 
 
 cdef inline bint can_precede(
@@ -181,7 +203,7 @@ cdef inline bint can_join(
 
 cdef inline Vacancy joining(const Timetable* table, Py_ssize_t number, Py_ssize_t mode) noexcept nogil:
     cdef const TimeSlot* slot = &table.slots[number]
-    return Vacancy(mode, number, True, slot.start, slot.end, slot.length, 0)
+    return Vacancy(mode, number, True, slot.start, slot.end, slot.length, 0, 0)
 
 
 cdef inline void count_slot(Timetable* table, Py_ssize_t machine, const TimeSlot* slot, int sign) noexcept nogil:
@@ -206,13 +228,17 @@ cdef inline void book(Timetable* table, Vacancy vacancy) noexcept nogil:
         table.spare_count -= 1
         number, following = table.spare[table.spare_count], table.slots[vacancy.slot].next[AFTER]
         table.slots[number] = TimeSlot(
-            vacancy.start, vacancy.end, vacancy.length, 0, mode.family, NONE, [vacancy.slot, following]
+            vacancy.start, vacancy.end, vacancy.length, 0, mode.family, NONE, [vacancy.slot, following], 0, 0, 0
         )
         table.slots[vacancy.slot].next[AFTER] = table.slots[following].next[BEFORE] = number
         count_slot(table, mode.machine, &table.slots[number], 1)
     cdef TimeSlot* slot = &table.slots[number]
     table.bookings[mode.activity] = Booking(number, vacancy.mode, slot.newest)
     slot.load, slot.newest = slot.load + mode.size, mode.activity
+    if table.shop.tool_count:
+        hold(&table.holdings, mode.activity, slot.start, slot.end)
+    if table.shop.machines[mode.machine].ruled:
+        count_faults(table, mode.machine, number)
     table.shop.pulse.steps += 8
 
 
@@ -236,7 +262,42 @@ cdef inline Vacancy cancel(Timetable* table, Py_ssize_t activity) noexcept nogil
         table.spare[table.spare_count], table.spare_count = booking.slot, table.spare_count + 1
         if table.lanes[mode.machine].finger == booking.slot:
             table.lanes[mode.machine].finger = left.slot
+    if table.shop.tool_count:
+        let_go(&table.holdings, activity)
+    if table.shop.machines[mode.machine].ruled:
+        count_faults(table, mode.machine, booking.slot)
     return left
+
+
+cdef inline void count_faults(Timetable* table, Py_ssize_t machine, Py_ssize_t number) noexcept nogil:
+    """Anew, for a slot that has changed or has just gone, and for those after it that this can matter to."""
+    cdef const PricedMachine* priced = &table.shop.machines[machine]
+    cdef const TimeSlot* previous
+    cdef TimeSlot* slot
+    cdef Py_ssize_t first = number
+    cdef int64_t run
+    while number != machine:
+        slot = &table.slots[number]
+        previous, run = &table.slots[slot.next[BEFORE]], slot.run
+        table.faults, table.dread = table.faults - slot.faults, table.dread - slot.dread
+        slot.run, slot.faults, slot.dread = run_with(priced, previous.family, previous.run, slot.family), 0, 0
+        if slot.newest != NONE:
+            slot.faults = faults_of(table.shop, priced, previous.family, slot.family, slot.run, slot.load)
+            slot.dread = slot.faults * most_nagging(table, slot) if slot.faults else 0
+        table.faults, table.dread = table.faults + slot.faults, table.dread + slot.dread
+        table.shop.pulse.steps += 4
+        if number != first and slot.run == run:
+            return
+        number = slot.next[AFTER]
+
+
+cdef inline double most_nagging(const Timetable* table, const TimeSlot* slot) noexcept nogil:
+    cdef Py_ssize_t member = slot.newest
+    cdef double most = 1
+    while member != NONE:
+        most, member = max(most, table.nagging[member]), table.bookings[member].next
+        table.shop.pulse.steps += 1
+    return most
 
 
 cdef inline void point_at(Timetable* table, Py_ssize_t activity) noexcept nogil:
@@ -269,7 +330,7 @@ cdef inline void read_bookings(Timetable* table, const Row* rows, Py_ssize_t cou
     for i in range(count):
         last = last_slot(table, table.shop.modes[rows[i].mode].machine)
         length = length_at(table.shop, rows + i, rows + count)
-        book(table, Vacancy(rows[i].mode, last, not rows[i].opens, rows[i].start, rows[i].end, length, 0))
+        book(table, Vacancy(rows[i].mode, last, not rows[i].opens, rows[i].start, rows[i].end, length, 0, 0))
 
 
 cdef inline Time length_at(const PricedShop* shop, const Row* row, const Row* last) noexcept nogil:

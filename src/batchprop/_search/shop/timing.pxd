@@ -2,7 +2,8 @@
 
 `retime` takes the marked batches in the order of their old starts, and marks what depends on each that moves. Whatever
 the order, if that ends, the times are a schedule but for the *strain*: by how much deadlines and latest starts are
-missed. Every term of an objective rises with the ends, so for a given plan the earliest times are the best.
+missed, and the faults. Every term of an objective rises with the ends, so for a given plan the earliest times are the
+best. That holds with tools too, since their handovers are part of the plan.
 """
 
 from libc.stdint cimport int64_t
@@ -11,6 +12,7 @@ from batchprop._core.basics.heap cimport Heap, pop_least
 from batchprop._core.basics.times cimport LONG_AGO, MAX_TIME, MAX_WORK, UNBOUNDED, Time
 from batchprop._core.machine.calendar cimport NO_BREAKS, batch_end, earliest_batch, start_to_reach
 from batchprop._search.parameters cimport MOST_NAGGING
+from batchprop._search.shop.faults cimport faults_of, run_with
 from batchprop._search.shop.layout cimport (
     AFTER,
     BEFORE,
@@ -76,7 +78,14 @@ cdef inline int64_t miss_of(const Plan* plan, const Batch* batch, Time end) noex
 
 
 cdef inline int64_t strain_of(const Plan* plan, const Batch* batch, Timing timing) noexcept nogil:
-    return min(missed_by(batch.latest_start, batch.deadline, timing.start, timing.end), plan.most_strain)
+    cdef const PricedShop* shop = plan.shop
+    cdef Time strain = missed_by(batch.latest_start, batch.deadline, timing.start, timing.end)
+    if shop.ruled:
+        strain = min(strain, plan.most_strain) + faults_of(
+            shop, &shop.machines[batch.machine], plan.batches[batch.next[BEFORE]].family, batch.family, timing.run,
+            batch.load,
+        )
+    return min(strain, plan.most_strain)
 
 
 cdef inline Timing timing_of(const Plan* plan, const Batch* batch) noexcept nogil:
@@ -89,9 +98,11 @@ cdef inline Timing timing_of(const Plan* plan, const Batch* batch) noexcept nogi
         release, member = max(release, ready_time(plan, member, &earliest_end)), plan.places[member].next
     cdef const PricedMachine* priced = &shop.machines[batch.machine]
     cdef Time start = earliest_start_on(priced, previous, batch.family, release, earliest_end, batch.length)
-    cdef Timing timing = Timing(start, end_on(priced, start, batch.length), 0, 0)
+    cdef Timing timing = Timing(start, end_on(priced, start, batch.length), 0, 0, 0)
     if timing.end > shop.horizon:
         return timing
+    if shop.ruled:
+        timing.run = run_with(priced, previous.family, previous.now.run, batch.family)
     timing.strain = strain_of(plan, batch, timing)
     if not shop.has_sums:
         timing.cost = miss_of(plan, batch, timing.end)
@@ -134,7 +145,8 @@ cdef inline Timed retime(Plan* plan, Py_ssize_t allowance, int64_t most_cost) no
         plan.totals.cost += timing.cost - batch.now.cost
         plan.totals.strain += timing.strain - batch.now.strain
         later = timing.end > batch.now.end
-        moved, batch.now = timing.end != batch.now.end or timing.start != batch.now.start, timing
+        moved = timing.end != batch.now.end or timing.start != batch.now.start or timing.run != batch.now.run
+        batch.now = timing
         if moved and plan.shop.linked:
             if plan.by_slack:
                 plan.slack = gain_on_table(plan, batch - plan.batches, timing.start)

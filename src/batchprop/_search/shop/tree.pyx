@@ -16,6 +16,7 @@ from batchprop._model.arrays cimport checked_numbers, new_table, numbers_in
 from batchprop._search.answers cimport FOUND, UNANSWERED
 from batchprop._search.parameters cimport DIAGRAMS_IN_MEAN, DIAGRAM_STEPS, LIMIT_ROUNDS
 from batchprop._search.shop.choices cimport (
+    ANY_MODE,
     FIRST,
     SECOND,
     TOGETHER,
@@ -32,8 +33,10 @@ from batchprop._search.shop.choices cimport (
     slack_of,
 )
 from batchprop._search.shop.cost_bounds cimport floor_of, keep_within, least_for_batches
+from batchprop._search.shop.handovers cimport allocate_handovers, note_times
 from batchprop._search.shop.layout cimport NONE, PricedShop, allocate
 from batchprop._search.shop.leaf_plan cimport Leaf, reach_leaf
+from batchprop._search.shop.leaf_tools cimport mark_overusers
 from batchprop._search.shop.native cimport Layout
 from batchprop._search.shop.nogoods cimport BranchStep, follow_branches
 from batchprop._search.shop.plan cimport allocate_plan
@@ -50,10 +53,6 @@ cdef struct Decision:
     int64_t entered  # the clock
 
 
-cdef inline int order_of(int64_t first, int64_t second) noexcept nogil:
-    return FIRST if first < second else SECOND if second < first else TOGETHER
-
-
 cdef inline bint may_go_on(const NetworkState* network, Py_ssize_t rounds) noexcept nogil:
     """The limit on the cost narrows the windows at least once, and then for as long as that is no chase."""
     return rounds == LIMIT_ROUNDS or (rounds > 0 and not gave_up(network))
@@ -67,13 +66,13 @@ cdef class Tree:
     cdef Ratings ratings
     cdef Leaf leaf
     cdef Incumbent record
-    cdef char* led  # by mode
+    cdef char* marks  # by mode or by activity, for one call
     cdef Decision* decisions
     cdef Py_ssize_t decision_capacity
     cdef Py_ssize_t depth
     cdef const BranchStep* branches
     cdef const BranchStep* branches_end
-    cdef const int64_t* guide  # by mode: the place of its batch in a good schedule, or NONE. May be NULL.
+    cdef const int64_t* guide  # a good schedule, as `guide_of` states it. May be NULL.
     cdef const int64_t* kept  # by activity. May be NULL.
     cdef int64_t limit
     cdef double room  # at the current node
@@ -90,8 +89,10 @@ cdef class Tree:
         self.ratings.blame = <double*>allocate(&self.pool, shop.count, sizeof(double))
         self.ratings.bump = 1
         self.worth_a_diagram = DIAGRAM_STEPS * shop.count if filters == ALL_FILTERS else 1e300
-        self.led = <char*>allocate(&self.pool, shop.mode_count, sizeof(char))
-        allocate_plan(&self.leaf.plan, shop, &self.pool)
+        self.marks = <char*>allocate(&self.pool, shop.mode_count, sizeof(char))
+        if shop.tool_count:
+            allocate_handovers(&self.leaf.handovers, shop, self.choices.count - self.choices.first_of_tools, &self.pool)
+        allocate_plan(&self.leaf.plan, &self.leaf.handovers.shop if shop.tool_count else shop, &self.pool)
         self.leaf.rows = <Row*>allocate(&self.pool, shop.count, sizeof(Row))
         self.leaf.order = <Keyed*>allocate(&self.pool, 2 * shop.count, sizeof(Keyed))
         self.leaf.ahead = <int64_t*>allocate(&self.pool, shop.mode_count, sizeof(int64_t))
@@ -114,7 +115,8 @@ cdef class Tree:
         cdef Py_ssize_t i
         self.branches = <BranchStep*>checked_numbers(branches, (len(branches), 3))
         self.branches_end, self.limit = self.branches + len(branches) - 1, limit
-        self.guide = NULL if guide is None else checked_numbers(guide, (self.network.mode_count,))
+        shape = (self.network.mode_count + 2 * self.network.count,)
+        self.guide = NULL if guide is None else checked_numbers(guide, shape)
         self.kept = NULL if kept is None or guide is None else checked_numbers(kept, (self.network.count,))
         self.layout.network.listen_to(&self.network.pulse)
         with nogil:
@@ -165,21 +167,35 @@ cdef class Tree:
         """The modes come first, since a pair is decided only once both are on its machine."""
         cdef const Choice* choice
         cdef Py_ssize_t number, pairs
-        cdef int64_t first, second
+        cdef int options
         for pairs in range(2):
             for number in range(self.choices.count):
                 choice = &self.choices.all[number]
                 if self.network.level.failed or not (self.kept[choice.activity[0]] and self.kept[choice.activity[1]]):
                     continue
-                first = self.guide[choice.mode[0]]
                 if choice.mode[1] == NONE and not pairs:
-                    keep_options(&self.choices, number, SECOND if first == NONE else FIRST, False)
+                    keep_options(&self.choices, number, self.guided_option(choice), False)
                 elif choice.mode[1] != NONE and pairs and applies(self.network, choice) == FIRST:
-                    second = self.guide[choice.mode[1]]
-                    if not is_single(choice.options):
-                        keep_options(&self.choices, number, order_of(first, second), False)
+                    options = self.guided_option(choice)
+                    if options & ~(TOGETHER if choice.mode[0] == ANY_MODE else 0) and not is_single(choice.options):
+                        keep_options(&self.choices, number, options, False)
         self.network.pulse.steps += 4 * self.choices.count
         return self.settle(True)
+
+    cdef inline int guided_option(self, const Choice* choice) noexcept nogil:
+        """0 for a pair that the guide does not have."""
+        cdef const int64_t* starts = self.guide + self.network.mode_count
+        cdef const int64_t* ends = starts + self.network.count
+        cdef int64_t first = choice.activity[0], second = choice.activity[1]
+        if choice.mode[0] == ANY_MODE:
+            return FIRST if ends[first] <= starts[second] else SECOND if ends[second] <= starts[first] else TOGETHER
+        first = self.guide[choice.mode[0]]
+        if choice.mode[1] == NONE:
+            return SECOND if first == NONE else FIRST
+        second = self.guide[choice.mode[1]]
+        if first == NONE or second == NONE:
+            return 0
+        return FIRST if first < second else SECOND if second < first else TOGETHER
 
     cdef inline Literal first_branch(self, Py_ssize_t number) noexcept nogil:
         """Towards the guide if there is one, and else to where there is more room.
@@ -187,14 +203,11 @@ cdef class Tree:
         If it expects no schedule, it takes the order that is likelier to fail. A restart then keeps more refutations.
         """
         cdef const Choice* choice = &self.choices.all[number]
-        cdef int64_t first, second
         cdef int options = options_of(&self.choices, number), wanted = 0
         if choice.mode[1] == NONE:
-            return Literal(number, SECOND if self.guide != NULL and self.guide[choice.mode[0]] == NONE else FIRST)
+            return Literal(number, FIRST if self.guide == NULL else self.guided_option(choice))
         if self.guide != NULL:
-            first, second = self.guide[choice.mode[0]], self.guide[choice.mode[1]]
-            if first != NONE and second != NONE:
-                wanted = options & order_of(first, second)
+            wanted = options & self.guided_option(choice)
         elif self.expects_none and options == FIRST | SECOND:
             wanted = FIRST if choice.rating[0] < choice.rating[1] else SECOND
         if wanted == 0:
@@ -249,7 +262,7 @@ cdef class Tree:
         return INTERRUPTED if outcome >= FAILED and interrupted(&self.network.pulse, 100) else outcome
 
     cdef inline int64_t price_of_batches(self) noexcept nogil:
-        return least_for_batches(&self.layout.shop, &self.choices, self.led) if self.layout.shop.prices_batches else 0
+        return least_for_batches(&self.layout.shop, &self.choices, self.marks) if self.layout.shop.prices_batches else 0
 
     cdef Outcome try_diagram(self, int64_t saving) noexcept nogil:
         """On a second branch, which may take as long as the first. It is tried more often for as long as it pays."""
@@ -273,9 +286,29 @@ cdef class Tree:
             return outcome
         if objective_of(&self.leaf.plan) > self.limit:
             return FAILED
+        if self.layout.shop.tool_count:
+            note_times(&self.leaf.handovers, self.leaf.rows, write_out(&self.leaf.plan, self.leaf.rows))
+            if mark_overusers(&self.leaf.handovers, self.marks):
+                return self.part_holders()
         self.record.objective = objective_of(&self.leaf.plan)
         self.record.count = write_out(&self.leaf.plan, self.record.rows)
         return FOUND
+
+    cdef Outcome part_holders(self) noexcept nogil:
+        """Branches on an order between two of the marked ones: that of the guide, and else with the most room."""
+        cdef const Choice* choice
+        cdef Literal best = Literal(NONE, 0)
+        cdef Py_ssize_t number, side
+        cdef double room, most = -1e300
+        for number in range(self.choices.first_of_tools, self.choices.count):
+            choice = &self.choices.all[number]
+            for side in range(2 if self.marks[choice.activity[0]] and self.marks[choice.activity[1]] else 0):
+                room = slack_of(self.network, choice, side)
+                room += 1e20 * (self.guide != NULL and room >= 0 and self.guided_option(choice) == FIRST << side)
+                if choice.options & FIRST << side and room > most:
+                    best, most = Literal(number, FIRST << side), room
+        self.network.pulse.steps += self.choices.count - self.choices.first_of_tools
+        return FAILED if most < 0 else self.enter(best)
 
 
 def least_objective(Layout layout not None, int64_t limit, int filters):

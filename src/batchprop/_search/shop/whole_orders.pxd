@@ -12,6 +12,7 @@ from batchprop._core.basics.pulse cimport interrupted
 from batchprop._core.basics.times cimport UNBOUNDED, Time
 from batchprop._search.answers cimport FOUND
 from batchprop._search.parameters cimport MOST_PUSHES, PUSHABLE
+from batchprop._search.shop.holdings cimport free_from
 from batchprop._search.shop.layout cimport (
     NONE,
     Linked,
@@ -37,6 +38,7 @@ from batchprop._search.shop.timetable cimport (
     no_vacancy,
     slot_of,
 )
+from batchprop._search.shop.vacancies cimport careful_vacancy
 
 cdef struct OrderStep:
     int64_t order
@@ -65,7 +67,7 @@ cdef struct DraftStep:
     int last_mode
     bint stays_out
 
-# How a step chooses among its machines and batches. All but the weight are times.
+# How a step chooses among its machines and batches. All but the weight and the care are times.
 cdef struct Taste:
     double longest_push  # by which it puts off a batch, in order to join it
     double setup_weight
@@ -73,6 +75,7 @@ cdef struct Taste:
     double inertia  # for the machine that it was on
     double loyalty  # to the machine that it has in the initial plan
     double delay  # by which one order may be held back from where it was
+    double care  # the weight of faults
 
 cdef struct OrderDraft:
     Timetable* table
@@ -137,12 +140,17 @@ cdef inline Py_ssize_t book_step(OrderDraft* draft, Py_ssize_t place) noexcept n
     if mode == NONE:
         request.size = step.request.size
         vacancy = best_vacancy(draft, step, request, latest)
-        leader = NONE if vacancy.joins or step.pushes == MOST_PUSHES else batch_to_push(draft, place, request)
+        leader = NONE
+        if not (vacancy.joins or step.pushes == MOST_PUSHES):
+            leader = batch_to_push(draft, place, request, draft.taste.care * max(vacancy.added_faults, 0))
         if leader != NONE:
             mode, step.pushes = mode_beside(table, step.activity, leader), step.pushes + 1
             return make_way(draft, leader, mode, request, slot_of(table, leader).load)
     elif can_join(table, slot_of(table, leader), &table.shop.modes[mode], own_request(table.shop, mode, request)):
         vacancy = joining(table, table.bookings[leader].slot, mode)
+        request.ready = free_from(&table.holdings, step.activity, vacancy.start, vacancy.end)
+        if request.ready != vacancy.start:
+            return make_way(draft, leader, mode, request, request.size)
     else:
         if slot_of(table, leader).length > activity.longest:
             request.ready = max(request.ready, slot_of(table, leader).start + 1)
@@ -166,7 +174,9 @@ cdef inline bint is_worth(const OrderDraft* draft, Py_ssize_t number, Vacancy va
         gain += draft.table.shop.activities[other].price_if_left_out
         other = draft.routes.steps[other].next_in_bundle
         draft.table.shop.pulse.steps += 1
-    return gain >= 0 and missed_by(activity.latest_start, activity.deadline, vacancy.start, vacancy.end) == 0
+    return (gain >= 0 or vacancy.added_faults < 0) and (
+        missed_by(activity.latest_start, activity.deadline, vacancy.start, vacancy.end) == 0
+    )
 
 
 cdef inline Py_ssize_t leave_step_out(OrderDraft* draft, Py_ssize_t place) noexcept nogil:
@@ -237,10 +247,14 @@ cdef inline Vacancy best_vacancy(
         request.length = max(request.length, 0 if mate == NONE else shop.modes[mate].duration)
         if request.size > shop.machines[shop.modes[mode].machine].capacity or request.length > activity.longest:
             continue
-        vacancy = first_vacancy(draft.table, mode, request, draft.reach)
+        if activity.first_need != (activity + 1).first_need or shop.machines[shop.modes[mode].machine].ruled:
+            vacancy = careful_vacancy(draft.table, mode, request, draft.reach, draft.taste.care)
+        else:
+            vacancy = first_vacancy(draft.table, mode, request, draft.reach)
         if vacancy.mode == NONE:
             continue
         dislike = vacancy.end - wanted.ready + draft.taste.setup_weight * vacancy.added_setup
+        dislike += draft.taste.care * vacancy.added_faults
         dislike += draft.taste.noise * draw_share(shop) if draft.taste.noise else 0
         dislike += shop.modes[mode].is_change * draft.taste.loyalty - (mode == step.last_mode) * draft.taste.inertia
         if vacancy.start < best.start if best.start > latest or best.mode == NONE else (
@@ -250,14 +264,16 @@ cdef inline Vacancy best_vacancy(
     return best
 
 
-cdef inline Py_ssize_t batch_to_push(const OrderDraft* draft, Py_ssize_t place, Request request) noexcept nogil:
+cdef inline Py_ssize_t batch_to_push(
+    const OrderDraft* draft, Py_ssize_t place, Request request, double further
+) noexcept nogil:
     """Of the batches that other routes of the draft have opened, the nearest to taking it: its opener, or NONE."""
     cdef const Timetable* table = draft.table
     cdef const PricedShop* shop = table.shop
     cdef const PricedMode* mode
     cdef const TimeSlot* slot
     cdef Py_ssize_t i, other, number, best = NONE, activity = draft.steps[place].activity
-    cdef double delay, least = draft.taste.longest_push
+    cdef double delay, least = draft.taste.longest_push + further
     if not least or shop.machines[shop.modes[shop.activities[activity].first_mode].machine].capacity == 1:
         return NONE
     for i in range(max(place - PUSHABLE, 0), place):

@@ -2,10 +2,12 @@
 
 from itertools import islice
 
+from batchprop._model.batch_rules import KEYWORDS as RULE_KEYWORDS
 from batchprop._model.inputs import show, suggestion
 from batchprop._model.labels import SCALES
 from batchprop._model.objective import Objective
 from batchprop.formats._json import parts as json_parts
+from batchprop.formats._json.batch_rules import read_rules
 from batchprop.formats._json.tree import Node
 from batchprop.formats._numbers import Number, Scale
 from batchprop.formats._plant import MAX_FILE_ACTIVITIES, SOLE_FAMILY, Plant, check_family_count
@@ -24,6 +26,7 @@ _KEYS = (
     "initial_setup_cost",
     "breaks",
     "break_rule",
+    *RULE_KEYWORDS,
     "activities",
     "precedences",
     "same_batch",
@@ -49,6 +52,7 @@ def read(root: Node) -> tuple[Resource, Objective | None]:
         if initial := top.get(f"initial_{key}"):
             setattr(plant, f"initial_{key}", _by_family(plant, initial, scale, f"the initial {key}"))
     plant.break_rule, plant.breaks = json_parts.read_break_rule(top), json_parts.read_breaks(plant.times, top)
+    plant.rules = read_rules(top, plant.families, plant.sizes, plant.capacity)
     for pair in top["precedences"].entries() if "precedences" in top else ():
         names = _activity_names(plant, pair)
         if len(names) != 2:

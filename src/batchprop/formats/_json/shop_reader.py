@@ -6,17 +6,31 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
-from batchprop._model.inputs import show, unknown
+from batchprop._model.inputs import MAX_TIME, show, unknown
 from batchprop._model.labels import SCALES
-from batchprop._model.records import Activity, Link, Machine
+from batchprop._model.native import allowed
+from batchprop._model.records import Activity, Link, Machine, Tool
 from batchprop._model.shop_arguments import MAX_MACHINES
+from batchprop._model.tools import MAX_TOOLS
 from batchprop.formats._json import parts as json_parts
+from batchprop.formats._json.batch_rules import read_rules
 from batchprop.formats._json.tree import Node
 from batchprop.formats._numbers import ONE, ZERO, Number, Scale, Scales
 from batchprop.formats._plant import MAX_FILE_ACTIVITIES
 from batchprop.formats._records import Records
 
-_KEYS = ("version", *SCALES, "clock", "objective", "machines", "activities", "links", "precedences", "same_batch")
+_KEYS = (
+    "version",
+    *SCALES,
+    "clock",
+    "objective",
+    "machines",
+    "tools",
+    "activities",
+    "links",
+    "precedences",
+    "same_batch",
+)
 _MACHINE_KEYS, _ACTIVITY_KEYS, _LINK_KEYS = ([key.name for key in fields_of(it)] for it in (Machine, Activity, Link))
 _BOUNDS = ("latest_start", "earliest_end")
 
@@ -35,11 +49,17 @@ def recognises(root: Node) -> bool:
 def read(root: Node) -> Records:
     top, scales = root.fields(_KEYS), Scales.new()
     json_parts.read_decimals(scales, top)
-    machines = {name: _machine(scales, it) for name, it in _named(root, "machines", _MACHINE_KEYS, MAX_MACHINES)}
+    stated = dict(_named(root, "machines", _MACHINE_KEYS, MAX_MACHINES))
+    machines = {name: _machine(scales, fields) for name, fields in stated.items()}
+    tools = {
+        name: fields["count"].whole(1, allowed("count")["high"]) if "count" in fields else 1
+        for name, fields in (_named(root, "tools", ["name", "count"], MAX_TOOLS) if "tools" in top else ())
+    }
     activities, bounds, absent, named = {}, {}, [], json_parts.NamedFamilies(machines.values())
     entries = _named(root, "activities", [*_ACTIVITY_KEYS, *_BOUNDS, "absent"], MAX_FILE_ACTIVITIES)
     for i, (name, fields) in enumerate(entries):
         activities[name] = _activity(scales, fields, machines)
+        activities[name]["tools"] = _needs(fields["tools"], tools) if "tools" in fields else None
         if (family := activities[name]["family"]) and (other := named.look_alike(family)):
             fields["family"].fail(
                 f"the setups have {show(other)}, but not {show(family)}; spell them alike, or give it an empty row"
@@ -48,9 +68,12 @@ def read(root: Node) -> Records:
             bounds[i] = limits
         absent += [i] if "absent" in fields and fields["absent"].flag() else []
     links = [_link(scales.times, entry, activities) for entry in (top["links"].entries() if "links" in top else ())]
+    families = named.names | {fields["family"] for fields in activities.values()} - {None}
+    capacities = {name: fields["capacity"].number for name, fields in machines.items() if "capacity" in fields}
+    rules = {name: read_rules(fields, families, scales.sizes, capacities.get(name)) for name, fields in stated.items()}
     labels = scales.labels()
     return Records(
-        [Machine(name, **_whole(fields)) for name, fields in machines.items()],
+        [Machine(name, **_whole(fields), **rules[name].keywords(scales.sizes)) for name, fields in machines.items()],
         [Activity(name, **_whole(fields)) for name, fields in activities.items()],
         [Link(**_whole(fields)) for fields in links],
         json_parts.read_objective(top.get("objective"), labels),
@@ -58,6 +81,7 @@ def read(root: Node) -> Records:
         list(_relations(top, activities)),
         _whole(bounds),
         absent,
+        [Tool(name, count) for name, count in tools.items()],
     )
 
 
@@ -81,15 +105,15 @@ def _limits(times: Scale, fields: dict[str, Node], keys: Collection[str]) -> dic
     return {key: _Amount(times, limit) for key, limit in limits.items() if limit is not None}
 
 
-def _named(root: Node, key: str, allowed: list[str], limit: int) -> Iterator[tuple[str, dict[str, Node]]]:
+def _named(root: Node, key: str, keys: list[str], limit: int) -> Iterator[tuple[str, dict[str, Node]]]:
     if (node := root.members().get(key)) is None:
         root.fail(f"the key {show(key)} is missing")
     for entry in islice(node.entries(), limit, None):
         entry.fail(f"more than the limit of {limit} {key}")
     names = set()
     for entry in node.entries():
-        fields = entry.fields(allowed)
-        for needed in {"name", "duration"}.intersection(allowed).difference(fields):
+        fields = entry.fields(keys)
+        for needed in {"name", "duration"}.intersection(keys).difference(fields):
             entry.fail(f"the key {show(needed)} is missing")
         if (name := fields["name"].name()) in names:
             fields["name"].fail(f"duplicate name {show(name)}; each needs its own")
@@ -134,6 +158,17 @@ def _activity(scales: Scales, fields: dict[str, Node], machines: Collection[str]
         activity["release"] = _amount(scales.times, fields["release"], "the release", signed=True)
     activity["family"] = fields["family"].name() if "family" in fields else None
     return activity | {"optional": "optional" in fields and fields["optional"].flag()}
+
+
+def _needs(node: Node, counts: dict[str, int]) -> dict[str, int]:
+    needs = {}
+    for name, amount in node.members().items():
+        if name not in counts:
+            amount.fail(unknown("tool", name, counts))
+        needs[name] = amount.whole(0, MAX_TIME)
+        if needs[name] > counts[name]:
+            amount.fail(f"it needs {needs[name]} of tool {show(name)}, whose count is {counts[name]}")
+    return needs
 
 
 def _known(node: Node, activities: Collection[str]) -> str:

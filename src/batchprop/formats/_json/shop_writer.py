@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
+from batchprop._model.batch_rules import KEYWORDS as RULE_KEYWORDS
 from batchprop._model.inputs import MAX_TIME
 from batchprop._model.labels import Labels
 from batchprop._model.objective import scale_of, term_scale
@@ -11,6 +12,7 @@ from batchprop._model.records import Machine
 from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT
 from batchprop._network.snapshot import narrowed, problem_of
+from batchprop.formats._json.batch_rules import rule_entries
 from batchprop.formats._json.parts import NamedFamilies, clock_entry
 from batchprop.formats._json.text import number, ratio
 from batchprop.shop import Shop
@@ -27,6 +29,10 @@ def document_of(shop: Shop) -> dict[str, object]:
     machines = document["machines"] = [_machine(machine, labels) for machine in shop.machines]
     for family in filter(NamedFamilies(machines).look_alike, labels.family_names or ()):
         machines[0].setdefault("setup", {})[family] = {}
+    if tools := list(zip(problem.tools.names, problem.tools.counts.tolist(), strict=True)):
+        document["tools"] = [{"name": name} | ({"count": count} if count > 1 else {}) for name, count in tools]
+    if tools or any(machine.keys() & RULE_KEYWORDS for machine in machines):
+        document["version"] = 3
     document["activities"] = _activities(problem, narrowed(shop))
     document["links"] = [
         {"before": labels.name(before), "after": labels.name(after)}
@@ -39,7 +45,7 @@ def document_of(shop: Shop) -> dict[str, object]:
 
 
 def _version_of(problem: ShopProblem) -> int:
-    """The lowest that can state it."""
+    """The lowest that can state its links and relations."""
     related = len(problem.relations) and len(problem.machines) > 1
     return 3 if related or len(problem.bundled) or (problem.links[:, 2:] < 0).any() else 2
 
@@ -61,10 +67,11 @@ def _machine(machine: Machine, labels: Labels) -> dict[str, Any]:
     scales |= dict.fromkeys(("setup_cost", "initial_setup_cost"), labels.cost_decimals)
     entry: dict[str, object] = {"name": machine.name}
     entry |= {key: _scaled(value, scales[key]) for key in scales if (value := getattr(machine, key)) not in (None, ())}
-    return entry | ({} if machine.break_rule == "avoid" else {"break_rule": machine.break_rule})
+    entry |= {} if machine.break_rule == "avoid" else {"break_rule": machine.break_rule}
+    return entry | rule_entries(machine, labels.size_decimals)
 
 
-def _activities(problem: ShopProblem, now: ShopProblem) -> list[dict[str, object]]:
+def _activities(problem: ShopProblem, now: ShopProblem) -> list[dict[str, Any]]:
     """With the current windows and machines. One that has no machine left keeps them all, and is absent."""
     labels, given, bounds = problem.labels, problem.activities, now.activities.bounds_in_range()
     times = {key: (bounds[key], NEVER) for key in ("release", "deadline")} | {
@@ -82,7 +89,7 @@ def _activities(problem: ShopProblem, now: ShopProblem) -> list[dict[str, object
     activities = []
     for i, (first, end) in enumerate(pairwise(problem.first_mode.tolist())):
         modes = [mode for mode in range(first, end) if allowed[mode]]
-        entry: dict[str, object] = {"name": labels.name(i)}
+        entry: dict[str, Any] = {"name": labels.name(i)}
         entry["duration"] = {
             problem.machine_names[machine[m]]: number(duration[m], labels.decimals) for m in modes or range(first, end)
         }
@@ -94,4 +101,6 @@ def _activities(problem: ShopProblem, now: ShopProblem) -> list[dict[str, object
         if (now.activities.presence[i] | given.presence[i]) & ABSENT or not modes:
             entry["absent"] = True
         activities.append(entry)
+    for i, tool, amount in problem.tools.needs.tolist():
+        activities[i].setdefault("tools", {})[problem.tools.names[tool]] = amount
     return activities

@@ -87,6 +87,12 @@ class Node(NamedTuple):
             self.expected("a list")
         return (Node(self.source, value, self, rank) for rank, value in enumerate(self.value))
 
+    def whole(self, low: int, high: int) -> int:
+        text = self.numeral().removesuffix(".0")
+        if not (text.isdecimal() and len(text) < 20 and low <= int(text) <= high):
+            self.expected(f"a whole number from {low} to {high}" if high < 2**60 else f"a whole number from {low}")
+        return int(text)
+
     def numeral(self) -> str:
         return self.value.decode() if isinstance(self.value, bytes) else self.expected("a number")
 

@@ -5,10 +5,12 @@ from functools import partial
 from batchprop._engine.snapshot import narrowed, problem_of
 from batchprop._model.inputs import MAX_TIME
 from batchprop._model.problem import Activities, Problem
+from batchprop._model.records import Machine
 from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT, InputError
 from batchprop._network import snapshot as shops
 from batchprop.formats._json import shop_writer
 from batchprop.formats._json import text as json_text
+from batchprop.formats._json.batch_rules import rule_entries
 from batchprop.formats._json.parts import clock_entry
 from batchprop.formats._plant import MAX_FILE_ACTIVITIES
 from batchprop.formats._text import MAX_BYTES
@@ -29,7 +31,8 @@ def encode(resource: Resource | Shop) -> bytes:
         problem = problem_of(resource)
         machine, activities = _machine(problem, resource.family_names), _activities(problem, narrowed(resource))
         later = problem.lengths_vary() or any(_LATER_KEYS & entry.keys() for entry in (machine, *activities))
-        document, relations = {"version": 2 if later else 1, **machine, "activities": activities}, problem.relations
+        version = 3 if problem.machine.rules else 2 if later else 1
+        document, relations = {"version": version, **machine, "activities": activities}, problem.relations
     names = resource.names
     for key, shared in (("precedences", False), ("same_batch", True)):
         if pairs := [[names[i], names[j]] for i, j, same_batch in relations.tolist() if same_batch == shared]:
@@ -67,7 +70,7 @@ def _machine(problem: Problem, families: tuple[str, ...]) -> dict[str, object]:
         keys["breaks"] = [[time(start), time(end)] for start, end in machine.breaks.tolist()]
     if machine.break_rule != "avoid":
         keys["break_rule"] = machine.break_rule
-    return keys
+    return keys | rule_entries(Machine("", **machine.rules.by_names(families)), labels.size_decimals)
 
 
 def _activities(problem: Problem, now: Activities) -> list[dict[str, object]]:

@@ -1,0 +1,78 @@
+"""What activities need besides their machines: the one form that it takes, and the way there from the records."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from batchprop._model import inputs, records
+from batchprop._model.inputs import Integers, show, unknown
+from batchprop._model.native import LIMITS, allowed
+from batchprop._model.vocabulary import InputError
+
+MAX_TOOLS, MAX_NEEDS = LIMITS["tools"], LIMITS["needs"]
+HOLDER, TOOL, AMOUNT = range(3)
+
+
+@dataclass(frozen=True, eq=False)
+class Tools:
+    """It is true if any activity needs one."""
+
+    names: tuple[str, ...] = ()
+    counts: Integers = field(default_factory=lambda: np.empty(0, np.int64))
+    # A row for each: an activity, a tool, and how many it holds. They rise by activity, and then by tool.
+    needs: Integers = field(default_factory=lambda: np.empty((0, 3), np.int64))
+
+    def __bool__(self) -> bool:
+        return len(self.needs) > 0
+
+    @cached_property
+    def by_tool(self) -> list[Integers]:
+        """The rows of each."""
+        needs = self.needs[np.argsort(self.needs[:, TOOL], kind="stable")]
+        return np.split(needs, np.searchsorted(needs[:, TOOL], np.arange(1, len(self.names))))[: len(self.names)]
+
+    def only(self, activities: Integers, count: int) -> Self:
+        """For these of so many activities, in rising order. A tool that is enough for all of them drops out."""
+        if not self:
+            return self
+        number = np.full(count, -1)
+        number[activities] = np.arange(len(activities))
+        needs = self.needs[number[self.needs[:, HOLDER]] >= 0]
+        needs[:, HOLDER] = number[needs[:, HOLDER]]
+        is_scarce = np.bincount(needs[:, TOOL], needs[:, AMOUNT], len(self.names)) > self.counts
+        return replace(self, needs=needs[is_scarce[needs[:, TOOL]]])
+
+
+def checked_tools(tools: Sequence[records.Tool], activities: Sequence[records.Activity]) -> Tools:
+    names = inputs.labels([tool.name for tool in tools], "tools", len(tools), "tool")
+    counts = [inputs.integer(it.count, f"the count of tool {show(it.name)}", **allowed("count")) for it in tools]
+    number, rows = {name: t for t, name in enumerate(names)}, list[tuple[int, int, int]]()
+    for i, activity in enumerate(activities):
+        if activity.tools is not None:
+            rows.extend((i, *need) for need in _needs(activity, number, counts))
+            if len(rows) > MAX_NEEDS:
+                raise InputError(f"the activities need tools more than {MAX_NEEDS} times in all, which is the limit")
+    return Tools(names, np.array(counts, np.int64), np.array(rows, np.int64).reshape(-1, 3))
+
+
+def _needs(activity: records.Activity, number: dict[str, int], counts: list[int]) -> list[tuple[int, int]]:
+    if not isinstance(activity.tools, dict | Mapping):
+        found = show(activity.tools)
+        raise InputError(
+            f"the tools of activity {show(activity.name)} are {found}, not a mapping from tools to numbers"
+        )
+    needs = []
+    for name, amount in activity.tools.items():
+        if name not in number:
+            raise InputError(f"activity {show(activity.name)}: {unknown('tool', name, number)}")
+        if not (type(amount) is int and amount >= 0):
+            amount = inputs.integer(amount, f"the need of activity {show(activity.name)} for tool {show(name)}", 0)
+        if amount > (count := counts[number[name]]):
+            raise InputError(
+                f"activity {show(activity.name)} needs {amount} of tool {show(name)}, whose count is {count}"
+            )
+        needs += [(number[name], amount)] if amount else []
+    return sorted(needs)
