@@ -3,10 +3,11 @@
 from bisect import bisect_right
 from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import pairwise, zip_longest
+from itertools import groupby, pairwise, zip_longest
 from math import inf
 
 DAY, SHIFT = 1440, 960  # a machine with breaks works for the first 16 hours of each day
+PATIENCE = 30  # orders that wait for a place, and are tried again
 
 
 @dataclass(eq=False)
@@ -28,6 +29,17 @@ class Line:
     def __init__(self, machine):
         self.name, self.capacity, self.setups = machine.name, machine.capacity or 0, machine.setup or {}
         self.rule, self.batches = machine.breaks and machine.break_rule, []
+        self.forbidden, self.max_run = set(map(tuple, machine.forbidden)), machine.max_run
+
+    def allows(self, place, family):
+        """A new batch at this place, by the forbidden changes and the limit on runs."""
+        if not (self.forbidden or self.max_run):
+            return True
+        reach = self.max_run or 1
+        near = [it.family for it in self.batches[max(place - reach, 0) : place + reach]]
+        near.insert(min(place, reach), family)
+        longest = max(len(list(run)) for _, run in groupby(near))
+        return self.forbidden.isdisjoint(pairwise(near)) and longest <= (self.max_run or inf)
 
     def setup(self, earlier, family):
         return self.setups.get(earlier.family, {}).get(family, 0) if earlier else 0
@@ -44,17 +56,19 @@ class Line:
         return Batch(self, start, start + length, length, family)
 
     def first_place(self, step, ready, earliest_end):
-        """A gap or a batch with room."""
+        """A gap or a batch with room, or None."""
         length, batches = step.duration[self.name], self.batches
         for i in range(bisect_right(batches, ready, key=lambda it: it.end), len(batches)):
             earlier, later = batches[i - 1] if i else None, batches[i]
-            if not earlier or earlier.end + length <= later.start:
+            if (not earlier or earlier.end + length <= later.start) and self.allows(i, step.family):
                 new = self.after(earlier, step.family, length, ready, earliest_end)
                 if self.after(new, later.family, later.length, later.start).start == later.start:
                     return new
             if later.start >= ready and later.end >= earliest_end and length <= later.length and later.takes(step):
                 return later
-        return self.after(batches[-1] if batches else None, step.family, length, ready, earliest_end)
+        if self.allows(len(batches), step.family):
+            return self.after(batches[-1] if batches else None, step.family, length, ready, earliest_end)
+        return None
 
 
 def _worked(time):
@@ -92,7 +106,7 @@ class Plan:
     def insert(self, order, memory):
         """Each step where it ends first. If one would wait too long for it, that one must end later.
 
-        To save time, it starts no earlier than all of the last `memory` orders.
+        To save time, it starts no earlier than all of the last `memory` orders. Returns whether it has a place.
         """
         ends, number = defaultdict(int), 0
         floor = min(self.starts[-memory:]) if len(self.starts) >= memory else 0
@@ -101,7 +115,9 @@ class Plan:
             limited = [it for it in self.links_to[step.name] if it.max_wait is not None]
             latest = min((self.batch_of[it.before].end + it.max_wait for it in limited), default=inf)
             places = [self.lines[name].first_place(step, ready, ends[step.name]) for name in step.duration]
-            batch = min(places, key=lambda it: (max(it.start, latest), it.end))
+            if not any(places):
+                return self.give_up(order)
+            batch = min(filter(None, places), key=lambda it: (max(it.start, latest), it.end))
             if batch.start <= latest:
                 self.put(step, batch)
                 number += 1
@@ -114,6 +130,13 @@ class Plan:
                 self.take_back(order[number])
                 late.pop(order[number].name, None)
         self.starts.append(min(self.batch_of[it.name].start for it in order))
+        return True
+
+    def give_up(self, steps):
+        for step in reversed(steps):
+            if step.name in self.batch_of:
+                self.take_back(step)
+        return False
 
     def append(self, lot):
         """Orders of one family go through their route together, behind all else. They share each oven, and wait."""
@@ -126,10 +149,14 @@ class Plan:
                 places = [
                     line.after(last, members[0].family, max(it.duration[line.name] for it in members), ready)
                     for line, last in lasts
+                    if line.allows(len(line.batches), members[0].family)
                 ]
+                if not places:
+                    return self.give_up([step for steps in zip_longest(*lot) for step in steps])
                 batch = min(places, key=lambda it: it.end)
                 for step in members:
                     self.put(step, batch)
+        return True
 
     def columns(self, activities):
         """The starts and the machines, as `check` takes them."""
@@ -153,12 +180,29 @@ class Plan:
         return sum(weight * terms[term] for term, weight in objective.items())
 
 
+def in_turn(items, place):
+    """One that has no place waits, and is tried again after each that has. Returns those that were placed."""
+    placed, waiting = [], []
+    for item in items:
+        waiting.append(item)
+        candidates = [item]
+        while (taken := next(filter(place, candidates), None)) is not None:
+            placed.append(taken)
+            waiting.remove(taken)
+            candidates = waiting[:PATIENCE]
+    return placed
+
+
 def by_due_date(machines, orders, links):
     """The plain rule: whole orders, each into the first gaps and open batches that keep its waits."""
-    plan = Plan(machines, links)
-    for order in sorted(orders, key=lambda it: min(it[-1].due, it[-1].deadline or inf)):
-        plan.insert(order, 100)
+
+    def place(order):
+        if not plan.insert(order, 100):
+            return False
         if order[-1].optional and plan.batch_of[order[-1].name].end > (order[-1].deadline or inf):
-            for step in reversed(order):
-                plan.take_back(step)
+            plan.give_up(order)
+        return True
+
+    plan = Plan(machines, links)
+    in_turn(sorted(orders, key=lambda it: min(it[-1].due, it[-1].deadline or inf)), place)
     return plan

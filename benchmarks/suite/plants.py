@@ -13,8 +13,9 @@ import numpy as np
 
 from batchprop import Activity, Link, Machine, Shop, solve
 
+from . import plant_rules
 from .instances import closed_setups
-from .plain_plans import DAY, SHIFT, Plan, by_due_date
+from .plain_plans import DAY, SHIFT, Plan, by_due_date, in_turn
 
 CAPACITY = 10
 OBJECTIVES = (
@@ -76,32 +77,38 @@ class Plant:
         return by_due_date(self.shop.machines, self.orders, self.shop.links)
 
 
-def draw_plant(orders, seed, **traits):
-    """The seed chooses the shape, so it is the same at every size. `traits` overrule it."""
+def draw_plant(orders, seed, rules=(), **traits):
+    """The seed chooses the shape, so it is the same at every size. `traits` overrule it.
+
+    `rules` are from `plant_rules`. The few orders for which the plan then has no place are dropped.
+    """
     rng = random.Random(seed)
     shape = Shape.draw(rng)._replace(**traits)
     families = [f"f{number}" for number in range(rng.randint(3, 6))]
     stages = _stages(rng, shape, families)
-    lots, links = _lots(rng, shape, stages, families, orders)
-    machines = [machine for stage in stages for machine in stage]
+    lots, links = _lots(rng, shape, stages, families, orders, plant_rules.UNARY_RUN if "max_run" in rules else CAPACITY)
+    machines = [it for stage in stages for it in plant_rules.with_sequence_rules(rng, stage, lots, rules)]
     plan = Plan(machines, links)
-    for lot in lots:
-        if shape.waits in ("free", "close"):
-            plan.append(lot)
-        else:
-            for order in lot:
-                plan.insert(order, 10)
+    if shape.waits in ("free", "close"):
+        lots = in_turn(lots, plan.append)
+    else:
+        lots = [in_turn([order for lot in lots for order in lot], lambda order: plan.insert(order, 10))]
+    links = [link for link in links if link.before in plan.batch_of]
+    if "min_load" in rules:
+        machines = [plant_rules.with_least_loads(it, plan.lines[it.name]) for it in machines]
     if shape.waits == "close":
         links = [_close_to(rng, plan, link) for link in links]
     drawn = [_dated(rng, shape, plan, order) for lot in lots for order in lot]
     rng.shuffle(drawn)
     days = 5 * max(batch.end for batch in plan.batch_of.values()) // DAY + 5
     nights = [(day * DAY + SHIFT, (day + 1) * DAY) for day in range(days)]
+    tools, drawn = plant_rules.with_tools(plan, drawn) if "tools" in rules else ((), drawn)
     shop = Shop(
         [replace(it, breaks=it.breaks and nights) for it in machines],
         [step for order in drawn for step in order],
         links,
         objective=shape.objective | ({"left_out": 100} if shape.optional else {}),
+        tools=tools,
     )
     if shape.relations:
         _relate(rng, shop, plan, orders // 10)
@@ -133,11 +140,11 @@ def _route(rng, shape, stages):
     return [(stage, fed, rng.randint(60, 180)) for stage, fed in zip(route, feeds, strict=True)]
 
 
-def _lots(rng, shape, stages, families, count):
+def _lots(rng, shape, stages, families, count, most_in_lot):
     routes, lots, links, load = {family: _route(rng, shape, stages) for family in families}, [], [], CAPACITY
     for number in range(count):
         size = rng.randint(1, 5)
-        if load + size > CAPACITY:
+        if load + size > CAPACITY or len(lots[-1]) == most_in_lot:
             lots.append([])
             family, load = rng.choice(families), 0
         order, load = [], load + size
@@ -192,7 +199,7 @@ def disturbed(plant, old, event, rng):
         number = rng.randrange(len(machines))
         down = [(time, time + DAY // 2)]
         machines[number] = replace(machines[number], breaks=[*machines[number].breaks, *down])
-    return Shop(machines, activities, links, objective=shop.objective)
+    return Shop(machines, activities, links, objective=shop.objective, tools=shop.tools)
 
 
 class Plants:

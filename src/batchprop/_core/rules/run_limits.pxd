@@ -2,7 +2,8 @@
 
 An activity waits for an interruption if a whole run of its family has no time for one after the activity. The
 interruption then follows the first of that run, and adds to the work of those that precede the activity. And those
-that are due together must fit with their interruptions; if only one activity could interrupt them, it has to.
+that are due together must fit with their interruptions, and have enough of them. If only one activity could
+interrupt them, it has to.
 
 Both scans go by falling release, and end once their set has more time to spare than the machine's `lookback`.
 """
@@ -28,10 +29,6 @@ from batchprop._core.view.view cimport (
     released_before,
     sharing,
 )
-
-cdef enum:
-    NOBODY = -1
-    SEVERAL = -2
 
 # Activities of one family, which come by falling release.
 cdef struct Campaign:
@@ -191,7 +188,7 @@ cdef inline Py_ssize_t fit_interruptions(View* view, const Kin* kin, Py_ssize_t 
     """Returns the number of steps."""
     cdef const SeenActivity* last = kin.members[place]
     cdef Campaign due = new_campaign(view, last.family)
-    cdef Py_ssize_t top = kin_released_by(kin, place, last.deadline), i = top, sole = NOBODY
+    cdef Py_ssize_t top = kin_released_by(kin, place, last.deadline), i = top, found = 0, sole = 0
     cdef const SeenActivity* other
     cdef int64_t interruptions
     if last.deadline > MAX_TIME:
@@ -207,33 +204,35 @@ cdef inline Py_ssize_t fit_interruptions(View* view, const Kin* kin, Py_ssize_t 
         if due.batches <= due.limit:
             continue
         interruptions = (due.batches - 1) // due.limit
-        if sole != SEVERAL:
-            sole = sole_interruption(view, &due, last.deadline)
-        if sole == NOBODY or (sole != SEVERAL and interruptions > 1) or (
+        if found <= interruptions:
+            found = count_interruptions(view, &due, last.deadline, 2 * interruptions, &sole)
+        if found < interruptions or (
             due.release + due.work - due.between + interruptions * due.cost.interruption > last.deadline
         ):
             refute_seat(view, last.seat)
             break
-        if sole != SEVERAL:
+        if found == 1:
             put_between(view, &due, sole, last.deadline)
     return top - i
 
 
-cdef inline Py_ssize_t sole_interruption(View* view, const Campaign* campaign, Time deadline) noexcept nogil:
-    """The seat of the only activity that fits between two of its batches, or NOBODY, or SEVERAL."""
+cdef inline Py_ssize_t count_interruptions(
+    View* view, const Campaign* campaign, Time deadline, Py_ssize_t most, Py_ssize_t* example
+) noexcept nogil:
+    """The activities that fit between two of its batches, up to `most`. The `example` is the seat of one."""
     cdef Time first = campaign.release + campaign.cost.shortest, last = deadline - campaign.cost.shortest
     cdef Time spare = deadline - campaign.release - campaign.work + 2 * campaign.between
-    cdef Py_ssize_t family = campaign.family, top = released_before(view, last + 1), i = top, sole = NOBODY
+    cdef Py_ssize_t family = campaign.family, top = released_before(view, last + 1), i = top, count = 0
     cdef const SeenActivity* other
-    while i and view.reach[i - 1] >= first and sole != SEVERAL:
+    while i and view.reach[i - 1] >= first and count < most:
         i -= 1
         other = &view.activities[i]
         if resumption(view, family, other, first) <= last and (
             gap(&view.setups, family, other.family) + other.duration + gap(&view.setups, other.family, family) <= spare
         ):
-            sole = other.seat if sole == NOBODY else SEVERAL
+            example[0], count = other.seat, count + 1
     view.stretch.pulse.steps += 2 * (top - i)
-    return sole
+    return count
 
 
 cdef inline void put_between(View* view, const Campaign* campaign, Py_ssize_t seat, Time deadline) noexcept nogil:

@@ -42,6 +42,7 @@ from batchprop._search.shop.nogoods cimport BranchStep, follow_branches
 from batchprop._search.shop.plan cimport allocate_plan
 from batchprop._search.shop.plan_tables cimport Incumbent, Row, table_of, write_out
 from batchprop._search.shop.ratings cimport Ratings, blame, pick_choice, rate, room_of
+from batchprop._search.shop.ruled_orders cimport Standing, breaks_rules
 from batchprop._search.shop.timing cimport objective_of
 
 cdef struct Decision:
@@ -67,6 +68,7 @@ cdef class Tree:
     cdef Leaf leaf
     cdef Incumbent record
     cdef char* marks  # by mode or by activity, for one call
+    cdef Standing* standings
     cdef Decision* decisions
     cdef Py_ssize_t decision_capacity
     cdef Py_ssize_t depth
@@ -90,6 +92,7 @@ cdef class Tree:
         self.ratings.bump = 1
         self.worth_a_diagram = DIAGRAM_STEPS * shop.count if filters == ALL_FILTERS else 1e300
         self.marks = <char*>allocate(&self.pool, shop.mode_count, sizeof(char))
+        self.standings = <Standing*>allocate(&self.pool, shop.mode_count * shop.ruled, sizeof(Standing))
         if shop.tool_count:
             allocate_handovers(&self.leaf.handovers, shop, self.choices.count - self.choices.first_of_tools, &self.pool)
         allocate_plan(&self.leaf.plan, &self.leaf.handovers.shop if shop.tool_count else shop, &self.pool)
@@ -259,6 +262,8 @@ cdef class Tree:
             outcome, rounds = settle_network(self.network, self.filters), rounds - 1
             if outcome == UNCHANGED and interrupted(&self.network.pulse, 0):
                 return INTERRUPTED
+        if outcome == UNCHANGED and shop.ruled and breaks_rules(shop, &self.choices, self.standings):
+            outcome = FAILED
         return INTERRUPTED if outcome >= FAILED and interrupted(&self.network.pulse, 100) else outcome
 
     cdef inline int64_t price_of_batches(self) noexcept nogil:
