@@ -2,7 +2,7 @@
 
 | Rule | On |
 |---|---|
-| `forbidden` | Every machine: half of the changes between its families, but for one round through all |
+| `forbidden` | Every machine: half of the changes, but for one round through all its families |
 | `max_run` | Every machine: 4 steps, or 2 batches in an oven, for each time that a route comes there |
 | `min_load` | Every oven: 6 of 10, or the least that the plan has of that family |
 | `tools` | Unary machines: a mould for each family and stage, and operators for nine tenths of the plan's time |
@@ -13,6 +13,7 @@ A step needs a tool unless the plan would then overuse it.
 import heapq
 from collections import Counter
 from dataclasses import replace
+from itertools import pairwise, permutations
 
 import numpy as np
 
@@ -22,14 +23,18 @@ RULES = ("forbidden", "min_load", "max_run", "tools")
 UNARY_RUN, OVEN_RUN, LEAST_LOAD = 4, 2, 6
 
 
-def with_sequence_rules(rng, stage, lots, rules):
+def draw_changes(rng, families):
+    return rng.sample(list(permutations(families, 2)), len(families) * (len(families) - 1) // 2)
+
+
+def with_sequence_rules(stage, lots, rules, changes):
     """The machines of a stage, with what a plan must know beforehand."""
     routes = {lot[0][0].family: lot[0] for lot in lots}
     visits = Counter(step.family for route in routes.values() for step in route if stage[0].name in step.duration)
     families, fields = sorted(visits), {}
     if "forbidden" in rules:
-        changes = [(f, g) for i, f in enumerate(families) for g in families if g not in (f, families[i - 1])]
-        fields["forbidden"] = rng.sample(changes, (len(changes) + 1) // 2)
+        kept = set(pairwise([*families, *families[:1]]))
+        fields["forbidden"] = [it for it in changes if set(it) <= set(families) and it not in kept]
     if "max_run" in rules and len(families) > 1:
         fields["max_run"] = (OVEN_RUN if stage[0].capacity else UNARY_RUN) * max(visits.values())
     return [replace(machine, **fields) for machine in stage]

@@ -87,7 +87,8 @@ def draw_plant(orders, seed, rules=(), **traits):
     families = [f"f{number}" for number in range(rng.randint(3, 6))]
     stages = _stages(rng, shape, families)
     lots, links = _lots(rng, shape, stages, families, orders, plant_rules.UNARY_RUN if "max_run" in rules else CAPACITY)
-    machines = [it for stage in stages for it in plant_rules.with_sequence_rules(rng, stage, lots, rules)]
+    changes = plant_rules.draw_changes(rng, families) if "forbidden" in rules else []
+    machines = [it for stage in stages for it in plant_rules.with_sequence_rules(stage, lots, rules, changes)]
     plan = Plan(machines, links)
     if shape.waits in ("free", "close"):
         lots = in_turn(lots, plan.append)

@@ -39,6 +39,8 @@ cdef enum:  # annealing
     SWAP_ACTIVITIES = 9
     POUR_BATCH = 10
     BATCH_SWAPS = 3  # of the rest, one in so many swaps two batches
+    SORE_MOVES = 4  # while there are faults, all moves but one in so many are about those
+    SORE_REACH = 8  # batches from there
     PRESENCE_MOVES = 4  # for an optional activity, one in so many changes whether it runs
 
 cdef extern from *:
@@ -81,6 +83,20 @@ cdef enum:  # whole orders
     PERSEVERANCES = 3  # 1, 4 or 16 times the fewest tries
     CARES = 4  # a step ends up to 0, 1, 4 or 16 later to avoid a fault
     FIRST_CARE = 4  # that of a new order
+
+cdef enum:  # their admission under batch rules
+    WAITING_ORDERS = 96  # that it looks at
+    TRIES_PER_FAMILY = 2  # of those
+    LOTS_TRIED = 5  # for each
+    RETREATS = 96  # in one place
+    RETREATS_AGAIN = 6  # after each order that has come in with a fault
+    RETREAT_STEPS = 40_000  # one that takes more counts as several
+    RETREAT_REACH = 8  # orders past that, after which it counts them afresh
+    SKIPPING = 4  # after a retreat, one order in so many lets the next go first
+    ADMISSION_STEPS = 60_000  # for each order, and for those that wait
+    ADMISSION_CARE = 1 << 20
+    LOT_PUSHES = 12
+    TRIES_IN_LOT = 16  # for each step
 
 cdef extern from *:
     const double ORDER_NAGGING "1.1"

@@ -33,6 +33,8 @@ START_WEIGHT, SETUP_WEIGHT, FILL_WEIGHT = 4, 2, 3  # at most; see `guidance.py`
 EXTRA_CREDIT = 0.5  # at most, of an activity's share of the time
 
 # Batch rules
+ADMITTING = 0.5  # the share of the passes in which an order waits until it adds no fault
+LIGHT_FAULTS = 0.02  # at least, times their usual price in the others
 LEAST_FAULT = 4  # beside the mean duration, in the strain of one
 RUN_REACH = 8  # batches, at most, that a part takes in to each side for the limits on runs
 
@@ -83,7 +85,7 @@ PRESSURE_STEP = 0.3
 
 # Their prices, in costs of putting off one order by one unit
 PRICE_OF_STRAIN, PRICE_OF_SCARCE_END, PRICE_OF_WORK = 50, 1, 0.5
-PRICE_OF_EXCESS = 0.1  # times that of strain
+PRICE_OF_EXCESS, PRICE_OF_FAULT = 0.1, 30  # times that of strain
 PRICE_OF_CHANGE, LOYALTY = 1, 2  # times: for a step on another machine, in the cost and in its own choice
 PRICED_ALREADY = 0.7  # the share of the ends that an objective on them takes care of
 FORESIGHT, SWEEP_FORESIGHT = 30, 12  # orders, at most, that gain by the time that a machine saves
@@ -105,6 +107,7 @@ PRESSING_STYLE: dict[str, Any] = {
     "strain": 0.25,
     "excess": 20.0,
 }
+REJOINING = 0.5  # under batch rules, the share of the retreats in which an order that misses goes back to its family
 RETREAT_PER_FAILURE = 0.6  # widths, at most
 KNOT, KNOT_GROWTH, KNOT_AHEAD = 14, 1.5, 5  # orders for the tree where it is stuck; times more at most; and new ones
 KNOT_DEPTH = 2  # times the work of an order: how far back their steps are free

@@ -40,6 +40,7 @@ from batchprop._search.shop.moves cimport propose
 from batchprop._search.shop.native cimport Layout
 from batchprop._search.shop.plan cimport Plan, added_work, allocate_plan, keep_edit, undo_edit
 from batchprop._search.shop.plan_tables cimport Incumbent, Row, lay_out, table_of, write_out
+from batchprop._search.shop.sores cimport Sores, draw_activity, list_sores
 from batchprop._search.shop.timing cimport (
     TIMED,
     TOO_DEAR,
@@ -57,6 +58,7 @@ cdef class Annealer:
     cdef Handovers handovers
     cdef Pool pool
     cdef int* fingers
+    cdef Sores sores
     cdef Dispatch rule
     cdef Incumbent record
     cdef int64_t recorded_at
@@ -76,6 +78,7 @@ cdef class Annealer:
             allocate_handovers(&self.handovers, shop, 2 * shop.need_count, &self.pool)
         allocate_plan(&self.plan, &self.handovers.shop if shop.tool_count else shop, &self.pool)
         self.fingers = <int*>allocate(&self.pool, shop.mode_count, sizeof(int))
+        self.sores.activities = <int*>allocate(&self.pool, shop.count, sizeof(int))
         self.record = Incumbent(INT64_MAX, <Row*>allocate(&self.pool, shop.count, sizeof(Row)), 0)
         self.rule.ready.items = <Keyed*>allocate(&self.pool, shop.count, sizeof(Keyed))
         self.rule.waiting_for = <int*>allocate(&self.pool, shop.count, sizeof(int))
@@ -148,6 +151,8 @@ cdef class Annealer:
         cdef Py_ssize_t _
         cdef double drift = 0
         while plan.shop.pulse.steps < last_step:
+            if plan.shop.ruled:
+                list_sores(plan, &self.sores)
             for _ in range(ROUND):
                 drift += self.try_move(share)
                 if interrupted(plan.shop.pulse, STEPS_PER_MOVE):
@@ -166,7 +171,7 @@ cdef class Annealer:
     cdef inline double try_move(self, double share) noexcept nogil:
         """Returns how many more moves uphill were to be taken than were."""
         cdef Plan* plan = &self.plan
-        if not propose(plan, self.fingers):
+        if not propose(plan, draw_activity(plan, &self.sores), self.fingers):
             undo_edit(plan)
             return 0
         cdef Time work = added_work(plan)

@@ -13,6 +13,7 @@ from batchprop._search.shop.whole_orders cimport Order, OrderDraft
 
 cdef struct GuidePrices:
     double strain
+    double fault  # times that
     double excess  # beside the strain, of the time by which a step's lateness is over the aim
     double absence  # times the price of what is left out
     double end
@@ -90,7 +91,8 @@ cdef inline Burden burden_of_machines(const Timetable* table, const Guide* guide
         burden.price += table.lanes[machine].price
         burden.guide += guide.prices.work * guide.scarcity[machine] * table.lanes[machine].work
     burden.price += table.shop.price_of_makespan * (makespan if table.spare_count < table.shop.count else 0)
-    burden.strain, burden.guide = table.faults, burden.guide + guide.prices.strain * table.dread
+    burden.strain = table.faults
+    burden.guide += guide.prices.strain * guide.prices.fault * table.dread
     table.shop.pulse.steps += table.shop.machine_count
     return burden
 

@@ -27,6 +27,8 @@ class Style(NamedTuple):
     scarce_end: float = 1
     strain: float = 1
     excess: float = 1
+    fault: float = 1
+    admits: bool = True  # under batch rules, an order waits until it adds no fault
     lenient: bool = True  # optional steps count as due to run, until the window leaves them
 
     def fainter(self, factor: float) -> "Style":
@@ -39,6 +41,11 @@ class Style(NamedTuple):
             for name, spread in parameters.STYLE_SPREADS.items()
         }
         return self._replace(**factors)
+
+    def with_other_care(self, rng: random.Random, share: float) -> "Style":
+        """For batch rules. With this chance faults are kept out, and else they come and go as missed deadlines do."""
+        admits = rng.random() < share
+        return self._replace(admits=admits, fault=1 if admits else parameters.LIGHT_FAULTS ** rng.uniform(0.7, 1))
 
 
 class Guidance:
@@ -102,6 +109,7 @@ class Guidance:
         return {
             "absence": pressure - 1,
             "strain": unit * parameters.PRICE_OF_STRAIN * style.strain,
+            "fault": parameters.PRICE_OF_FAULT * style.fault,
             "excess": parameters.PRICE_OF_EXCESS * style.excess,
             "end": unpriced * style.end / self.orders.mean_steps,
             "scarce_end": unpriced * parameters.PRICE_OF_SCARCE_END * style.scarce_end,

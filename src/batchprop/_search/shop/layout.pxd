@@ -92,6 +92,7 @@ cdef struct PricedShop:
     bint batching
     bint flexible
     bint ruled
+    bint has_least_loads
     bint pauses
     uint64_t random
     Pulse* pulse

@@ -11,6 +11,7 @@ from batchprop._core.network.state cimport NetworkState, store_of
 from batchprop._core.store.store cimport Store
 from batchprop._engine.native cimport Network
 from batchprop._model.arrays cimport checked_numbers, new_vector, numbers_in, rows_in
+from batchprop._search.parameters cimport MOST_RUINED
 from batchprop._search.shop.choices cimport ANY_MODE, FIRST, SECOND, TOGETHER, ListedChoice
 from batchprop._search.shop.layout cimport Linked, PricedActivity, PricedMachine, PricedMode, PricedShop, allocate
 from batchprop._search.shop.nogoods cimport BranchStep
@@ -20,7 +21,7 @@ from functools import cache
 
 NO_LIMIT = UNBOUNDED
 OPTIONS = {"first": FIRST, "second": SECOND, "together": TOGETHER}
-OF_TOOLS = ANY_MODE
+OF_TOOLS, LARGEST_LOT = ANY_MODE, MOST_RUINED
 
 
 @cache
@@ -87,6 +88,7 @@ cdef class Layout:
                 ruled=any([rule is not None for rule in rules]),
             )
             shop.ruled |= shop.machines[number].ruled
+            shop.has_least_loads |= rules[1] is not None
             shop.pauses |= store.calendar.rule == PAUSE
             shop.batching |= store.machine.traits.batching
         shop.horizon, shop.random, shop.pulse = state.level.horizon, seed, &state.pulse

@@ -36,10 +36,10 @@ cdef struct Leeway:
     Time before
 
 
-cdef inline bint propose(Plan* plan, int* fingers) noexcept nogil:
+cdef inline bint propose(Plan* plan, Py_ssize_t activity, int* fingers) noexcept nogil:
     """`fingers` has, for each mode, a batch that was near its activity on that machine."""
     cdef PricedShop* shop = plan.shop
-    cdef Py_ssize_t activity = draw(shop, shop.count), own = plan.places[activity].batch, kind = draw(shop, MOVE_KINDS)
+    cdef Py_ssize_t own = plan.places[activity].batch, kind = draw(shop, MOVE_KINDS)
     cdef Py_ssize_t modes = shop.activities[activity + 1].first_mode - shop.activities[activity].first_mode
     if modes == 0:
         return False

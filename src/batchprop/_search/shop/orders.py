@@ -63,12 +63,14 @@ class Orders:
         self.family, self.load = self._in_ovens()
         urgency = np.minimum(self.due, self.deadline)
         self.urgency = np.where(urgency == NEVER, self.release, np.minimum(urgency, MAX_TIME))
+        patience = np.bincount(self.order_of[links[:, 0]], links[:, 3].clip(0, self.depth), len(self))
         self.table = structs(
             "order",
             len(self) + 1,
             first_listed=self.first_listed,
             urgency=_padded(self.urgency),
             family=_padded(self.family),
+            patience=_padded(np.minimum(patience, MAX_TIME // 4).astype(np.int64)),
         )
 
     def __len__(self) -> int:

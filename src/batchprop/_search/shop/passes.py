@@ -18,6 +18,7 @@ from batchprop._search.shop.trials import Trial, Trials
 from batchprop._search.shop.window import STRAIN, TIME, Window, Zeal
 
 Pass = Generator[None, None, Trial | None]
+_PLAINLY = Style(lenient=False)
 
 
 class Passes:
@@ -27,6 +28,7 @@ class Passes:
         self.repairer, self.goal, self.rng = repairer, repairer.goal, repairer.rng
         self.orders, self.trials, self.time_left = orders, trials, time_left
         self.judge, self.guidance = Annealer(repairer.layout), Guidance(self.goal, orders)
+        self.is_ruled = self.goal.shop.has_rules()
         self.studied: Integers | None = None  # the table that the guidance goes by
 
     @cached_property
@@ -49,14 +51,20 @@ class Passes:
         late = np.flatnonzero(self.book.survey(sequence)[STRAIN])
         return max(int(late[0]) - parameters.WIDTH, self.orders.fixed) if len(late) else None
 
-    def add(self, orders: Integers, *, lenient: bool = False) -> Generator[None, None, bool]:
-        """Whether all have found a place."""
-        while (booked := self.book.add(orders, lenient)) < len(orders):
+    def add(self, orders: Integers, count: int | None = None, style: Style = _PLAINLY) -> Generator[None, None, bool]:
+        """So many of them. Returns whether they have found a place. Under batch rules it may reorder them in place."""
+        count = len(orders) if count is None else min(count, len(orders))
+        while True:
+            if self.is_ruled and style.admits:
+                booked = self.book.admit(orders, count, style.lenient)
+            else:
+                booked = self.book.add(orders[:count], style.lenient)
+            if booked == count:
+                return True
             if (table := (yield from self._with_knotty(orders[booked : booked + 1]))) is None:
                 return False
             self.book.go_on_from(table)
-            orders = orders[booked + 1 :]
-        return True
+            orders, count = orders[booked + 1 :], count - booked - 1
 
     def _with_knotty(self, order: Integers) -> Search:
         """The tree books one whose steps are in each other's way. It goes behind the others, whatever its deadlines."""
@@ -96,7 +104,7 @@ class Passes:
 
     def book_plainly(self, sequence: Integers) -> Pass:
         self.load(NO_ROWS)
-        trial = self.judged(self.book.bookings()) if (yield from self.add(sequence)) else None
+        trial = self.judged(self.book.bookings()) if (yield from self.add(sequence.copy())) else None
         yield
         return trial
 
@@ -107,9 +115,12 @@ class Passes:
         """
         window, stays = self.building_window(style, pace.wanted), (self.orders.deadline != NEVER) & anchored
         self.book.remove(sequence[kept:][~stays[sequence[kept:]]])
+        sequence = sequence.copy()
         for last in (lasts := window.lasts(kept, len(sequence))):
-            new = sequence[last - window.stride : last]
-            if not (yield from self.add(new[~stays[new]], lenient=window.zeal.lenient)):
+            new = sequence[last - window.stride :]
+            if not (self.is_ruled and style.admits):  # or else those that are booked stay by themselves
+                new = new[: window.stride][~stays[new[: window.stride]]]
+            if not (yield from self.add(new, window.stride, style._replace(lenient=window.zeal.lenient))):
                 return None
             yield from window.roll(sequence, last, window.stride * pace.effort(len(lasts) - lasts.index(last)))
         return self.judged(self.book.bookings())

@@ -14,6 +14,7 @@ from batchprop._search import parameters
 from batchprop._search.schedules import NO_ROWS, times_in
 from batchprop._search.shop import order_sequences
 from batchprop._search.shop.guidance import Style
+from batchprop._search.shop.native import LARGEST_LOT
 from batchprop._search.shop.parts import Part
 from batchprop._search.shop.passes import Passes
 from batchprop._search.shop.window import STRAIN, TIME, Window, Zeal
@@ -81,6 +82,7 @@ class _Pressing:
         self.patience = patience
         self.passes, self.least_effort, self.effort = passes, effort, effort
         self.is_lenient, self.aim = aim is not None, math.inf if aim is None else aim
+        self.style = Style()  # of its present window
         self.fixed = 0  # orders, behind which it does not go back
 
     def judged(self, sequence: Integers, kept: int = 0) -> Iterator[None]:
@@ -91,9 +93,8 @@ class _Pressing:
         """The orders from `last` on."""
         book, window, furthest, failures, count = self.passes.book, self.window(), 0, 0, len(sequence)
         most_effort = parameters.MOST_EFFORT * self.passes.orders.mean_steps
-        while (
-            last < count and failures < self.patience and (yield from self.add(sequence[last : last + window.stride]))
-        ):
+        sequence = sequence.copy()
+        while last < count and failures < self.patience and (yield from self.add(sequence[last:], window.stride)):
             last = min(last + window.stride, count)
             first, steps = max(last - window.width, 0), window.stride * self.effort
             yield from window.work(sequence, first, last, steps, parameters.WINDOW_COLD, parameters.WINDOW_HOT)
@@ -108,21 +109,36 @@ class _Pressing:
                 failures, furthest = failures + 1 if last < furthest + window.width else 1, max(furthest, last)
                 further = self.passes.rng.random() * parameters.RETREAT_PER_FAILURE * failures * window.width
                 back = max(last - len(window.focus) - int(further), min(self.fixed, last - 1))
-                book.remove(sequence[back:last])
+                if self.passes.is_ruled and self.passes.rng.random() < parameters.REJOINING:
+                    back = self.rejoin(sequence, back, last, late)
+                book.remove(sequence[back : last + LARGEST_LOT * self.passes.is_ruled])
                 self.effort = min(self.effort * parameters.PRESSING_GROWTH, most_effort)
                 last, window = back, self.window()
             elif last > furthest:
                 self.effort = max(self.effort * parameters.PRESSING_DECAY, self.least_effort)
         return last == count
 
-    def add(self, orders: Integers) -> Generator[None, None, bool]:
-        return self.passes.add(orders, lenient=self.is_lenient)
+    def add(self, orders: Integers, count: int) -> Generator[None, None, bool]:
+        return self.passes.add(orders, count, self.style._replace(lenient=self.is_lenient))
+
+    def rejoin(self, sequence: Integers, back: int, last: int, late: Integers) -> int:
+        """Puts each order that misses behind an earlier one of its family. Returns from where on that changes things."""
+        family, places = self.passes.orders.family[sequence[:last]], np.arange(last, dtype=float)
+        is_late = np.isin(sequence[:last], late)
+        for place in np.flatnonzero(is_late).tolist():
+            if (
+                len(kin := np.flatnonzero((family[:place] == family[place]) & ~is_late[:place]))
+                and kin[-1] >= self.fixed
+            ):
+                places[place], back = kin[-1] + 0.5, min(back, int(kin[-1]))
+        sequence[:last] = sequence[np.argsort(places, kind="stable")]
+        return back
 
     def untangle(self, sequence: Integers, last: int, late: Integers, failures: int) -> Generator[None, None, bool]:
         """Whether the tree gets the late orders and the latest in on time, and a few more with them."""
         passes, ahead = self.passes, sequence[last : last + parameters.KNOT_AHEAD]
         size = parameters.KNOT * (1 + parameters.KNOT_GROWTH * passes.rng.random())
-        if (yield from self.add(ahead)):
+        if (yield from self.add(ahead, len(ahead))):
             latest = sequence[max(last - int(size), min(self.fixed, last - 1)) : last + len(ahead)]
             knot = self.knot(np.union1d(latest, late))
             found = yield from passes.repairer.any_schedule(knot, parameters.KNOT_STEPS * (2 + failures))
@@ -148,5 +164,7 @@ class _Pressing:
 
     def window(self) -> Window:
         zeal = Zeal(math.inf, parameters.PRESSING_ROUNDS, lenient=self.is_lenient, keeps_aim=self.is_lenient)
-        style = Style(**parameters.PRESSING_STYLE).varied(self.passes.rng)
-        return self.passes.window(style, self.effort, self.aim, zeal)
+        self.style = Style(**parameters.PRESSING_STYLE).varied(self.passes.rng)
+        if self.passes.is_ruled:
+            self.style = self.style.with_other_care(self.passes.rng, parameters.ADMITTING)
+        return self.passes.window(self.style, self.effort, self.aim, zeal)

@@ -10,6 +10,7 @@ from batchprop._core.basics.times cimport UNBOUNDED
 from batchprop._model.arrays cimport checked_numbers, new_table, new_vector, numbers_in, rows_in
 from batchprop._search.answers cimport FOUND
 from batchprop._search.parameters cimport FIRST_CARE, MOST_FOR_STRAIN, NOTES_APART, TRIES_PER_STEP
+from batchprop._search.shop.admission cimport Admission, admit
 from batchprop._search.shop.burden cimport Burden, Guide, GuidePrices, add_burden, misses_of_order, no_burden
 from batchprop._search.shop.layout cimport Linked, PricedShop, allocate
 from batchprop._search.shop.native cimport Layout
@@ -54,6 +55,7 @@ cdef class Rebooker:
     cdef Rebooking search
     cdef int64_t* marks
     cdef int64_t mark
+    cdef char* leads
     cdef Burden total  # of the moves since `steer`
     cdef Burden lowest
     cdef Incumbent record
@@ -75,6 +77,7 @@ cdef class Rebooker:
         search.vacated = <Vacancy*>allocate(&self.pool, shop.count, sizeof(Vacancy))
         search.guide.nagging = <double*>allocate(&self.pool, routes.count, sizeof(double))
         self.marks = <int64_t*>allocate(&self.pool, routes.count, sizeof(int64_t))
+        self.leads = <char*>allocate(&self.pool, routes.count, sizeof(char))
         self.record.rows = <Row*>allocate(&self.pool, shop.count, sizeof(Row))
         begin_habits(search)
 
@@ -142,6 +145,19 @@ cdef class Rebooker:
         self.layout.network.raise_for(outcome)
         return i - (outcome != FOUND)
 
+    def admit(self, waiting, Py_ssize_t count, bint lenient):
+        """The same for so many of these orders, which it may reorder. Mates may follow them, and are booked too."""
+        cdef Py_ssize_t total = len(waiting)
+        cdef Outcome outcome
+        self.focus_on(waiting[:0], lenient)
+        cdef Admission admission = Admission(
+            <int64_t*>checked_numbers(waiting, (total,)), total, 0, 0, 0, 0, 0, self.leads, self.marks, self.mark
+        )
+        with nogil:
+            outcome = admit(&self.search, &admission, min(count, total))
+        self.layout.network.raise_for(outcome)
+        return admission.place
+
     def run(self, orders, int64_t steps, double cold, double hot, bint lenient, bint recording):
         """Moves around these orders, which go by time, for about so many steps."""
         cdef Focus focus = self.focus_on(orders, lenient)
@@ -174,7 +190,8 @@ cdef class Rebooker:
         cdef Outcome outcome
         search.ruin.count = 1
         search.draft.taste = Taste(
-            longest_push=0, setup_weight=1, noise=0, inertia=search.span, loyalty=0, delay=0, care=FIRST_CARE
+            longest_push=0, setup_weight=1, noise=0, inertia=search.span, loyalty=0, delay=0, care=FIRST_CARE,
+            most_pushes=0,
         )
         for i in range(focus.count):
             search.ruin.orders[0].item, search.guide.nagging[focus.orders[i]] = focus.orders[i], MOST_FOR_STRAIN

@@ -35,6 +35,7 @@ def rebook(passes: Passes, initial: Initial | None, *, is_first: bool) -> Iterat
         growth = parameters.EFFORT_GROWTH if trials.standings.best else parameters.GROWTH_WITHOUT_SCHEDULE
         effort = trials.effort = min(trials.effort * growth, most)
         left, style = passes.time_left(), (trials.recipe.style if trials.recipe else Style()).varied(passes.rng)
+        style = style.with_other_care(passes.rng, parameters.ADMITTING) if passes.is_ruled else style
         if 0 < left < parameters.LAST_PASS * effort * seconds_per_effort and effort < most:
             effort = max(parameters.PACE * left / seconds_per_effort, parameters.LEAST_EFFORT)
         yield from _rebuild(passes, style, effort)

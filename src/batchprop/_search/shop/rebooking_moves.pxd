@@ -18,6 +18,7 @@ from batchprop._search.parameters cimport (
     LEAST_NOISE,
     LOOKS_FOR_STRAIN,
     MOST_GAIN,
+    MOST_PUSHES,
     MOST_RUINED,
     MOVES_AHEAD,
     MOVES_BACK,
@@ -115,6 +116,7 @@ cdef inline Outcome add_order(Rebooking* search, Py_ssize_t order) noexcept nogi
             loyalty=search.loyalty,
             delay=0,
             care=FIRST_CARE,
+            most_pushes=MOST_PUSHES,
         )
         draft_order(draft, order, 2 * attempt >= ATTEMPTS_PER_ORDER, attempt & 1)
         cancel_steps(draft, 0, draft.count)
@@ -134,7 +136,9 @@ cdef inline Outcome keep_order(Rebooking* search, Py_ssize_t order, const OldPla
     cdef DraftStep* step
     cdef Py_ssize_t i
     draft.count, draft.reach = 0, Reach(search.table.shop.count, MOVES_AHEAD)
-    draft.taste = Taste(longest_push=0, setup_weight=0, noise=0, inertia=UNBOUNDED, loyalty=0, delay=0, care=0)
+    draft.taste = Taste(
+        longest_push=0, setup_weight=0, noise=0, inertia=UNBOUNDED, loyalty=0, delay=0, care=0, most_pushes=0
+    )
     draft_order(draft, order, False, False)
     for i in range(draft.count):
         step = &draft.steps[i]
@@ -201,6 +205,7 @@ cdef inline int64_t draw_move(Rebooking* search, Focus focus, Py_ssize_t place) 
         loyalty=search.loyalty * draw_share(shop),
         delay=search.span * habits[DELAY].chosen ** 3 * draw_share(shop),
         care=1 << 2 * habits[CARE].chosen >> 2,
+        most_pushes=MOST_PUSHES,
     )
     return FEWEST_TRIES << 2 * habits[PERSEVERANCE].chosen
 

@@ -61,10 +61,17 @@ cdef inline void ruin_row(Ruin* ruin, PricedShop* shop, Focus focus, Py_ssize_t 
 cdef inline void ruin_string(
     Ruin* ruin, const OrderDraft* draft, Focus focus, Py_ssize_t order, Py_ssize_t wanted, bint kin
 ) noexcept nogil:
-    """The orders beside a step of this one, until there are so many in all. With `kin`, only those of its family."""
+    """The orders beside a step of this one, until there are so many in all. With `kin`, only those of its family.
+
+    A step with a fault is likelier.
+    """
     cdef const Timetable* table = draft.table
     cdef Py_ssize_t first = draft.routes.orders[order].first_listed, last = draft.routes.orders[order + 1].first_listed
     cdef const TimeSlot* slot = slot_of(table, draft.routes.listed[first + draw(table.shop, last - first)])
+    cdef const TimeSlot* other
+    for first in range(first, last if table.faults else 0):
+        other = slot_of(table, draft.routes.listed[first])
+        slot = other if other != NULL and other.faults and draw(table.shop, 3) else slot
     ruin_order(ruin, order)
     if slot == NULL:
         return

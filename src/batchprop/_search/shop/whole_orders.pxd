@@ -11,7 +11,7 @@ from batchprop._core.basics.outcome cimport FAILED, INTERRUPTED, Outcome
 from batchprop._core.basics.pulse cimport interrupted
 from batchprop._core.basics.times cimport UNBOUNDED, Time
 from batchprop._search.answers cimport FOUND
-from batchprop._search.parameters cimport MOST_PUSHES, PUSHABLE
+from batchprop._search.parameters cimport PUSHABLE
 from batchprop._search.shop.holdings cimport free_from
 from batchprop._search.shop.layout cimport (
     NONE,
@@ -51,6 +51,7 @@ cdef struct Order:
     int64_t first_listed  # The next order's tells where its steps end.
     Time urgency
     int64_t family
+    Time patience  # the sum of its greatest waits
 
 cdef struct Routes:
     Py_ssize_t count  # of orders
@@ -67,7 +68,7 @@ cdef struct DraftStep:
     int last_mode
     bint stays_out
 
-# How a step chooses among its machines and batches. All but the weight and the care are times.
+# How a step chooses among its machines and batches. The doubles are times, but for the two weights.
 cdef struct Taste:
     double longest_push  # by which it puts off a batch, in order to join it
     double setup_weight
@@ -76,6 +77,7 @@ cdef struct Taste:
     double loyalty  # to the machine that it has in the initial plan
     double delay  # by which one order may be held back from where it was
     double care  # the weight of faults
+    int most_pushes
 
 cdef struct OrderDraft:
     Timetable* table
@@ -141,7 +143,7 @@ cdef inline Py_ssize_t book_step(OrderDraft* draft, Py_ssize_t place) noexcept n
         request.size = step.request.size
         vacancy = best_vacancy(draft, step, request, latest)
         leader = NONE
-        if not (vacancy.joins or step.pushes == MOST_PUSHES):
+        if not (vacancy.joins or step.pushes == draft.taste.most_pushes):
             leader = batch_to_push(draft, place, request, draft.taste.care * max(vacancy.added_faults, 0))
         if leader != NONE:
             mode, step.pushes = mode_beside(table, step.activity, leader), step.pushes + 1
