@@ -121,7 +121,9 @@ def test_a_file_holds_the_whole_machine_in_the_first_version_that_can(tmp_path):
         versions.append(json.loads(path.read_text())["version"])
         lengths = not case.unary and len(set(zip(case.family, case.duration, strict=True))) > len(set(case.family))
         limited = any(longest is not None for longest in case.max_duration or ())
-        assert versions[-1] == 1 + bool(lengths or limited or case.breaks), case
+        assert versions[-1] == (
+            3 if resource._problem.machine.rules else 1 + bool(lengths or limited or case.breaks)
+        ), case
     assert versions.count(1) > 10
 
 

@@ -30,6 +30,9 @@ PAGES = {
     "plants": dict.fromkeys(
         ("plants", "huge_plants", "plants_beside_cpsat", "job_shops_with_waits", "planning_again"), "plants"
     ),
+    "rules": dict.fromkeys(
+        ("rules_in_filters", "rules_beside_cpsat", "tools_beside_cpsat", "plants_with_rules"), "batch_rules"
+    ),
     "costs": dict.fromkeys(("oven_costs", "other_costs", "costs_beside_cpsat", "cost_memory"), "costs"),
     "experiment": dict.fromkeys(("payoff", "on_batches", "on_shops"), "experiment"),
     "embedding": {"in_hosts": "hosts"},

@@ -1,11 +1,12 @@
 """CP-SAT's model of a drawn plant, or of a job shop with greatest waits. Its objective depends only on the ends.
 
-Each machine has a no-overlap or a cumulative. With batches or setups, two activities on one machine are also before,
-after or together, which is exact for setups that keep the triangle inequality. A pair that the windows order gets no
-variable. The search begins at a given plan, if that is a schedule.
+Each machine and each tool has a no-overlap or a cumulative. With batches or setups, two activities on one machine are
+also before, after or together, which is exact for setups that keep the triangle inequality. A pair that the windows
+order gets no variable. Unary machines may have circuits instead. The search begins at a given plan, if that is a
+schedule.
 """
 
-from itertools import combinations
+from itertools import combinations, permutations
 from types import SimpleNamespace
 
 from ortools.sat.python import cp_model
@@ -16,7 +17,7 @@ from benchmarks.compare.cpsat_models import Result
 from benchmarks.suite.plain_plans import DAY, SHIFT
 
 
-def solve_plant(shop, time_limit, horizon, plan=None, **settings):
+def solve_plant(shop, time_limit, horizon, plan=None, *, circuits=False, **settings):
     """`plan` has the starts and the machines."""
     model, machines = cp_model.CpModel(), {it.name: it for it in shop.machines}
     latest = _latest_ends(shop, horizon)
@@ -30,7 +31,12 @@ def solve_plant(shop, time_limit, horizon, plan=None, **settings):
         )
     for machine in shop.machines:
         _post_machine(model, machine, [step for step in steps if machine.name in step.on])
-    _post_pairs(model, steps, machines, {(i, j): same for i, j, same in problem_of(shop).relations.tolist()})
+    for tool in shop.tools:
+        _post_tool(model, tool, [step for step in steps if tool.name in (step.given.tools or ())])
+    for machine in (it for it in shop.machines if circuits and it.setup):
+        _post_circuit(model, machine, [step for step in steps if machine.name in step.on])
+    if not circuits:
+        _post_pairs(model, steps, machines, {(i, j): same for i, j, same in problem_of(shop).relations.tolist()})
     weights = shop.objective if isinstance(shop.objective, dict) else {shop.objective or "makespan": 1}
     model.minimize(sum(weight * _term(model, term, steps, horizon) for term, weight in weights.items()))
     if plan is not None:
@@ -105,6 +111,26 @@ def _post_machine(model, machine, steps):
     else:
         spans = [(it.begin, it.given.duration[machine.name], it.on[machine.name], "") for it in steps]
         model.add_no_overlap(model.new_optional_fixed_size_interval_var(*span) for span in spans)
+
+
+def _post_tool(model, tool, steps):
+    """Without breaks."""
+    spans = [model.new_optional_interval_var(it.start, it.length, it.end, it.runs, "") for it in steps]
+    if tool.count == 1:
+        model.add_no_overlap(spans)
+    else:
+        model.add_cumulative(spans, [it.given.tools[tool.name] for it in steps], tool.count)
+
+
+def _post_circuit(model, machine, steps):
+    idle = len(steps)
+    arcs = [(*ends, model.new_bool_var("")) for i in range(idle) for ends in ((idle, i), (i, idle))]
+    arcs += [(idle, idle, model.new_bool_var("")), *((i, i, ~step.on[machine.name]) for i, step in enumerate(steps))]
+    for (i, one), (j, other) in permutations(enumerate(steps), 2):
+        arcs.append((i, j, model.new_bool_var("")))
+        setup = machine.setup[one.given.family][other.given.family]
+        model.add(one.finish + setup <= other.begin).only_enforce_if(arcs[-1][2])
+    model.add_circuit(arcs)
 
 
 def _post_pairs(model, steps, machines, relations):

@@ -13,8 +13,11 @@ std::vector<batchprop::Posted> machines;
 
 // See native/batchprop_machine.mzn. An empty array stands for the default.
 void post_machine(FlatZincSpace &space, const ConExpr &call, AST::Node *) {
-    enum { PRESENT, START, FINISH, DURATION, MAX_DURATION, FAMILY, SIZE, SETUP, INITIAL, BREAKS, CAPACITY, FAMILIES, RULE };
-    if (call.size() != RULE + 1) throw Error("batchprop_machine", "it takes 13 arguments");
+    enum {
+        PRESENT, START, FINISH, DURATION, MAX_DURATION, FAMILY, SIZE, SETUP, INITIAL, BREAKS, FORBIDDEN, MIN_LOAD, MAX_RUN,
+        CAPACITY, FAMILIES, RULE
+    };
+    if (call.size() != RULE + 1) throw Error("batchprop_machine", "it takes 16 arguments");
     std::vector<int64_t> arrays[CAPACITY];
     auto array = [&](int argument, size_t length) {
         for (int value : space.arg2intargs(call[argument])) arrays[argument].push_back(value);
@@ -31,6 +34,10 @@ void post_machine(FlatZincSpace &space, const ConExpr &call, AST::Node *) {
     machine.breaks = array(BREAKS, 2 * machine.break_count);
     machine.setup = array(SETUP, machine.families * machine.families);
     machine.initial_setup = array(INITIAL, machine.families);
+    machine.forbidden_count = call[FORBIDDEN]->getArray()->a.size() / 2;
+    machine.forbidden = array(FORBIDDEN, 2 * machine.forbidden_count);
+    machine.min_load = array(MIN_LOAD, machine.families);
+    machine.max_run = array(MAX_RUN, machine.families);
 
     IntVarArgs starts = space.arg2intvarargs(call[START]);
     batchprop::Extras extras{space.arg2intvarargs(call[FINISH]), space.arg2boolvarargs(call[PRESENT])};

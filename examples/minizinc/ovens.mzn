@@ -36,8 +36,7 @@ opt int: max_duration;
 opt int: max_setup_time;
 opt int: max_setup_cost;
 
-constraint assert(forall(it in min_cap)(it = 0) /\ forall(it in min_time)(it > 0),
-                  "this model needs min_cap to be 0, and min_time to be positive");
+constraint assert(forall(it in min_time)(it > 0), "this model needs min_time to be positive");
 
 array[Job] of var Oven: oven :: add_to_output;
 array[Job] of var 0..l: start :: add_to_output;
@@ -56,7 +55,7 @@ constraint forall(o in Oven)(
     array2d(1..s + 1, 1..2, [
       if side = 1 then ([0] ++ m_a_e[o, ..])[k] else (m_a_s[o, ..] ++ [l + 1])[k] endif | k in 1..s + 1, side in 1..2
     ]),
-    "avoid_with_setup")
+    "avoid_with_setup", array2d(1..0, 1..2, []), [min_cap[o] | f in 1..a], [])
 );
 
 % The rest prices it. The longest job of a batch is its leader, and each leader follows another or, as n + o, the
@@ -76,8 +75,11 @@ constraint forall(j in Job)(
   forall(i in Job where i != j)(follows[j] = i -> start[j] >= finish[i] + setup_times[attribute[i], attribute[j]])
 );
 
-% These two are implied. But until the times are fixed, the machine cannot see who shares a batch, or which comes next.
+% These are implied. But until the times are fixed, the machine cannot see who shares a batch, or which comes next.
 constraint forall(i in Job)(sum(j in Job where may_lead(i, j))(size[j] * (leader[j] = i)) <= max_cap[oven[i]]);
+constraint forall(i in Job where max(min_cap) > 0)(
+  leads[i] -> sum(j in Job where may_lead(i, j))(size[j] * (leader[j] = i)) >= min_cap[oven[i]]
+);
 array[Job] of var 1..m * s: shift;
 constraint forall(j in Job)(
   let { array[int] of int: setups = [(it != j) * setup_times[family_of(it), attribute[j]] | it in 1..n + m] } in

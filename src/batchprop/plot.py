@@ -84,6 +84,7 @@ def plot_schedule(resource: Resource | Shop, solution: Solution, *, ax: Axes | N
     """Draw a Gantt chart with a row for each machine: batches stacked by size, setups hatched, and breaks grey.
 
     A late activity has a red frame. Colours show the families or, if there is only one, the chains of links.
+    A dotted line is the least load. The busiest tools get rows too, with how many of each are held.
     Without `ax`, the picture gets a pyplot figure of its own.
     """
     shop = as_given(resource)

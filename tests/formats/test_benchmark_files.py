@@ -170,7 +170,7 @@ def test_however_it_is_saved(load, name, options):
         ("fab.txt", "TWT", "TT", "row 2,.*not TWC or TWT"),
         ("batches.txt", "3 7", "3 17", "row 6,.*the size is 17"),
         ("tardy.instance", "1\t0\t4", "0\t1\t4", "row 20,.*is repeated"),
-        ("ovens.dzn", "min_cap = [0]", "min_cap = [2]", "row 4,.*must be 0"),
+        ("ovens.dzn", "min_cap = [0]", "min_cap = [7]", "row 4,.*7"),
         ("ovens.dzn", "size = [2, 3]", "size = [2]", "row 8,.*expected 2 entries"),
     ],
 )

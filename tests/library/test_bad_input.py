@@ -93,6 +93,10 @@ def shop(api, machine=(), activities=(), **fields):
         ({"break_count": 2**50, "breaks": [0, 1]}, {}, "the limit is 1000000"),
         ({"break_count": 1, "breaks": [5, 1]}, {}, "breaks[0] ends at 1, before it starts at 5"),
         ({"break_rule": 3}, {}, "break_rule is 3, but must be at most 2"),
+        ({"forbidden_count": 1}, {}, "forbidden is NULL, but is to have 1 entries"),
+        ({"forbidden_count": 1, "forbidden": [0, 2]}, {}, "forbidden"),
+        ({"min_load": [0, 5]}, {}, "min_load[1] is 5"),
+        ({"max_run": [0, 1]}, {}, "max_run[0] is 0"),
         ({}, {"count": -1}, "activities has -1 entries"),
         ({}, {"count": 10**7 + 1}, "the limit is 10000000"),
         ({}, {"duration": None}, "duration is NULL"),
@@ -125,6 +129,12 @@ def test_a_bad_machine(api, machine, activities, message):
         ({"links": [0, 2, 0, 0], "all_or_none": [1]}, "links[0]: after is 2"),
         ({"links": [0, 1, -(2**60) - 1, 0]}, "links[0]: min_wait is -1152921504606846977"),
         ({"all_or_none": [2]}, "all_or_none[0] is 2"),
+        ({"tool_count": 1}, "tools is NULL"),
+        ({"tool_count": 1, "tools": [0]}, "count[0] is 0"),
+        ({"need_count": 1, "needs": [0, 0, 1]}, "the tool of needs[0] is 0"),
+        ({"tool_count": 1, "tools": [1], "need_count": 1, "needs": [2, 0, 1]}, "the activity of needs[0] is 2"),
+        ({"tool_count": 1, "tools": [1], "need_count": 1, "needs": [0, 0, 2]}, "the amount of needs[0] is 2"),
+        ({"tool_count": 1, "tools": [2], "need_count": 2, "needs": [0, 0, 1] * 2}, "repeats an activity and a tool"),
         ({"link_count": 5 * 10**6 + 1}, "the limit is 5000000"),
     ],
 )
@@ -146,7 +156,7 @@ def test_any_one_number_may_be_extreme(api):
 
 @pytest.mark.parametrize("extra", [0, 1])
 def test_a_longer_struct_is_taken_if_its_rest_is_unused(api, extra):
-    longer = (c_int64 * 9)(72, 4, 0, 0, 0, 0, 0, 0, extra)
+    longer = (c_int64 * 13)(104, 4, *[0] * 10, extra)
     made = api.make("resource", longer, filled("activities", count=1, duration=[3]))
     assert "does not have" in made[1] if extra else api.destroy(made) == 0
 

@@ -10,6 +10,7 @@ import pytest
 
 from batchprop import read_shop, solve
 from tests.formats.test_benchmark_files import FILES
+from tests.library.wire import by_family
 from tests.support import programs
 from tests.support.instances import ROOT, seeds, shared
 from tests.support.small_models import draw_model, solutions_of
@@ -83,6 +84,12 @@ def model_of(case, starts, ends, short):
         longest = [99 if it is None else it for it in case.max_duration or ()]
         arguments = ["present", "start", "finish", case.duration, longest, *given, case.initial_setup or []]
         arguments += [matrix(case.breaks, 2), json.dumps(case.break_rule)]
+        if case.forbidden or case.min_load or case.max_run:
+            families, changes = range(len(case.setup)), [(f + 1, g + 1) for f, g in case.forbidden]
+            arguments += [
+                matrix(changes, 2),
+                *(by_family(*it, families) or [] for it in [(case.min_load, 0), (case.max_run, 99)]),
+            ]
     return f"{text} constraint batch_machine({', '.join(map(str, arguments))});"
 
 
@@ -92,6 +99,7 @@ def test_batch_machine_has_exactly_the_oracles_solutions(minizinc):
         case, starts, ends = draw_model(rng, relations=False)
         if short := rng.random() < 0.25:
             case.max_duration, case.initial_setup, case.breaks = None, None, []
+            case.forbidden, case.min_load, case.max_run = [], None, None
         model, expected = model_of(case, starts, ends, short), solutions_of(case, starts, ends)
         for solver in SOLVERS:
             found = minizinc.solutions(solver, model, "-a", *rng.choice([[], ["-p", "2"]]))

@@ -31,6 +31,7 @@ struct Wire {
         it.struct_size = sizeof it;
         it.capacity = number(), it.families = number(), it.break_rule = number();
         it.setup = array(), it.initial_setup = array(), it.breaks = array(), it.break_count = last_length() / 2;
+        it.forbidden = array(), it.forbidden_count = last_length() / 2, it.min_load = array(), it.max_run = array();
         return it;
     }
 
@@ -48,6 +49,8 @@ struct Wire {
         it.modes = reinterpret_cast<const batchprop_mode *>(array()), it.mode_count = last_length() / 3;
         it.links = reinterpret_cast<const batchprop_link *>(array()), it.link_count = last_length() / 4;
         it.all_or_none = array();
+        it.tools = array(), it.tool_count = last_length();
+        it.needs = reinterpret_cast<const batchprop_need *>(array()), it.need_count = last_length() / 3;
         return it;
     }
 };

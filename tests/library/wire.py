@@ -3,6 +3,7 @@
 from batchprop import NEVER
 from batchprop._model.facts import KINDS
 from tests.support.machines import BREAK_RULES
+from tests.support.oracle import rule_for
 from tests.support.shops import FAMILIES
 
 LONG_AGO = -(2**61)
@@ -16,9 +17,15 @@ def flat(rows):
     return rows and [value for row in rows for value in row]
 
 
-def machine(capacity, families, setup, initial_setup, breaks, rule):
-    tables = [*array(flat(setup)), *array(initial_setup), *array(flat(list(breaks)))]
-    return [capacity or 0, families, BREAK_RULES.index(rule), *tables]
+def by_family(rule, none, families):
+    return None if rule is None else [rule_for(rule, family) or none for family in families]
+
+
+def machine(given, capacity, families, setup, initial_setup):
+    tables = [*array(flat(setup)), *array(initial_setup), *array(flat(list(given.breaks)))]
+    tables += array([families.index(family) for change in given.forbidden for family in change])
+    tables += [*array(by_family(given.min_load, 0, families)), *array(by_family(given.max_run, NEVER, families))]
+    return [capacity or 0, len(families), BREAK_RULES.index(given.break_rule), *tables]
 
 
 def activities(count, duration, family, size, max_duration, release, latest_start, earliest_end, deadline, optional):
@@ -32,7 +39,7 @@ def of_machine(case):
     capacity, size = (0, None) if case.unary else (case.capacity, case.size)
     bounds = case.release, case.latest_start, case.earliest_end, case.deadline
     return [
-        *machine(capacity, len(case.setup), case.setup, case.initial_setup, case.breaks, case.break_rule),
+        *machine(case, capacity, range(len(case.setup)), case.setup, case.initial_setup),
         *activities(len(case), case.duration, case.family, size, case.max_duration, *bounds, case.optional),
     ]
 
@@ -49,16 +56,20 @@ def of_shop(case):
     words, names, machines = [len(case.machines)], column("name"), [it.name for it in case.machines]
     for it in case.machines:
         setup = it.setup and [row(it.setup.get(family, {})) for family in FAMILIES]
-        words += machine(it.capacity, len(FAMILIES), setup, row(it.initial_setup), it.breaks, it.break_rule)
+        words += machine(it, it.capacity, FAMILIES, setup, row(it.initial_setup))
     given = list(map(FAMILIES.index, column("family"))), *map(column, ("size", "max_duration", "release"))
     words += activities(len(case), None, *given, None, None, column("deadline"), column("optional"))
     modes = [(i, machines.index(m), time) for i, it in enumerate(column("duration")) for m, time in it.items()]
     links = [(names.index(it.before), names.index(it.after), it.min_wait, it.max_wait) for it in case.links]
+    tools = [it.name for it in case.tools]
+    needs = [(i, tools.index(name), n) for i, own in enumerate(column("tools")) for name, n in (own or {}).items()]
     return [
         *words,
         *array(flat(modes[::-1])),
         *array(flat(links), NEVER),
         *array([int(it.all_or_none) for it in case.links]),
+        *array([it.count for it in case.tools]),
+        *array(flat(needs[::-1])),
     ]
 
 

@@ -4,6 +4,7 @@ predicate batchprop_machine(
   array[int] of var bool: present, array[int] of var int: start, array[int] of var int: finish,
   array[int] of int: duration, array[int] of int: max_duration, array[int] of int: family, array[int] of int: size,
   array[int] of int: setup, array[int] of int: initial_setup, array[int] of int: breaks,
+  array[int] of int: forbidden, array[int] of int: min_load, array[int] of int: max_run,
   int: capacity, int: families, int: break_rule
 );
 
@@ -23,5 +24,6 @@ predicate batchprop_disjunctive(
   ) /\
   if card(Taken) < 2 then true else
     batchprop_machine(
-      [present[i] | i in Taken], [start[i] | i in Taken], [], [least[i] | i in Taken], [], [], [], [], [], [], 0, 0, 0)
+      [present[i] | i in Taken], [start[i] | i in Taken], [], [least[i] | i in Taken], [], [], [], [], [], [], [], [], [],
+      0, 0, 0)
   endif;

@@ -5,7 +5,7 @@ predicate fzn_batch_machine(
     array[int] of var bool: present, array[int] of var int: start, array[int] of var int: finish,
     array[int] of int: duration, array[int] of int: max_duration, array[int] of int: family, array[int] of int: size,
     int: capacity, array[int, int] of int: setup, array[int] of int: initial_setup, array[int, int] of int: breaks,
-    string: break_rule
+    string: break_rule, array[int, int] of int: forbidden, array[int] of int: min_load, array[int] of int: max_run
 ) =
   let {
     set of int: Activity = index_set(start);
@@ -41,6 +41,15 @@ predicate fzn_batch_machine(
     batch[i] = b -> start[i] = opens[b] /\ finish[i] = closes[b] /\ family[i] = kind[b]
   ) /\
   forall(i in index_set(max_duration), b in Batch)(batch[i] = b -> lasts[b] <= max_duration[i]) /\
+  forall(b in Batch, c in index_set_1of2(forbidden) where b > 1)(
+    used[b] -> kind[b - 1] != forbidden[c, 1] \/ kind[b] != forbidden[c, 2]
+  ) /\
+  forall(b in Batch, f in index_set(min_load))(
+    used[b] /\ kind[b] = f -> sum(i in Activity)(size[i] * (batch[i] = b)) >= min_load[f]
+  ) /\
+  forall(b in Batch, f in index_set(max_run) where b > max_run[f])(
+    used[b] -> exists(earlier in b - max_run[f]..b)(kind[earlier] != f)
+  ) /\
   forall(b in Batch)(
     let {
       var int: ready = if b > 1 then closes[b - 1] else 0 endif;

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from batchprop._model.inputs import Integers, show
 from batchprop._model.shop import ShopProblem
-from batchprop._model.tools import AMOUNT, HOLDER
+from batchprop._model.tools import AMOUNT, HOLDER, usage
 
 _NAMED = 6  # holders, at most
 
@@ -19,9 +19,8 @@ def overuses(shop: ShopProblem, runs: NDArray[np.bool_], starts: Integers, ends:
         needs = needs[(runs[needs[:, HOLDER]]) & (starts[needs[:, HOLDER]] < ends[needs[:, HOLDER]])]
         if needs[:, AMOUNT].sum() <= count:
             continue
-        holder, amount = needs[:, HOLDER], needs[:, AMOUNT]
-        times, moment = np.unique(np.concatenate([starts[holder], ends[holder]]), return_inverse=True)
-        held = np.bincount(moment, np.concatenate([amount, -amount])).cumsum().astype(np.int64)
+        holder = needs[:, HOLDER]
+        times, held = usage(starts[holder], ends[holder], needs[:, AMOUNT])
         by_start = holder[np.argsort(starts[holder], kind="stable")]
         holding, taken = list[int](), 0
         for place in np.flatnonzero(np.diff(held > count, prepend=False) & (held > count)).tolist():

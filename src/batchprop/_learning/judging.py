@@ -22,7 +22,7 @@ _SPARE_TURNS = 10  # for a search on fewer facts, beyond twice those of the sear
 
 
 def goal_of(problem: Resource | Shop) -> Goal:
-    """An undecided activity may have to run, to bridge a setup or to lengthen a batch."""
+    """An undecided activity may have to run, to bridge a change, or to lengthen or fill a batch."""
     undecided = not all(problem.is_present(i) or problem.is_absent(i) for i in range(len(problem)))
     given = shops.problem_of(problem) if isinstance(problem, Shop) else resources.problem_of(problem)
     return Goal(given, {"makespan": 1, "left_out": 0} if undecided else "makespan")

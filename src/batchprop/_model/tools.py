@@ -46,6 +46,12 @@ class Tools:
         return replace(self, needs=needs[is_scarce[needs[:, TOOL]]])
 
 
+def usage(starts: Integers, ends: Integers, amounts: Integers) -> tuple[Integers, Integers]:
+    """The times at which it changes, and how many are held from each on."""
+    times, moment = np.unique(np.concatenate([starts, ends]), return_inverse=True)
+    return times, np.bincount(moment, np.concatenate([amounts, -amounts])).cumsum().astype(np.int64)
+
+
 def checked_tools(tools: Sequence[records.Tool], activities: Sequence[records.Activity]) -> Tools:
     names = inputs.labels([tool.name for tool in tools], "tools", len(tools), "tool")
     counts = [inputs.integer(it.count, f"the count of tool {show(it.name)}", **allowed("count")) for it in tools]

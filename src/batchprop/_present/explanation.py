@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from batchprop._engine.native import PATH_FAMILIES, SetupTables
-from batchprop._model.inputs import Integers
+from batchprop._model.inputs import Integers, total
 from batchprop._model.problem import Machine, Problem
 from batchprop._model.sizes import least_batches
 from batchprop._model.vocabulary import ABSENT, NEVER, PRESENT
@@ -20,6 +20,9 @@ def explain(problem: Problem, conflict: list[int]) -> Iterator[str]:
         return
     if len(conflict) == 1 and (duration := given.duration[conflict[0]]) > (longest := given.max_duration[conflict[0]]):
         yield f"It takes {length(duration)}, more than its max_duration of {length(longest)}."
+        return
+    if len(conflict) == 1 and (lack := _lack_of_mates(problem, conflict[0])):
+        yield lack
         return
     families, calendar = np.unique(given.family[conflict]), machine.calendar()
     first, last = int(given.release[conflict].min()), int(given.deadline[conflict].max())
@@ -63,12 +66,31 @@ def explain(problem: Problem, conflict: list[int]) -> Iterator[str]:
             "their max_duration": (given.max_duration[conflict] != NEVER).any(),
             "the setups": machine.longest_setup,
             "the breaks": len(machine.breaks),
+            "the forbidden changes": machine.rules.forbidden is not None,
+            "the least loads": machine.rules.min_load is not None,
+            "the limits on runs": machine.rules.max_run is not None,
             "these rules": rules,
         }
         limits = [cause for cause, applies in causes.items() if applies]
         yield f"That would fit, but no order of them keeps to {listing(limits)}{':' if rules else '.'}"
         for i, j, same_batch in rules:
             yield f"  {name(i)} {'in one batch with' if same_batch else 'before'} {name(j)}"
+
+
+def _lack_of_mates(problem: Problem, i: int) -> str | None:
+    given, size = problem.activities, problem.labels.size
+    least, longest = (
+        problem.machine.rules.least_load(int(given.family[i])),
+        np.maximum(given.duration, given.duration[i]),
+    )
+    meets = np.maximum(given.release, given.release[i]) + longest <= np.minimum(given.deadline, given.deadline[i])
+    fits = (given.family == given.family[i]) & (given.size <= problem.machine.capacity - given.size[i])
+    mates = np.flatnonzero(meets & fits & (given.presence != ABSENT))
+    if (load := int(given.size[i]) + total(given.size[mates[mates != i]])) >= least:
+        return None
+    return (
+        f"With all that could share its batch in time it has a load of {size(load)}, but the min_load is {size(least)}."
+    )
 
 
 def _least_processing(problem: Problem, activities: list[int]) -> tuple[int, int]:

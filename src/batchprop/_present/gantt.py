@@ -3,6 +3,7 @@
 from collections.abc import Container
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
@@ -21,6 +22,8 @@ from batchprop._present.canvas import (
     short,
 )
 from batchprop._present.findings import Batch, batches_of, cost_in_words, late_activities
+from batchprop._present.gantt_rules import add_least_loads, add_tools, busiest_tools
+from batchprop._search.shop.native import components
 
 _HATCHED: dict[str, Any] = {"facecolor": "0.95", "edgecolor": "0.65", "hatch": "////", "linewidth": 0}
 
@@ -29,16 +32,18 @@ def draw_schedule(ax: Axes, shop: ShopProblem, solution: Solution, *, in_rows: b
     """Returns the keys for the legend too. Without rows there is one machine, and the height is its load."""
     labels, batches = shop.labels, list(batches_of(shop, solution))
     axis = TimeAxis(labels, [time for batch in batches for time in (batch.setup_start, batch.end)])
-    lanes = _machine_rows(ax, shop) if in_rows else [_load_axis(ax, shop)]
+    uses = busiest_tools(shop, batches) if in_rows else []
+    lanes = _rows(ax, shop, [use.label for use in uses]) if in_rows else [_load_axis(ax, shop)]
     setups = [(axis.at(batch.setup_start), axis.at(batch.start), *lanes[batch.machine]) for batch in batches]
     add_boxes(ax, [box for box in setups if box[0] < box[1]], **_HATCHED)
     late = late_activities(shop, batches)
     _add_activities(ax, shop, axis, batches, lanes, late)
     keys = [Patch(label="setup", **_HATCHED)] * (not in_rows or any(batch.setup for batch in batches))
     keys += [Patch(label="late", facecolor="none", edgecolor=ALARM, linewidth=1.8)] * bool(late)
+    keys += add_least_loads(ax, shop, axis, batches, lanes) + add_tools(ax, axis, uses, lanes[len(shop.machines) :])
     veils = [
         add_breaks(ax, axis, machine.breaks, lane if in_rows else ax.get_ylim())
-        for machine, lane in zip(shop.machines, lanes, strict=True)
+        for machine, lane in zip(shop.machines, lanes, strict=False)
         if len(machine.breaks)
     ]
     values = [f"{term} {cost_in_words(term, value, labels)}" for term, value in solution.costs.items()]
@@ -48,15 +53,14 @@ def draw_schedule(ax: Axes, shop: ShopProblem, solution: Solution, *, in_rows: b
     return axis, keys + max(veils, key=len, default=[])
 
 
-def _machine_rows(ax: Axes, shop: ShopProblem) -> list[tuple[float, float]]:
-    """The floor and the ceiling of each. A batch machine gets more height, for the names in its batches."""
+def _rows(ax: Axes, shop: ShopProblem, tools: list[str]) -> list[tuple[float, float]]:
+    """The floor and the ceiling of each machine, and then of each tool. A batch machine gets more height, for names."""
     lanes, top = [], 0.0
-    for machine in shop.machines:
-        height = 1.6 if machine.capacity == 1 else 3.6
+    for height in [*(1.6 if machine.capacity == 1 else 3.6 for machine in shop.machines), *[1.0] * len(tools)]:
         lanes.append((top + height, top))
         top += height + 0.4
     step = len(lanes) // MAX_LABELS + 1
-    names = [as_tick(short(name)) for name in shop.machine_names[::step]]
+    names = [as_tick(short(name)) for name in [*shop.machine_names, *tools][::step]]
     ax.set_yticks([sum(lane) / 2 for lane in lanes[::step]], names, fontsize=9, usetex=False)
     ax.set_ylim(max(top, 1), -0.4)
     return lanes
@@ -119,14 +123,5 @@ def _kinds(shop: ShopProblem) -> list[int]:
     family: list[int] = shop.activities.family.tolist()
     if len(set(family)) > 1 or len(shop.machines) == 1 or not len(shop.links):
         return family
-    chain = list(range(len(shop)))
-
-    def first_of(i: int) -> int:
-        while chain[i] != i:
-            chain[i] = i = chain[chain[i]]
-        return i
-
-    for before, after in shop.links[:, :2].tolist():
-        chain[first_of(after)] = first_of(before)
-    number: dict[int, int] = {}
-    return [number.setdefault(first_of(i), len(number)) for i in range(len(shop))]
+    chain: list[int] = np.unique(components(len(shop), shop.links[:, :2].copy()), return_inverse=True)[1].tolist()
+    return chain

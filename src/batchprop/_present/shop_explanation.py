@@ -21,6 +21,10 @@ def explain_shop(shop: ShopProblem, conflict: list[int]) -> Iterator[str]:
         yield "It is required, and also marked absent."
     elif len(np.unique(part.modes.activity)) < len(part):
         yield "All of its machines are ruled out."
+    elif part.tools and (len(machines) > 1 or part.machines[machines[0]].capacity > 1):
+        yield "No order of them keeps to their windows, the machines and these rules:"
+        yield from _tools_in_words(part, labels)
+        yield from _links_in_words(part, labels)
     elif len(part.links):
         cause = _against_absences(part, labels) or _along_the_links(part, labels)
         yield cause or "No order of them keeps to their windows, the machines and these links:"
@@ -28,10 +32,19 @@ def explain_shop(shop: ShopProblem, conflict: list[int]) -> Iterator[str]:
     elif len(machines) == 1 or len(part) == 1:
         for m in machines:
             yield f"On {shop.machine_names[m]}:"
-            alone = replace(part.on(m), labels=labels)
-            yield from (f"  {line}" for line in explain(alone, list(range(len(part)))))
+            modes = shop.modes_on[m][shop.modes.allowed[shop.modes_on[m]]]
+            own = shop.modes.activity[modes].tolist()
+            alone = replace(shop.on(m, modes), labels=replace(labels, names=tuple(map(shop.labels.name, own))))
+            yield from (f"  {line}" for line in explain(alone, np.searchsorted(own, conflict).tolist()))
     else:
         yield f"No way to share them among {listing([shop.machine_names[m] for m in machines])} keeps to their windows."
+
+
+def _tools_in_words(part: ShopProblem, labels: Labels) -> Iterator[str]:
+    for name, count, needs in zip(part.tools.names, part.tools.counts.tolist(), part.tools.by_tool, strict=True):
+        if len(needs):
+            holders = [labels.name(i) + (f" ({amount})" if amount > 1 else "") for i, _, amount in needs.tolist()]
+            yield f"  {listing(holders)} need {name}, whose count is {count}"
 
 
 def _links_in_words(part: ShopProblem, labels: Labels) -> Iterator[str]:

@@ -35,6 +35,7 @@ EXTRA_CREDIT = 0.5  # at most, of an activity's share of the time
 # Batch rules
 ADMITTING = 0.5  # the share of the passes in which an order waits until it adds no fault
 LIGHT_FAULTS = 0.02  # at least, times their usual price in the others
+GRACE = 6  # the newest orders in a window, whose misses it does not insist on
 LEAST_FAULT = 4  # beside the mean duration, in the strain of one
 RUN_REACH = 8  # batches, at most, that a part takes in to each side for the limits on runs
 

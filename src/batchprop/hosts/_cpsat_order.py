@@ -2,7 +2,8 @@
 
 Each pair is before, after or together, and a cumulative keeps the capacity. The engine has run first, so a pair whose
 order is known needs no variable, and one that the windows keep apart needs nothing. Where a setup depends on what
-comes directly before, a circuit through the activities adds the setups as given.
+comes directly before, a circuit through the activities adds the setups as given. It keeps the forbidden changes and
+the limits on runs too.
 """
 
 from collections import defaultdict
@@ -117,7 +118,12 @@ class Encoding:
         for i, j, same_batch in self.relations:
             if same_batch:
                 self.require(self.model.add_bool_or([self.together[i][j]] if j in self.together[i] else []), i, j)
+        size = self.guest.problem.activities.size.tolist()
         for i, span in self.span.items():
+            if (missing := self.machine.rules.least_load(self.family[i]) - size[i]) > 0:
+                mates = [(together, min(size[j], missing)) for j, together in self.together[i].items()]
+                enough = sum(together * load for together, load in mates) >= missing if mates else False
+                self.require(self.model.add(enough), i)
             if not isinstance(span.length, int):
                 longer = [
                     self.duration[j] * t for j, t in self.together[i].items() if self.duration[j] > self.duration[i]
@@ -131,6 +137,8 @@ class Encoding:
         machine, families = self.machine, np.array(self.family, np.int64)[self.possible]
         _, example = np.unique(families, return_index=True)
         used, rows = families[example], self.row[self.possible][example]
+        if machine.rules.forbidden is not None or machine.rules.max_run is not None:
+            return True
         if machine.setup is not None and (machine.setups_among(used) != self.gaps[np.ix_(rows, rows)]).any():
             return True
         return self.spans.longest_lead > 0 or (
@@ -150,6 +158,11 @@ class Encoding:
         def lead(j: int, setup: int) -> list[Any]:
             return [self.span[j].lead == setup] if self.spans.longest_lead else []
 
+        def longer_run(i: int, j: int, by: int) -> list[Any]:
+            return [run[j] >= run[i] + by] if i in run and self.family[i] == self.family[j] else []
+
+        limits = {i: self.machine.rules.longest_run(self.family[i]) for i in self.possible}
+        run = {i: self.model.new_int_var(1, limit, "") for i, limit in limits.items() if limit < len(limits)}
         if not present:
             arc(0, 0, *(presence == 0 for presence in self.undecided.values()))
         for i in self.possible:
@@ -162,8 +175,8 @@ class Encoding:
                 if i == j or self.known[j, i] or separated[i, j]:
                     continue
                 setup = self.machine.setup_between(self.family[i], self.family[j])
-                if self.fits(i, j, setup):
-                    arc(node[i], node[j], *self.in_order(i, j, setup), *lead(j, setup))
+                if self.fits(i, j, setup) and not self.machine.rules.forbids(self.family[i], self.family[j]):
+                    arc(node[i], node[j], *self.in_order(i, j, setup), *lead(j, setup), *longer_run(i, j, 1))
                 if i < j and j in self.together[i]:
-                    arc(node[i], node[j], self.together[i][j] == 1, *lead(j, 0))
+                    arc(node[i], node[j], self.together[i][j] == 1, *lead(j, 0), *longer_run(i, j, 0))
         self.model.add_circuit(arcs)

@@ -1,4 +1,4 @@
-"""Describes the tools of a checked spec, and makes their engines. One that is enough for all its holders is left out."""
+"""Describes the tools of a checked spec, and makes their engines. One that is enough for all holders is left out."""
 
 from libc.stdint cimport int64_t
 from libc.string cimport memset

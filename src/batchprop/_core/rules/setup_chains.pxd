@@ -91,7 +91,7 @@ cdef inline Earliest somehow_after(Chain* chain, Py_ssize_t seat, Time enough) n
 
 
 cdef inline bint add_source(Chain* chain) noexcept nogil:
-    """A step of Dijkstra's algorithm, if there is one. A family is reached at the earliest end of any activity of it."""
+    """A step of Dijkstra's algorithm, if there is one. A family is reached at the earliest end of any member."""
     if chain.complete:
         return False
     if chain.bridges == UNLISTED:

@@ -58,7 +58,8 @@ cdef inline Outcome admit(Rebooking* search, Admission* admission, Py_ssize_t la
             continue
         if outcome == FAILED:
             outcome = add_order(search, admission.orders[admission.place])
-            admission.floor, admission.failures = admission.place + 1, min(admission.failures, RETREATS - RETREATS_AGAIN)
+            admission.floor = admission.place + 1
+            admission.failures = min(admission.failures, RETREATS - RETREATS_AGAIN)
         admission.place += outcome == FOUND
         if admission.place > admission.furthest + RETREAT_REACH:
             admission.failures = 0

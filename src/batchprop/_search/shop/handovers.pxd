@@ -1,4 +1,4 @@
-"""A plan knows no tools. It gets a shop of its own instead, with a link for each *handover* of one between two holders."""
+"""A plan knows no tools. It gets a shop of its own instead, with a link for each *handover* between two holders."""
 
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy

@@ -52,7 +52,9 @@ cdef inline Time free_from(const Holdings* holdings, Py_ssize_t activity, Time s
     cdef const NeedSpec* need
     cdef Py_ssize_t i, number
     cdef Time until, free = start
-    for i in range(shop.activities[activity].first_need, shop.activities[activity + 1].first_need if start < end else 0):
+    if start == end:
+        return start
+    for i in range(shop.activities[activity].first_need, shop.activities[activity + 1].first_need):
         need = &shop.needs[i]
         number = turn_at(holdings, need.tool, free)
         until = free

@@ -57,6 +57,7 @@ class Orders:
         self.release, self.due = self.least(given.release), self.least(given.due)
         self.deadline = self.least(np.minimum(given.deadline, given.latest_start))
         self.has_few_deadlines = 0 < (self.deadline != NEVER).mean() <= 0.5
+        self.is_ruled = shop.has_rules()
         self.is_optional = given.presence != PRESENT  # by activity
         self.has_optional = self.total(self.is_optional) > 0
         self.fixed = int((self.total(given.release == given.latest_start) > 0).sum())  # orders that have begun

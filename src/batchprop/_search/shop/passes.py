@@ -28,7 +28,7 @@ class Passes:
         self.repairer, self.goal, self.rng = repairer, repairer.goal, repairer.rng
         self.orders, self.trials, self.time_left = orders, trials, time_left
         self.judge, self.guidance = Annealer(repairer.layout), Guidance(self.goal, orders)
-        self.is_ruled = self.goal.shop.has_rules()
+        self.is_ruled = orders.is_ruled
         self.studied: Integers | None = None  # the table that the guidance goes by
 
     @cached_property

@@ -122,7 +122,7 @@ class _Pressing:
         return self.passes.add(orders, count, self.style._replace(lenient=self.is_lenient))
 
     def rejoin(self, sequence: Integers, back: int, last: int, late: Integers) -> int:
-        """Puts each order that misses behind an earlier one of its family. Returns from where on that changes things."""
+        """Puts each order that misses behind an earlier one of its family. Returns the first place that changes."""
         family, places = self.passes.orders.family[sequence[:last]], np.arange(last, dtype=float)
         is_late = np.isin(sequence[:last], late)
         for place in np.flatnonzero(is_late).tolist():

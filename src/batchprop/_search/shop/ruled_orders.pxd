@@ -69,7 +69,8 @@ cdef inline void note_choices(const PricedShop* shop, const Choices* choices, St
         choice = &choices.all[i]
         for side in range(0 if choice.mode[1] == NONE else 2):
             own = by_mode + network.routing.first_on[network.modes[choice.mode[side]].machine]
-            own, other = own + network.modes[choice.mode[side]].number, only(network.modes[choice.mode[1 - side]].number)
+            own += network.modes[choice.mode[side]].number
+            other = only(network.modes[choice.mode[1 - side]].number)
             own.sure[AFTER] |= other if choice.options == FIRST << side else 0
             own.sure[BEFORE] |= other if choice.options == SECOND >> side else 0
             own.apart |= 0 if choice.options & TOGETHER else other
@@ -84,7 +85,7 @@ cdef inline void note_windows(
     cdef const Time* own
     cdef const Time* other
     cdef Py_ssize_t i, j, options
-    cdef bint is_kin
+    cdef bint is_kin, may_share
     for i in range(count):
         standings[i].mode = &shop.modes[modes[i]]
         options = options_of_mode(network, modes[i], standings[i].mode.activity)
@@ -96,7 +97,8 @@ cdef inline void note_windows(
             other = network.activities[standings[j].mode.activity].bound
             is_kin = standings[i].mode.family == standings[j].mode.family
             standings[i].kin |= only(j) if is_kin else 0
-            if i != j and -own[LATEST_START] < other[RELEASE if is_kin and lineage.machine.capacity > 1 else EARLIEST_END]:
+            may_share = is_kin and lineage.machine.capacity > 1
+            if i != j and -own[LATEST_START] < other[RELEASE if may_share else EARLIEST_END]:
                 standings[i].sure[AFTER] |= only(j)
                 standings[j].sure[BEFORE] |= only(i)
             if not bars(lineage.machine, standings[i].mode.family, standings[j].mode.family):
@@ -157,7 +159,7 @@ cdef inline bint cannot_follow(Lineage* lineage, Py_ssize_t i) noexcept nogil:
         earlier = &lineage.standings[j]
         between = lineage.possible & ~(earlier.sure[BEFORE] | earlier.together | own.sure[AFTER] | own.together)
         between &= ~(only(i) | only(j))
-        if not own.allowed[BEFORE] & only(j) and not (between & earlier.allowed[AFTER] and between & own.allowed[BEFORE]):
+        if not (own.allowed[BEFORE] & only(j) or (between & earlier.allowed[AFTER] and between & own.allowed[BEFORE])):
             return True
         if own.kin & only(j) and between & ~own.kin == 0:
             own.run = max(own.run, earlier.run + 1)

@@ -28,10 +28,11 @@ class Window:
     def __init__(self, book: Rebooker, guidance: Guidance, style: Style, width: int, aim: float, zeal: Zeal) -> None:
         self.book, self.guidance, self.orders, self.style = book, guidance, guidance.orders, style
         self.width, self.stride = width, max(width // parameters.STRIDES, 1)
+        self.grace = parameters.GRACE if self.orders.is_ruled else 0  # the newest orders may still get their mates
         self.aim = aim  # for the lateness
         self.pressure = 1.0  # how many times the usual a delay costs, since orders miss their deadlines
         self.zeal, self.credit = zeal, zeal.credit
-        self.focus = np.empty(0, np.int64)
+        self.focus = self.excused = np.empty(0, np.int64)  # the second may have misses for now
 
     def lasts(self, kept: int, count: int) -> range:
         """Where its front stands after each stride, if it rolls on from so many orders to the end and half beyond."""
@@ -47,6 +48,7 @@ class Window:
 
     def work(self, sequence: Integers, first: int, last: int, steps: float, cold: float, hot: float) -> Iterator[None]:
         """On this part. While a deadline is missed there it goes on, and takes in ever more of the earlier orders."""
+        self.excused = sequence[max(last - self.grace, 0) : last if last < len(sequence) else 0]
         self.look_at(sequence[first:last], len(sequence) - last)
         self.credit += parameters.CREDIT * steps
         yield from self.run(steps, cold, hot)
@@ -62,7 +64,8 @@ class Window:
     def missing(self) -> Integers:
         """The orders that miss a deadline, or the aim if that is to be kept."""
         survey, margin = self.book.survey(self.focus), parameters.AIM_MARGIN * self.orders.span
-        return self.focus.compress((survey[STRAIN] > 0) | ((survey[EXCESS] > margin + 0.5) & self.zeal.keeps_aim))
+        late = self.focus.compress((survey[STRAIN] > 0) | ((survey[EXCESS] > margin + 0.5) & self.zeal.keeps_aim))
+        return np.setdiff1d(late, self.excused) if len(self.excused) else late
 
     def leave(self, orders: Integers, steps: float) -> Iterator[None]:
         survey = self.book.survey(orders)
