@@ -12,11 +12,9 @@ from benchmarks.compare.plants import SEEDS, change, compared, each, solved
 from benchmarks.compare.report import best_of, seconds, table
 from benchmarks.compare.solving import HEADER, ours, summary
 from benchmarks.suite import plant_rules, tool_shops
-from benchmarks.suite.batch_rules import RULES, RuledMachine, with_and_without
+from benchmarks.suite.batch_rules import KINDS, RuledMachine, with_and_without
 from benchmarks.suite.instances import propagate_all, width
 from benchmarks.suite.plants import draw_plant
-
-KINDS = [(rule, unary) for rule in RULES for unary in (True, False) if not (unary and rule == "min_load")]
 
 
 def _label(rule, unary):

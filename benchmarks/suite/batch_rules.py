@@ -11,6 +11,7 @@ import numpy as np
 from .instances import Machine, closed_setups, propagate_all
 
 RULES = ("forbidden", "min_load", "max_run")
+KINDS = [(rule, unary) for rule in RULES for unary in (True, False) if not (unary and rule == "min_load")]
 SHARES = np.array([3.0, 1, 1, 1])
 CAPACITY, LEAST_LOAD, LONGEST_RUN = 10, 7, 2
 

@@ -6,8 +6,7 @@ import pickle
 import pytest
 
 from batchprop import Activity, Filter, InputError, Machine, Resource, Shop, cli, read, read_shop, solve, write
-from benchmarks.compare.batch_rules import KINDS
-from benchmarks.suite.batch_rules import RuledMachine
+from benchmarks.suite.batch_rules import KINDS, RuledMachine
 from benchmarks.suite.instances import width
 from tests.formats.test_benchmark_files import FILES
 

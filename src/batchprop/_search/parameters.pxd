@@ -110,6 +110,7 @@ cdef enum:  # the tree
     DIAGRAM_STEPS = 4000  # for each activity, at first
     DIAGRAMS_IN_MEAN = 4
     RATED_DEPTHS = 256
+    NODES_IN_A_CHASE = 16  # that a run of the tree gets on top of its budget, if the root gave one up
     LIMIT_ROUNDS = 64  # in which the limit on the cost and the machines narrow each other, at one node
     TIMINGS_BY_START = 4  # for each batch of a plan that is laid out, before they go by their slack
     TIMINGS_PER_BATCH = 8  # before a plan is searched for a cycle

@@ -94,12 +94,15 @@ cdef inline Outcome run_pass(EngineState* engine, Rule rule, bint backward) noex
     """On the stretch that is loaded. TIGHTENED if the rule has moved a bound there."""
     cdef Ledger* ledger = &engine.store.ledger
     cdef int64_t changes = ledger.counters[rule].changes
+    if engine.patience < 0:
+        return UNCHANGED
     begin_pass(ledger, rule)
     cdef bint finished = apply_rule(&engine.backward if backward else &engine.forward, &engine.scratch, rule)
     if ledger.failed:
         return FAILED
     if not finished or interrupted(&engine.pulse, engine.stretch.count):
         return INTERRUPTED
+    engine.patience -= ledger.counters[rule].changes > changes
     return TIGHTENED if ledger.counters[rule].changes > changes else UNCHANGED
 
 

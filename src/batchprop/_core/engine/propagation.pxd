@@ -1,7 +1,12 @@
 """One call of `propagate`: the caller's changes, the relations, the filters, and the verdict.
 
 The call is all or nothing. After a failure or an interruption the windows are those from before it.
+
+Beyond the paper's model, activities that have no schedule can delay each other in a circle, by steps far smaller than
+their windows. Such a chase is given up, as in a network: the bounds hold, and the level stays UNSETTLED.
 """
+
+from libc.stdint cimport INT64_MAX
 
 from batchprop._core.basics.fast_paths cimport WITHOUT_INDEX, takes
 from batchprop._core.basics.journal cimport Journal
@@ -24,6 +29,9 @@ from batchprop._core.store.narrowing cimport conclude, narrow_as_tried, publish,
 from batchprop._core.store.store cimport PRESENT, UNDECIDED, UNSETTLED, Relation, Store, bounds_of, shown_bounds
 from batchprop._core.store.trail cimport pop, push
 
+cdef enum:
+    HOPELESS_PASSES = 256  # and 32 for each activity
+
 
 cdef inline Outcome propagate_engine(EngineState* engine, int filters) noexcept nogil:
     cdef Store* store = &engine.store
@@ -31,6 +39,7 @@ cdef inline Outcome propagate_engine(EngineState* engine, int filters) noexcept 
     cdef bint diagram_is_due = filters & DIAGRAM != 0
     cdef Outcome outcome
     engine.changes_from = engine.changes_to = store.level.records
+    engine.patience = HOPELESS_PASSES + 32 * store.count if store.machine.traits.inexact else INT64_MAX
     if store.level.failed or store.level.contradictory:
         return FAILED
     if not (everything or store.pending.count):
@@ -57,7 +66,7 @@ cdef inline Outcome propagate_engine(EngineState* engine, int filters) noexcept 
             outcome = judge_fixed_starts(engine)
     if outcome == UNCHANGED:
         engine.changes_to = store.level.records
-    return conclude(store, outcome, filters)
+    return conclude(store, outcome, UNSETTLED if engine.patience < 0 else filters)
 
 
 cdef inline Outcome show_bounds(Store* store, Py_ssize_t first_entry) noexcept nogil:

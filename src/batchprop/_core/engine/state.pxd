@@ -19,6 +19,7 @@ cdef struct EngineState:
     Store store
     Pulse pulse
     bint partial  # a search has taken activities out, so what is left is not to be judged as a whole
+    int64_t patience  # the passes that may still narrow in this propagation; below 0 it has given up a chase
     Py_ssize_t changes_from  # the last propagation's part of the trail
     Py_ssize_t changes_to
     Pool pool

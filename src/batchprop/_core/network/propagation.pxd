@@ -6,7 +6,7 @@ The links are cheap, so they run to their own fixpoint before each machine. A to
 from batchprop._core.basics.outcome cimport FAILED, INTERRUPTED, NO_MEMORY, TIGHTENED, UNCHANGED, Outcome
 from batchprop._core.basics.queue cimport dequeue, empty_queue, enqueue
 from batchprop._core.network.bundles cimport pass_on_presence
-from batchprop._core.network.chases cimport is_hopeless_chase, lend_orders, looks_like_chase
+from batchprop._core.network.chases cimport HOPELESS_RUNS, is_hopeless_chase, lend_orders, looks_like_chase
 from batchprop._core.network.links cimport follow_links, is_spent, refute_activity
 from batchprop._core.network.machines cimport review, run_machine, tell_machines
 from batchprop._core.network.state cimport NetworkState, fail_network, store_of
@@ -57,7 +57,7 @@ cdef inline Outcome settle_network(NetworkState* network, int filters) noexcept 
 
 
 cdef inline Outcome take_turns(NetworkState* network, int filters) noexcept nogil:
-    cdef Py_ssize_t activity, runs = 0
+    cdef Py_ssize_t activity, machine, runs = 0
     cdef Outcome outcome
     while True:
         if not follow_links(network):
@@ -83,7 +83,10 @@ cdef inline Outcome take_turns(NetworkState* network, int filters) noexcept nogi
             return UNCHANGED
         runs += 1
         if network.awake.count:
-            outcome = give_turn(network, dequeue(&network.awake), filters, runs)
+            machine = dequeue(&network.awake)
+            outcome = give_turn(network, machine, filters, runs)
+            if outcome > FAILED and network.engines[machine].state.patience < 0:
+                network.level.settled, runs = UNSETTLED, runs + HOPELESS_RUNS // 4
         else:
             outcome = run_tool(network, dequeue(&network.wanted_tools), filters)
         if outcome < FAILED:

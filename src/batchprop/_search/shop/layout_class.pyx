@@ -7,7 +7,7 @@ from batchprop._core.basics.memory cimport drain
 from batchprop._core.basics.times cimport UNBOUNDED
 from batchprop._core.machine.calendar cimport PAUSE
 from batchprop._core.machine.specs cimport NeedSpec, RelationSpec
-from batchprop._core.network.state cimport NetworkState, store_of
+from batchprop._core.network.state cimport NetworkState, gave_up, store_of
 from batchprop._core.store.store cimport Store
 from batchprop._engine.native cimport Network
 from batchprop._model.arrays cimport checked_numbers, new_vector, numbers_in, rows_in
@@ -109,6 +109,11 @@ cdef class Layout:
     def steps(self):
         """Of all its searches so far."""
         return self.state.pulse.steps
+
+    @property
+    def gave_up(self):
+        """Whether the network's last propagation gave up a chase."""
+        return gave_up(self.state)
 
     def charge(self, int64_t steps):
         """For work that was done elsewhere."""

@@ -104,6 +104,8 @@ class Prover:
                 self.standings.raise_bound(least)
                 unrefuted = limit
             yield
+            if self.layout.gave_up:  # at the root, and so it would for each limit
+                break
             unrefuted = min(unrefuted, self.limit() + 1)
             limit = (self.standings.bound + unrefuted) // 2
 

@@ -14,7 +14,7 @@ from batchprop._core.network.trail cimport pop_level, push_level
 from batchprop._engine.native cimport settle_network
 from batchprop._model.arrays cimport checked_numbers, new_table, numbers_in
 from batchprop._search.answers cimport FOUND, UNANSWERED
-from batchprop._search.parameters cimport DIAGRAMS_IN_MEAN, DIAGRAM_STEPS, LIMIT_ROUNDS
+from batchprop._search.parameters cimport DIAGRAMS_IN_MEAN, DIAGRAM_STEPS, LIMIT_ROUNDS, NODES_IN_A_CHASE
 from batchprop._search.shop.choices cimport (
     ANY_MODE,
     FIRST,
@@ -142,6 +142,8 @@ cdef class Tree:
         cdef Outcome outcome = self.enter(Literal(NONE, 0))
         cdef Py_ssize_t number
         cdef Decision* decision
+        if outcome == UNCHANGED and gave_up(self.network):  # every node may then cost as much as the root
+            last_step += NODES_IN_A_CHASE * (self.network.pulse.steps - self.decisions[0].entered)
         if outcome == UNCHANGED and self.kept != NULL:
             outcome = self.keep_to_guide()
         while outcome >= FAILED:
