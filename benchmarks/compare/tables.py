@@ -10,6 +10,8 @@ KINDS = {
     "dates": "CSV, dates as text",
     "workbook": "a workbook, date cells",
     "shop": "CSV with dates, 20 machines and predecessors, as a `Shop`",
+    "steps": "a row for each step, with quantities, setups and tools",
+    "routings": "the same as orders and routings",
 }
 
 

@@ -16,7 +16,7 @@ from batchprop._model.objective import WEIGHTED, in_ticks
 from batchprop._model.solution import SolveStatus
 from batchprop._model.vocabulary import InputError
 from batchprop._network import snapshot as shops
-from batchprop._present import again, flags, json_report, text_report
+from batchprop._present import again, flags, json_report, page, text_report
 from batchprop._present.findings import Conflict, Outcome, as_given
 from batchprop._present.progress import Progress
 from batchprop._present.terminal import Output, complain
@@ -38,8 +38,8 @@ if TYPE_CHECKING:
 _OK, _INFEASIBLE, _BAD_INPUT, _NO_ANSWER = 0, 1, flags.BAD_INPUT, 3
 _INTERRUPTED, _BROKEN_PIPE = 130, 141  # as shells report the signals
 _SECONDS_FOR_AN_ATTEMPT = 1  # to show, if the search has made none
-_PICTURES = (".png", ".svg", ".pdf")
-_INPUTS = ("file", "setup", "machines", "breaks", "shifts", "links")
+_PICTURES = (".png", ".svg", ".pdf", ".html")
+_INPUTS = ("file", "setup", "machines", "breaks", "shifts", "links", "routings", "tools")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -82,8 +82,9 @@ def _writing(flag: str, path: Path) -> Iterator[None]:
 
 
 def _text_of(report: str | dict[str, object], instance: Instance) -> str:
-    notes = [*instance.notes, *instance.warnings]
-    return report + text_report.of_notes(notes) if isinstance(report, str) else json_report.dumps(report, notes)
+    if isinstance(report, str):
+        return text_report.with_remarks(report, instance.notes, instance.warnings)
+    return json_report.dumps(report, instance.notes, instance.warnings)
 
 
 def _propagate(instance: Instance, options: argparse.Namespace, output: Output) -> int:
@@ -126,10 +127,21 @@ def _solve(instance: Instance, options: argparse.Namespace, output: Output) -> i
     if solution.starts is None:
         if options.out is not None:
             complain(f"there is no schedule, so {options.out} is not written")
-        _draw_windows(options.plot, problem, conflict)
+        if _is_page(options.plot):
+            complain(f"there is no schedule, so {options.plot} is not written")
+        else:
+            _draw_windows(options.plot, problem, conflict)
         return _INFEASIBLE if infeasible else _NO_ANSWER
-    _draw(options.plot, lambda plot, ax: plot.plot_schedule(problem, solution, ax=ax))
+    if _is_page(options.plot):
+        with _writing("--plot", options.plot):
+            replace_file(options.plot, page.page_of(as_given(problem), solution))
+    else:
+        _draw(options.plot, lambda plot, ax: plot.plot_schedule(problem, solution, ax=ax))
     return _OK
+
+
+def _is_page(picture: Path | None) -> bool:
+    return picture is not None and picture.suffix.lower() == ".html"
 
 
 def _old_schedule(problem: Resource | Shop, options: argparse.Namespace) -> tuple["OldSchedule | None", int]:
@@ -169,8 +181,10 @@ def _check_outputs(options: argparse.Namespace) -> None:
     out, picture = getattr(options, "out", None), options.plot
     if picture is not None and picture.suffix.lower() not in _PICTURES:
         raise InputError(f"--plot {picture}: the name must end in one of {', '.join(_PICTURES)}")
-    if picture is not None and util.find_spec("matplotlib") is None:
-        raise InputError("--plot needs matplotlib; install it, or batchprop with its 'plot' extra")
+    if _is_page(picture) and options.command != "solve":
+        raise InputError(f"--plot {picture}: a page shows a schedule, so it goes with solve; for windows, use .png")
+    if picture is not None and util.find_spec(library := "plotly" if _is_page(picture) else "matplotlib") is None:
+        raise InputError(f"--plot needs {library}; install it, or batchprop with its 'plot' extra")
     if out is not None:
         _handout.check_ending(out)
     inputs = [Path(it) for key in _INPUTS if (it := getattr(options, key)) and os.path.isfile(it)]

@@ -10,7 +10,6 @@ from matplotlib.patches import Patch
 from batchprop._model.solution import Solution
 from batchprop._model.vocabulary import ABSENT, NEVER, UNDECIDED, InputError
 from batchprop._present.canvas import (
-    ALARM,
     MAX_LABELS,
     TimeAxis,
     add_boxes,
@@ -21,6 +20,7 @@ from batchprop._present.canvas import (
     new_axes,
     short,
 )
+from batchprop._present.colours import ALARM
 from batchprop._present.findings import as_given, as_narrowed
 from batchprop._present.gantt import draw_schedule
 from batchprop.resource import Resource

@@ -1,9 +1,10 @@
 """How a problem is shown in messages, files and pictures. Nothing here changes a schedule."""
 
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import timedelta
+from datetime import date, datetime, timedelta
 from typing import TYPE_CHECKING, Any, Protocol, Self
 
 from batchprop._model.units import SECONDS, Moment, in_units, written
@@ -22,6 +23,15 @@ class Context:
     machine: str = "machine"  # the name of a resource
     carried: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # columns that go into the output
     index: Sequence[int | str] | None = None  # of the pandas Series that the activities came in
+    zone: str | None = None  # the name of the one that dates are shown in
+    size_unit: str | None = None
+    # Each of these has an entry for each activity, or is empty.
+    orders: Sequence[str] = ()
+    steps: Sequence[str] = ()
+    own_setups: Sequence[int] = ()  # the first part of the duration
+    # Each of these lists activities, in rising order.
+    whole_days: Sequence[int] = ()  # their due date is a day, and so means its end
+    running: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
@@ -59,8 +69,23 @@ class Labels:
         if self.context.origin is not None and self.context.unit is not None:
             with suppress(OverflowError):
                 microseconds = int(ticks) * SECONDS[self.context.unit] * 10**6 // self.ticks_per_unit
-                return self.context.origin + timedelta(microseconds=microseconds)
+                moment = self.context.origin + timedelta(microseconds=microseconds)
+                if self.context.zone is None or not isinstance(moment, datetime):
+                    return moment
+                from batchprop._model import zones  # only for those who have one
+
+                return zones.in_zone(moment, zones.zone_named(self.context.zone, "the clock"))
         return None
+
+    def due_day(self, i: int, due: int) -> date | None:
+        """If that activity is due on a day, and not at a time."""
+        days = self.context.whole_days
+        place = bisect_left(days, i)
+        moment = self.moment(due) if place < len(days) and days[place] == i else None
+        return moment.date() - timedelta(1) if isinstance(moment, datetime) else None
+
+    def due_date(self, i: int, due: int) -> str:
+        return str(self.due_day(i, due) or self.time(due))
 
     def time(self, ticks: int) -> str:
         """A point in time."""

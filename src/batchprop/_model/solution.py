@@ -7,7 +7,7 @@ from typing import Any
 from batchprop._model.inputs import Integers
 from batchprop._model.labels import Context, Labels
 from batchprop._model.pickles import opening
-from batchprop._model.schedule_table import Legend, schedule_table
+from batchprop._model.schedule_table import Legend, details, schedule_table
 
 
 class SolveStatus(Enum):
@@ -65,17 +65,21 @@ class Solution:
         """The schedule as a list for each column, which `pandas.DataFrame` takes.
 
         The columns are name, machine, batch, start and end; then due and lateness, if there are due dates; then those
-        carried from a table. The rows are in the order of the starts, and end with the activities that do not run.
+        carried from a table; then order, step, family, load, setup and tools, where the problem has them, and the unit.
+        The rows are in the order of the starts, and end with the activities that do not run.
         Times are in the unit of the file, or are its dates.
         """
         return schedule_table(self, self._legend)
 
     def __getstate__(self) -> dict[str, Any]:
-        labels, due = self._legend
-        return vars(self) | {"_legend": (vars(labels) | {"context": vars(labels.context)}, due)}
+        labels, due = self._legend.labels, self._legend.due
+        legend = vars(labels) | {"context": vars(labels.context)}, due
+        return vars(self) | {"_legend": legend, "_details": details(self, self._legend)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         with opening("Solution", state, None):
             Solution.__init__(self, *(state[name] for name in self.__match_args__[:6]))  # the oldest hold only these
             labels, due = state.get("_legend", ({"context": {}}, None))
-            vars(self).update(state, _legend=Legend(Labels(**labels | {"context": Context(**labels["context"])}), due))
+            labels = Labels(**labels | {"context": Context(**labels["context"])})
+            vars(self).update(state, _legend=Legend(labels, due, None, state.get("_details")))
+            vars(self).pop("_details", None)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from batchprop._model.inputs import show
 from batchprop._model.solution import Solution
 from batchprop._model.vocabulary import NEVER
-from batchprop._present.findings import Moves
+from batchprop._present.findings import Moves, as_given
 from batchprop.resource import Resource
 from batchprop.shop import Shop
 
@@ -18,7 +18,10 @@ def hold_until(problem: Resource | Shop, now: int, old: "OldSchedule | None") ->
     """Returns how many activities have started."""
     rows = {} if old is None else old.rows
     started = {i: row for i, row in rows.items() if row.start is not None and row.start < now}
+    running = set(as_given(problem).labels.context.running)  # the tables know better where those are
     for i, name in enumerate(problem.names):
+        if i in running:
+            continue
         if old is None or (row := started.get(i)) is None or row.start is None:
             problem.tighten(i, release=now)
             continue
@@ -31,7 +34,7 @@ def hold_until(problem: Resource | Shop, now: int, old: "OldSchedule | None") ->
             problem.assign(i, row.machine)
         problem.set_present(i)
         problem.tighten(i, release=int(row.start), latest_start=int(row.start))
-    return len(started)
+    return len(started.keys() - running)
 
 
 def plan_in(old: "OldSchedule", problem: Resource | Shop) -> dict[str, tuple[str | None, int | None]]:

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps, dates, rcParams
+from matplotlib import dates, rcParams
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.collections import PathCollection, PolyCollection
@@ -20,16 +20,16 @@ from batchprop._model.labels import Labels
 from batchprop._model.shop import ShopProblem
 from batchprop._model.units import SECONDS, written
 from batchprop._model.vocabulary import NEVER, InputError
+from batchprop._model.zones import zone_named
+from batchprop._present.colours import PALETTE
 from batchprop._present.text import printable
 
 MAX_LABELS = 250
 ACTIVITIES = "activities"  # marks their boxes in a schedule
-_MAX_LEGEND = 18
+MAX_BOX_LABELS = 2000
 _IN_ONE_PATH = 500  # boxes
 _OUTLINE = [Path.MOVETO, Path.LINETO, Path.LINETO, Path.LINETO, Path.CLOSEPOLY]
 _DRAWN = dates.date2num([datetime(2, 1, 1), datetime(9999, 1, 1)])  # matplotlib's ticks reach beyond the axis
-ALARM = "#d00000"  # for a conflict, and for what is late. The palette has no reds.
-_PALETTE = [colormaps["tab20"](i) for i in (*range(0, 20, 2), *range(1, 20, 2)) if i not in (6, 7)]
 
 _Box = tuple[float, float, float, float]  # left, right, bottom, top
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # a name is text, whatever $ or _ it holds
@@ -54,9 +54,11 @@ class TimeAxis:
                 SECONDS[labels.context.unit or "s"] / SECONDS["d" if isinstance(self.moment, datetime) else "h"]
             )
             if isinstance(self.moment, datetime):
-                self.offset = float(dates.date2num(self.moment.replace(tzinfo=None)))
+                zone = labels.context.zone
+                self.zone = UTC if zone is None else zone_named(zone, "the clock")
+                self.offset = float(dates.date2num(self.moment if zone else self.moment.replace(tzinfo=None)))
                 days = dict.fromkeys(f"{labels.moment(time):%a %d %b %Y}" for time in (first, last))
-                self.label = f"{' to '.join(days)} {self.moment.tzname() or ''}"
+                self.label = f"{' to '.join(days)} {zone or self.moment.tzname() or ''}"
             else:
                 self.offset = self.moment / timedelta(hours=1)
         self.width = max(last - first, 1) / self.unit
@@ -73,10 +75,10 @@ class TimeAxis:
         ax.set_xlim(self.limits)
         ax.set_xlabel(self.label)
         if isinstance(self.moment, datetime):
-            ax.xaxis.set_major_locator(locator := dates.AutoDateLocator(UTC, minticks=4, maxticks=12))
+            ax.xaxis.set_major_locator(locator := dates.AutoDateLocator(self.zone, minticks=4, maxticks=12))
             formats = ["%Y", "%b", "%a %d", "%H:%M", "%H:%M", "%H:%M:%S"]
             firsts = ["%Y", "%Y", "%a %d %b", "%a %d %b", "%H:%M", "%H:%M:%S"]
-            formatter = dates.ConciseDateFormatter(locator, UTC, formats, zero_formats=firsts, show_offset=False)
+            formatter = dates.ConciseDateFormatter(locator, self.zone, formats, zero_formats=firsts, show_offset=False)
             ax.xaxis.set_major_formatter(formatter)
         elif self.moment is not None:
             ax.xaxis.set_major_formatter(lambda hours, _: written(timedelta(seconds=round(hours * 3600))))
@@ -100,11 +102,12 @@ class BoxLabel(Text):
         width, height = np.ptp(self.get_transform().transform(self.corners), axis=0)
         line = extent("lp")[1]
         ways = [(0, width, height), (90, height, width or line)]  # a box of no width is only a line
+        ways = [way for way in ways if line <= way[2]]
         fitting = (
             (text, angle)
             for text in (short(self.name, length) for length in range(min(len(self.name), 32), 0, -1))
-            for angle, along, across in ways
-            if line <= across and extent(text)[0] + line / 4 <= along
+            for angle, along, _ in ways
+            if extent(text)[0] + line / 4 <= along
         )
         text, angle = next(fitting, ("", 0))
         if (text, angle) != (self.get_text(), self.get_rotation()):
@@ -113,7 +116,7 @@ class BoxLabel(Text):
 
 
 def colour_of(family: int, alpha: float) -> tuple[float, float, float, float]:
-    return to_rgba(_PALETTE[family % len(_PALETTE)], alpha)
+    return to_rgba(PALETTE[family % len(PALETTE)], alpha)
 
 
 def short(name: str, length: int = 32) -> str:
@@ -154,7 +157,7 @@ def new_axes() -> Axes:
 
 def finish(ax: Axes, problem: ShopProblem, axis: TimeAxis, keys: list[Patch], *, own_figure: bool) -> Axes:
     used = np.unique(problem.activities.family).tolist()
-    shown = used if 1 < len(used) <= _MAX_LEGEND else []
+    shown = used if 1 < len(used) <= len(PALETTE) else []
     handles = [*(Patch(facecolor=colour_of(family, 1)) for family in shown), *keys]
     labels = [
         *(short(problem.labels.family(family) or "no family") for family in shown),
@@ -182,4 +185,4 @@ def fit_figure(figure: Figure, ax: Axes) -> None:
     )
     boxes = sum(len(it.get_paths()) for it in ax.collections if it.get_gid() == ACTIVITIES)
     lanes = max(len(ax.get_yticks()), 1) if ax.yaxis_inverted() else 1
-    figure.set_size_inches(min(max(11, 0.16 * boxes, 0.6 * boxes / lanes), 28), height)
+    figure.set_size_inches(min(max(11, 0.16 * boxes, 0.6 * boxes / lanes), 28 if boxes <= MAX_LABELS else 48), height)

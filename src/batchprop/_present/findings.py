@@ -1,11 +1,12 @@
 """What the reports and pictures tell, before it is put into any form."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from batchprop._engine.snapshot import narrowed, problem_of
+from batchprop._model.batches import Batch
 from batchprop._model.labels import Labels
 from batchprop._model.objective import counts_time, scale_of, term_scale
 from batchprop._model.problem import Activities
@@ -45,17 +46,6 @@ class Outcome(NamedTuple):
     moves: Moves | None
 
 
-class Batch(NamedTuple):
-    activities: list[int]
-    machine: int
-    family: int
-    start: int
-    end: int
-    load: int
-    setup: int  # before it
-    setup_start: int  # at the latest
-
-
 def as_given(problem: Resource | Shop) -> ShopProblem:
     """All that the caller has said. A resource is a shop of one machine."""
     return shops.problem_of(problem) if isinstance(problem, Shop) else ShopProblem.of(problem_of(problem))
@@ -63,26 +53,6 @@ def as_given(problem: Resource | Shop) -> ShopProblem:
 
 def as_narrowed(problem: Resource | Shop) -> Activities:
     return shops.narrowed(problem).activities if isinstance(problem, Shop) else narrowed(problem)
-
-
-def batches_of(shop: ShopProblem, solution: Solution) -> Iterator[Batch]:
-    if solution.starts is None:
-        return
-    given, number = shop.activities, {name: m for m, name in enumerate(shop.machine_names)}
-    on = np.array([number.get(name or "", 0) for name in solution.machines or [None] * len(shop)], np.int64)
-    chosen, duration = shop.modes.machine == on[shop.modes.activity], np.zeros(len(shop), np.int64)
-    duration[shop.modes.activity[chosen]] = shop.modes.duration[chosen]
-    calendars, previous = [machine.calendar() for machine in shop.machines], dict[int, int]()
-    for activities in solution.batches:
-        m, family, start = (int(column[activities[0]]) for column in (on, given.family, solution.starts))
-        machine, row = shop.machines[m], int(np.searchsorted(shop.families[m], family))
-        end = calendars[m].end_of(start, int(duration[activities].max()))
-        load, setup = (
-            1 if machine.unary else int(given.size[activities].sum()),
-            machine.setup_before(row, previous.get(m)),
-        )
-        yield Batch(activities, m, family, start, end, load, setup, calendars[m].start_of_setup(start, setup))
-        previous[m] = row
 
 
 def cost_in_words(term: str, value: int, labels: Labels) -> str:
@@ -95,6 +65,12 @@ def objective_in_words(weights: Mapping[str, int], value: int, labels: Labels) -
     if list(weights.values()) == [1]:
         return next(iter(weights)), cost_in_words(next(iter(weights)), value, labels)
     return "objective", in_units(value, scale_of(weights, labels), 3)
+
+
+def title_of(shop: ShopProblem, solution: Solution, late: int) -> str:
+    values = [f"{term} {cost_in_words(term, value, shop.labels)}" for term, value in solution.costs.items()]
+    values = values or [f"objective {shop.labels.length(solution.objective or 0)}"]
+    return f"Schedule: {solution.status.value}, {', '.join(values + [f'{late} late'] * bool(late))}"
 
 
 def late_activities(shop: ShopProblem, batches: Iterable[Batch]) -> dict[int, int]:

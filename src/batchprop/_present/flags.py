@@ -50,7 +50,12 @@ def parser() -> argparse.ArgumentParser:
         add("file", metavar="FILE", help="a workbook, a CSV table of jobs, a JSON file or a benchmark file")
         add("--encoding", metavar="NAME", help="if the files are neither Unicode nor Windows-1252")
         add("--json", action="store_true", help="print one JSON object")
-        add("--plot", metavar="OUT.png", type=Path, help="also draw a picture (PNG, SVG or PDF)")
+        add(
+            "--plot",
+            metavar="OUT.png",
+            type=Path,
+            help="also draw a picture (PNG, SVG or PDF), or a page to zoom into (HTML)",
+        )
         _add_tables(command)
     terms = f"one of {', '.join(TERMS)}, or a sum such as late_jobs=9,setup_time=1 (default: the file's, or makespan)"
     add = solve.add_argument
@@ -62,6 +67,7 @@ def parser() -> argparse.ArgumentParser:
     add("--workers", metavar="N", type=int, default=1, help="the number of threads (default: 1)")
     add("--seed", metavar="N", type=int, default=0, help="for the search's random choices (default: 0)")
     add("--time-limit", metavar="S", type=float, help="stop after S seconds with the best so far")
+    add("--t", "--ti", "--tim", "--time", dest="time_limit", type=float, help=argparse.SUPPRESS)
     return whole
 
 
@@ -74,18 +80,27 @@ def _add_tables(command: argparse.ArgumentParser) -> None:
     add("--breaks", metavar="FILE", help="the times at which machines stand still, dated or weekly")
     add("--shifts", metavar="FILE", help="the times of the week at which machines work")
     add("--links", metavar="FILE", help="which job comes before which, and the waits")
+    add("--routings", metavar="FILE", help="the steps of each product")
+    add("--tools", metavar="FILE", help="how many there are of each mould, fixture or crew (default: 1)")
+    add("--split", action="store_true", help="run an order that no machine holds in several loads")
+    add("--flow", action="store_true", help="a column for each machine means a step on each, from left to right")
+    each = group.add_mutually_exclusive_group().add_argument
+    each("--per-piece", action="store_true", help="the times are for each piece of the quantity")
+    each("--per-job", action="store_true", help="the times are for the whole quantity")
     add("--break-rule", choices=BREAK_RULES, help="what a break does to the work (default: avoid)")
     add("--sheet", metavar="NAME", help="the workbook's sheet with the jobs")
     add("--column", metavar="NAME=HEADING", action="append", help='take a column for this, as in duration="Cycle"')
     add("--ignore", metavar="HEADING", action="append", help="leave out a column or a sheet")
     add("--unit", metavar="UNIT", help="of the times that name none: s, min, h, d or wk")
     add("--start", metavar="DATE", help="when the machines are ready (default: the earliest release)")
+    add("--timezone", metavar="NAME", help="of the dates and shifts, such as Europe/Berlin")
     order = group.add_mutually_exclusive_group().add_argument
     order("--day-first", action="store_const", const=True, help="02/03/2026 is in March")
     order("--month-first", action="store_const", const=False, dest="day_first", help="02/03/2026 is in February")
     # Scripts may use these short forms, which more than one flag starts with.
     add("--s", "--se", dest="setup", help=argparse.SUPPRESS)
     add("--c", dest="capacity", help=argparse.SUPPRESS)
+    add("--p", dest="plot", type=Path, help=argparse.SUPPRESS)
 
 
 def options_of(flags: argparse.Namespace) -> Options:

@@ -3,15 +3,15 @@
 from collections.abc import Container
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from batchprop._model.batches import Batch, batches_of
 from batchprop._model.shop import ShopProblem
 from batchprop._model.solution import Solution
 from batchprop._present.canvas import (
     ACTIVITIES,
-    ALARM,
+    MAX_BOX_LABELS,
     MAX_LABELS,
     BoxLabel,
     TimeAxis,
@@ -21,9 +21,9 @@ from batchprop._present.canvas import (
     colour_of,
     short,
 )
-from batchprop._present.findings import Batch, batches_of, cost_in_words, late_activities
+from batchprop._present.colours import ALARM, kinds_of
+from batchprop._present.findings import late_activities, title_of
 from batchprop._present.gantt_rules import add_least_loads, add_tools, busiest_tools
-from batchprop._search.shop.native import components
 
 _HATCHED: dict[str, Any] = {"facecolor": "0.95", "edgecolor": "0.65", "hatch": "////", "linewidth": 0}
 
@@ -46,10 +46,8 @@ def draw_schedule(ax: Axes, shop: ShopProblem, solution: Solution, *, in_rows: b
         for machine, lane in zip(shop.machines, lanes, strict=False)
         if len(machine.breaks)
     ]
-    values = [f"{term} {cost_in_words(term, value, labels)}" for term, value in solution.costs.items()]
-    values = values or [f"objective {labels.length(solution.objective or 0)}"]
-    values += [f"{len(late)} late"] * bool(late)
-    ax.set_title(f"Schedule: {solution.status.value}, {', '.join(values)}", loc="left")
+    title = title_of(shop, solution, len(late))
+    ax.set_title(title + ". For names, draw it as HTML." * (len(shop) > MAX_BOX_LABELS), loc="left")
     return axis, keys + max(veils, key=len, default=[])
 
 
@@ -85,7 +83,7 @@ def _add_activities(
     lanes: list[tuple[float, float]],
     late: Container[int],
 ) -> None:
-    boxes, colours, edges, framed, kind = [], [], [], [], _kinds(shop)
+    boxes, colours, edges, framed, kind = [], [], [], [], kinds_of(shop)
     for batch in batches:
         machine, (bottom, ceiling) = shop.machines[batch.machine], lanes[batch.machine]
         left, right, unit = axis.at(batch.start), axis.at(batch.end), (ceiling - bottom) / machine.capacity
@@ -95,7 +93,7 @@ def _add_activities(
             framed += boxes[-1:] if i in late else []
             colours.append(colour_of(kind[i], 0.8))
             edges.append(colours[-1] if left == right else "white")
-            if len(shop) <= MAX_LABELS:
+            if len(shop) <= MAX_BOX_LABELS:
                 halo = {"facecolor": "white", "linewidth": 0, "pad": 1} if left == right else None
                 ax.add_artist(BoxLabel(shop.labels.name(i), boxes[-1], fontsize=8 if len(shop) <= 40 else 6, bbox=halo))
             bottom = top
@@ -116,12 +114,3 @@ def _add_activities(
             linewidths=1.8 if len(shop) <= MAX_LABELS else 0.7,
             zorder=2.5,
         )
-
-
-def _kinds(shop: ShopProblem) -> list[int]:
-    """What the colours stand for."""
-    family: list[int] = shop.activities.family.tolist()
-    if len(set(family)) > 1 or len(shop.machines) == 1 or not len(shop.links):
-        return family
-    chain: list[int] = np.unique(components(len(shop), shop.links[:, :2].copy()), return_inverse=True)[1].tolist()
-    return chain

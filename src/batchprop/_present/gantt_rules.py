@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from batchprop._model.batches import Batch
 from batchprop._model.inputs import Integers
 from batchprop._model.shop import ShopProblem
 from batchprop._model.tools import AMOUNT, HOLDER, usage
 from batchprop._present.canvas import TimeAxis, add_boxes
-from batchprop._present.findings import Batch
 
 MAX_TOOL_ROWS = 12
 _DOTTED: dict[str, Any] = {"linestyle": ":", "linewidth": 1.0}

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from batchprop._engine.snapshot import problem_of
+from batchprop._model.batches import batches_of
 from batchprop._model.labels import Labels
 from batchprop._model.objective import scale_of, term_scale
 from batchprop._model.solution import Solution
@@ -14,7 +15,6 @@ from batchprop._present.findings import (
     Outcome,
     as_given,
     as_narrowed,
-    batches_of,
     direct_precedences,
 )
 from batchprop.formats._json import text as json_text
@@ -23,8 +23,10 @@ from batchprop.resource import Resource
 from batchprop.shop import Shop
 
 
-def dumps(document: dict[str, object], notes: Sequence[str]) -> str:
-    return json_text.dumps(document | ({"notes": list(notes)} if notes else {}), ensure_ascii=True)
+def dumps(document: dict[str, object], notes: Sequence[str], warnings: Sequence[str]) -> str:
+    """The notes end with the warnings."""
+    remarks = {"notes": [*notes, *warnings], "warnings": list(warnings)}
+    return json_text.dumps(document | {key: it for key, it in remarks.items() if it}, ensure_ascii=True)
 
 
 def _time(labels: Labels, ticks: int) -> object:
@@ -33,7 +35,7 @@ def _time(labels: Labels, ticks: int) -> object:
 
 
 def _unit(labels: Labels) -> dict[str, object]:
-    return {key: value for key in ("unit", "origin") if (value := getattr(labels.context, key)) is not None}
+    return {key: value for key in ("unit", "origin", "zone") if (value := getattr(labels.context, key)) is not None}
 
 
 def of_propagation(problem: Resource | Shop, status: Status, conflict: Conflict | None) -> dict[str, object]:

@@ -1,12 +1,15 @@
 """What the command prints for people. Times are in the file's own unit, or are its dates."""
 
+import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import groupby
 
 import numpy as np
 
 from batchprop._engine.snapshot import problem_of
+from batchprop._model.batches import Batch, batches_of
 from batchprop._model.inputs import MAX_TIME
 from batchprop._model.labels import Labels
 from batchprop._model.objective import scale_of, term_scale
@@ -18,13 +21,11 @@ from batchprop._present.explanation import explain
 from batchprop._present.findings import (
     MAX_LISTED,
     PRESENCE,
-    Batch,
     Conflict,
     Moves,
     Outcome,
     as_given,
     as_narrowed,
-    batches_of,
     cost_in_words,
     direct_precedences,
     late_activities,
@@ -36,6 +37,7 @@ from batchprop.resource import Resource
 from batchprop.shop import Shop
 
 _MOST_BROKEN = 20
+_FLAG = re.compile(r'--(?:column \w+=|ignore )(?:"[^"]*"|\w+)')  # it stays on one line, to be copied
 
 
 def of_propagation(problem: Resource | Shop, status: Status, conflict: Conflict | None) -> str:
@@ -86,10 +88,17 @@ def of_solution(problem: Resource | Shop, solution: Solution, weights: dict[str,
     )
 
 
-def of_notes(notes: Sequence[str]) -> str:
-    """A last paragraph."""
-    lines = [textwrap.fill(printable(note), 118, subsequent_indent="  ", break_on_hyphens=False) for note in notes]
-    return "\n" + page(lines) if notes else ""
+def with_remarks(report: str, notes: Sequence[str], warnings: Sequence[str]) -> str:
+    """The warnings go directly under the result, and the notes come last."""
+
+    def filled(remarks: Iterable[str]) -> list[str]:
+        wrap = partial(textwrap.fill, width=118, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
+        flags = (_FLAG.sub(lambda match: match[0].replace(" ", "\0"), printable(it)) for it in remarks)
+        return [wrap(it).replace("\0", " ") for it in flags]
+
+    result, _, rest = report.partition("\n")
+    top = "\n".join([result, *filled(f"Warning: {it}" for it in warnings), rest])
+    return top + ("\n" + page(filled(notes)) if notes else "")
 
 
 def _broken(rules: list[str]) -> list[str]:
@@ -153,7 +162,8 @@ def _late(shop: ShopProblem, batches: list[Batch]) -> list[str]:
     if not late:
         return ["No activity is late."] if (due != NEVER).any() else []
     rows = [
-        [labels.name(i), labels.time(due[i]), labels.time(end), labels.length(end - due[i])] for i, end in late.items()
+        [labels.name(i), labels.due_date(i, due[i]), labels.time(end), labels.length(end - due[i])]
+        for i, end in late.items()
     ]
     return table("<>>>", [["late", "due", "end", "by"], *rows])
 

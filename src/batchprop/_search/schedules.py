@@ -81,5 +81,5 @@ def solution_of(goal: Goal, schedule: Schedule, bound: int, nodes: int) -> Solut
         ends.copy(),
         [None if m == NOWHERE else whole.machine_names[m] for m in machine.tolist()] if goal.is_shop else None,
     )
-    vars(solution)["_legend"] = Legend(whole.labels, whole.activities.due)
+    vars(solution)["_legend"] = Legend(whole.labels, whole.activities.due, whole)
     return solution

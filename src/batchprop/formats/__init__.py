@@ -34,13 +34,13 @@ def read(
     ----------
     path
         The file. For tables, that of the jobs, or a workbook with all of them.
-    setup, machines, breaks, shifts, links
+    setup, machines, breaks, shifts, links, routings, tools
         The other tables; see docs/tables.md.
     capacity
         For tables: it makes the machine a batch machine.
     encoding
         For files that are neither Unicode nor Windows-1252.
-    sheet, columns, ignore, unit, day_first, start, break_rule
+    sheet, columns, ignore, unit, day_first, start, break_rule, timezone, per_piece, per_job, split, flow
         For tables, like the command's flags: ``columns={"duration": "Cycle"}``, or ``day_first=False``.
 
     Raises

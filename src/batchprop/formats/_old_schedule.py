@@ -2,7 +2,7 @@
 
 import math
 import re
-from datetime import date, datetime, time, timedelta, tzinfo
+from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from batchprop._model.inputs import MAX_TIME, show
 from batchprop._model.labels import Labels
 from batchprop._model.units import SECONDS
 from batchprop._model.vocabulary import InputError
+from batchprop._model.zones import in_zone, zone_named
 from batchprop.formats._json import tree as json_tree
 from batchprop.formats._tables.csv_file import CsvFile
 from batchprop.formats._tables.dates import Dates
@@ -47,7 +48,7 @@ class OldSchedule(NamedTuple):
 def read_old_schedule(
     path: Path, labels: Labels, names: tuple[str, ...], machines: tuple[str, ...], options: Options
 ) -> OldSchedule:
-    table, zone = _table_in(path, options)
+    table = _table_in(path, options)
     name, machine, start = (table.column([*map(folded, table.headings)].index(it)) for it in _HEADINGS)
     table.check_reach(max(name.index, machine.index, start.index))
     table.numeric = [start.cells]
@@ -56,7 +57,7 @@ def read_old_schedule(
     if names and activities and not any(i is not None for i in activities):
         name.fail(0, f"there is no activity {show(name.texts()[0])}, nor any other of this schedule")
     on = machine.map(lambda cell: _machine(text_of(cell), machine_numbers, machines))
-    axis = _Axis(start, labels, options, zone)
+    axis = _Axis(start, labels, options)
     starts = start.map(lambda cell: None if cell == "" else axis.ticks(cell, "the start"))
     rows = {i: OldRow(row, on[row], starts[row]) for row, i in enumerate(activities) if i is not None}
     return OldSchedule(rows, activities.count(None), start)
@@ -66,7 +67,7 @@ def read_now(text: str, labels: Labels, options: Options) -> int:
     """The first tick from then on."""
     column = lone_cell("--now", cleaned(text))
     try:
-        return math.ceil(_Axis(column, labels, options, None).ticks(column.cells[0], "the time"))
+        return math.ceil(_Axis(column, labels, options).ticks(column.cells[0], "the time"))
     except BadCell as error:
         raise InputError(f"--now: {error}") from None
 
@@ -90,19 +91,19 @@ def _spellings(names: tuple[str, ...]) -> dict[str, int]:
     return {form(name): number for form in forms for number, name in enumerate(names)}
 
 
-def _table_in(path: Path, options: Options) -> tuple[Table, tzinfo | None]:
-    """With the zone that a workbook shows beside its dates."""
+def _table_in(path: Path, options: Options) -> Table:
     source = opened(path, "--from", options, [])
     if isinstance(source, Workbook):
         shown = [it for it in source.sheets if it not in source.hidden] or source.sheets
         if not shown:
             raise InputError(f"{source.name}: the workbook is empty")
         sheet = next((it for it in source.sheets if folded(it) == "schedule"), shown[0])
-        return source.grid(sheet).table(_SCHEDULE), source.shown_zone()
+        source.reads_offsets = True
+        return source.grid(sheet).table(_SCHEDULE)
     assert isinstance(source, Source)
     if json_tree.recognises(source) or re.match(r"\s*\[\s*[{\]]", source.text):
-        return _of_json(source), None
-    return CsvFile(source).table(_SCHEDULE), None
+        return _of_json(source)
+    return CsvFile(source).table(_SCHEDULE)
 
 
 def _of_json(source: Source) -> Table:
@@ -116,9 +117,9 @@ def _of_json(source: Source) -> Table:
 
 
 class _Axis:
-    def __init__(self, column: Column, labels: Labels, options: Options, zone: tzinfo | None) -> None:
+    def __init__(self, column: Column, labels: Labels, options: Options) -> None:
         self.numerals, self.dates = Numerals(column.table), Dates([column], options.day_first)
-        self.labels, self.zone = labels, zone
+        self.labels = labels
 
     def ticks(self, cell: Cell, what: str) -> Fraction:
         context = self.labels.context
@@ -141,7 +142,8 @@ class _Axis:
         if isinstance(origin, datetime) and isinstance(moment, date):
             moment = moment if isinstance(moment, datetime) else datetime.combine(moment, time())
             if origin.tzinfo is not None:
-                return moment.replace(tzinfo=moment.tzinfo or self.zone or origin.tzinfo) - origin
+                zone = self.labels.context.zone
+                return in_zone(moment, origin.tzinfo if zone is None else zone_named(zone, "the clock")) - origin
             if moment.tzinfo is None:
                 return moment - origin
         raise BadCell(f"{what} is {show(text_of(cell))}, but this plant's times are like {self.labels.time(0)}")

@@ -25,7 +25,7 @@ class Instance(NamedTuple):
     objective: Objective | None = None
     name: str = ""  # for messages
     notes: Sequence[str] = ()  # how tables were understood
-    warnings: Sequence[str] = ()  # what was left out of them
+    warnings: Sequence[str] = ()  # what was left out of them, or could be meant otherwise
     against_weights: str | None = None  # the error, if the objective should come to need weights
 
 
@@ -57,13 +57,13 @@ def _collector_paused() -> Iterator[None]:
 
 
 def _of_tables(jobs: Opened, options: Options, warnings: list[str], as_shop: bool) -> Instance:
-    from batchprop.formats._tables import assembly  # these are slow to import, and no other format needs them
+    from batchprop.formats._tables import assembly, notes  # these are slow to import, and no other format needs them
     from batchprop.formats._tables.plan import Plan
 
     plan = Plan(jobs, options, warnings)
     single = not as_shop and assembly.fits_a_resource(plan)
     problem = assembly.resource_of(plan) if single else assembly.records_of(plan).build(plan.name)
-    return Instance(problem, None, plan.name, plan.notes(), plan.warnings, plan.against_weights())
+    return Instance(problem, None, plan.name, notes.notes_on(plan), plan.warnings, notes.against_weights(plan))
 
 
 def _reader_of(source: Source) -> Callable[[], Instance] | None:

@@ -3,7 +3,11 @@ from pathlib import Path
 
 import pytest
 
+from batchprop import read_shop
 from batchprop.cli import main
+
+TABLES = ("setup", "machines", "breaks", "shifts", "links", "routings", "tools")
+OVEN = "Oven,Capacity (kg) | O1,800"
 
 
 @pytest.fixture(autouse=True)
@@ -33,7 +37,13 @@ class Command:
         assert (status, err) == (0, "")
         result = json.loads(out)
         result["spans"] = {it["name"]: (it["start"], it["end"]) for it in result["activities"]}
-        return result | {"notes": " ".join(result.get("notes", ()))}
+        result["on"] = {it["name"]: it.get("machine") for it in result["activities"]}
+        return result | {key: " ".join(result.get(key, ())) for key in ("notes", "warnings")}
+
+    def shop(self, jobs, **options):
+        """What `read_shop` makes of them."""
+        tables = {name: self.save(name, rows) for name, rows in options.items() if name in TABLES}
+        return read_shop(self.save("jobs", jobs), **options | tables)
 
     def refusal(self, jobs, *flags, **tables):
         status, out, err = self.run(jobs, *flags, **tables)

@@ -1,6 +1,7 @@
 """What `--out`, the report and the picture give."""
 
 import csv
+import pickle
 import json
 import sys
 from datetime import datetime
@@ -21,6 +22,7 @@ JOBS = (
 )
 BREAKS = "start,end | 2026-03-02 10:00,2026-03-02 10:20"
 HEADER = ["name", "machine", "batch", "start", "end", "due", "lateness", "Customer", "Start note", "batch ref"]
+HEADER += ["time unit"]
 
 
 def test_csv(solved):
@@ -28,9 +30,21 @@ def test_csv(solved):
     day = "2026-03-02 {}:00".format
     assert list(csv.reader(Path("plan.csv").read_text("utf-8-sig").splitlines())) == [
         HEADER,
-        ["'=1+1", "machine", "1", day("08:00"), day("09:30"), day("10:00"), "-0.5", "'@home", "007", ""],
-        ["late", "machine", "2", day("10:20"), day("12:20"), day("11:00"), "1.333333333333333", "Müller", "-5", ""],
-        ["spare", *[""] * 9],
+        ["'=1+1", "machine", "1", day("08:00"), day("09:30"), day("10:00"), "-0.5", "'@home", "007", "", "h"],
+        [
+            "late",
+            "machine",
+            "2",
+            day("10:20"),
+            day("12:20"),
+            day("11:00"),
+            "1.333333333333333",
+            "Müller",
+            "-5",
+            "",
+            "h",
+        ],
+        ["spare", *[""] * 9, "h"],
     ]
 
 
@@ -39,8 +53,50 @@ def test_a_workbook_has_real_dates_and_no_formulas(solved):
     header, first, *_ = openpyxl.load_workbook("plan.xlsx").active.rows
     times = [datetime(2026, 3, 2, *time) for time in ((8, 0), (9, 30), (10, 0))]
     assert [cell.value for cell in header] == HEADER
-    assert [cell.value for cell in first] == ["=1+1", "machine", 1, *times, -0.5, "@home", "007", None]
+    assert [cell.value for cell in first] == ["=1+1", "machine", 1, *times, -0.5, "@home", "007", None, "h"]
     assert first[0].data_type == "s"
+
+
+PLANT = (
+    "Order,Step,Machine,Recipe,Setup (min),Run time (min),Weight (kg),Mould,Ready,Due date | "
+    "A,10,Press,,30,60,300,T1,2026-03-02 20:00,2026-03-02 | A,20,Oven,hot,,180,,,, | "
+    "B,10,Oven,hot,,180,400,,2026-03-02 21:30,2026-03-03 12:00"
+)
+TABLES = {"machines": "Machine,Capacity (kg) | Press, | Oven,800", "setup": "from,to,setup (min) | initial,hot,45"}
+
+
+def test_the_schedule_serves_the_shop_floor(solved):
+    solved(PLANT, "--out", "plan.csv", **TABLES)
+    press, oven, _ = csv.DictReader(Path("plan.csv").read_text().splitlines())
+    added = ["order", "step", "family", "load (kg)", "setup (min)", "tools", "time unit"]
+    assert list(press) == [*HEADER[:7], "Mould", *added]
+    assert [press[key] for key in added] == ["A", "10", "", "", "30", "T1", "min"]
+    assert [oven[key] for key in (*added[2:5], "due", "lateness")] == ["hot", "700", "45", "2026-03-02", "30"]
+
+
+def test_a_pickled_solution_has_the_same_table(solved):
+    solution = solve(solved.shop(PLANT, **TABLES))
+    assert pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(solution)))).table() == solution.table()
+    assert solution.table()["due"][1] == datetime(2026, 3, 3)
+
+
+def test_a_workbook_has_a_summary(solved):
+    solved(PLANT, "--out", "plan.xlsx", **TABLES, breaks="machine,start,end | Press,22:00,23:30")
+    book = openpyxl.load_workbook("plan.xlsx")
+    _, press, oven, _, heading, first, second = book["Summary"].values
+    assert press == pytest.approx(("Press", 1, 1 / 3, 1 / 6, 1 / 2, 60, 30, 90))
+    assert oven == pytest.approx(("Oven", 1, 2 / 3, 1 / 6, 1 / 6, 180, 45, 45))
+    assert heading[:5] == ("order", "start", "end", "due", "lateness (min)")
+    end = datetime(2026, 3, 3, 0, 30)
+    assert (first[:5], second[4]) == (("A", datetime(2026, 3, 2, 20), end, datetime(2026, 3, 2), 30), -690)
+    assert book["Schedule"]["G3"].number_format == 'General" min"'
+
+
+def test_a_carried_column_keeps_its_heading(solved):
+    table = solve(
+        solved.shop("Name,Order,Tools,Duration,After | a,7,2 x jig,1, | b,7,jig;die,1,a", tools="Tool,Count | jig,2")
+    ).table()
+    assert list(table)[5:] == ["Order", "Tools", "tools (plan)"]
 
 
 @pytest.mark.parametrize("name", ["{=1+1}", "<r><t>x</t></r>", "<r>&</r>", "http://example.com", "1e3", "TRUE"])

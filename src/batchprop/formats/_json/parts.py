@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -11,10 +12,12 @@ from batchprop._model.labels import SCALES, Context, Labels
 from batchprop._model.objective import Objective, checked_weights, in_ticks
 from batchprop._model.units import MAX_DECIMALS, SECONDS, Moment
 from batchprop._model.vocabulary import InputError
+from batchprop._model.zones import zone_named
 from batchprop.formats._json.tree import Node
 from batchprop.formats._numbers import Number, Scale, Scales
 
 VERSIONS = ("1", "2", "3")
+_CLOCK_KEYS = ("unit", "parts", "origin", "zone")
 
 
 def check_version(root: Node) -> None:
@@ -35,15 +38,18 @@ def read_clock(top: dict[str, Node]) -> Context:
     """What the times stand for, in a file that was written from tables."""
     if "clock" not in top:
         return Context()
-    fields = top["clock"].fields(("unit", "parts", "origin"))
-    unit, parts, origin = (fields.get(key) for key in ("unit", "parts", "origin"))
+    fields = top["clock"].fields(_CLOCK_KEYS)
+    unit, parts, origin, zone = map(fields.get, _CLOCK_KEYS)
     if unit and unit.name() not in SECONDS:
         unit.expected(f"one of {', '.join(SECONDS)}")
     if parts and not re.fullmatch(r"[1-9]\d{0,19}", parts.numeral()):
         parts.expected("a whole number from 1")
     if origin and not unit:
         origin.fail("an origin needs a unit")
-    return Context(unit and unit.name(), int(parts.numeral()) if parts else 1, origin and _moment(origin))
+    context = Context(unit and unit.name(), int(parts.numeral()) if parts else 1, origin and _moment(origin))
+    if zone and not (isinstance(context.origin, datetime) and context.origin.tzinfo):
+        zone.fail("a zone needs an origin with its offset")
+    return replace(context, zone=zone_named(zone.name(), zone).key) if zone else context
 
 
 def _moment(node: Node) -> Moment:
@@ -57,7 +63,8 @@ def _moment(node: Node) -> Moment:
 
 def clock_entry(context: Context) -> dict[str, object]:
     """Nothing, where the numbers say all."""
-    entry = {"unit": context.unit, "parts": context.parts if context.parts > 1 else None, "origin": context.origin}
+    values = context.unit, context.parts if context.parts > 1 else None, context.origin, context.zone
+    entry = dict(zip(_CLOCK_KEYS, values, strict=True))
     needed = context.parts > 1 or context.origin is not None
     return {"clock": {key: value for key, value in entry.items() if value is not None}} if needed else {}
 

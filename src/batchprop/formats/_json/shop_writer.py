@@ -31,7 +31,7 @@ def document_of(shop: Shop) -> dict[str, object]:
         machines[0].setdefault("setup", {})[family] = {}
     if tools := list(zip(problem.tools.names, problem.tools.counts.tolist(), strict=True)):
         document["tools"] = [{"name": name} | ({"count": count} if count > 1 else {}) for name, count in tools]
-    if tools or any(machine.keys() & RULE_KEYWORDS for machine in machines):
+    if tools or problem.labels.context.zone or any(machine.keys() & RULE_KEYWORDS for machine in machines):
         document["version"] = 3
     document["activities"] = _activities(problem, narrowed(shop))
     document["links"] = [

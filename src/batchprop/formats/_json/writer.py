@@ -31,7 +31,7 @@ def encode(resource: Resource | Shop) -> bytes:
         problem = problem_of(resource)
         machine, activities = _machine(problem, resource.family_names), _activities(problem, narrowed(resource))
         later = problem.lengths_vary() or any(_LATER_KEYS & entry.keys() for entry in (machine, *activities))
-        version = 3 if problem.machine.rules else 2 if later else 1
+        version = 3 if problem.machine.rules or problem.labels.context.zone else 2 if later else 1
         document, relations = {"version": version, **machine, "activities": activities}, problem.relations
     names = resource.names
     for key, shared in (("precedences", False), ("same_batch", True)):

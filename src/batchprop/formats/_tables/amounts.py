@@ -1,12 +1,15 @@
 """Sizes, costs and weights: numbers that are no times, and the decimals that make them whole."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 
 from batchprop._model.inputs import MAX_TIME, show
 from batchprop._model.units import MAX_DECIMALS
 from batchprop.formats._tables.numerals import GRAINS, Numerals, split_word
 from batchprop.formats._tables.table import BadCell, Cell, Column, text_of
+
+_GRAMS = {"g": 1, "kg": 1000, "kgs": 1000, "t": 10**6, "tonne": 10**6, "tonnes": 10**6}
 
 
 def decimals_for(step: int, one: int) -> int | None:
@@ -42,7 +45,7 @@ class Ticks:
 
 
 class Amounts(Ticks):
-    """Of one dimension. They may name a unit, if it is always the same."""
+    """Of one dimension. They may name a unit: always the same, or masses that convert exactly to the first."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -57,7 +60,8 @@ class Amounts(Ticks):
                 return empty
             cell, unit = split_word(cell) if isinstance(cell, str) else (cell, None)
             value = numerals.grains(cell, what)
-            if unit := self._accept(unit or column.unit):
+            if unit := unit or column.unit:
+                value = self._converted(value, unit)
                 column.read_as[f"in {unit}"] = None
             if value < 0 or (positive and value == 0):
                 raise BadCell(
@@ -72,14 +76,30 @@ class Amounts(Ticks):
         self.collect(column, values := column.map(grains))
         return values
 
-    def _accept(self, unit: str | None) -> str | None:
+    def accepts(self, unit: str | None) -> bool:
+        return not (unit and self.unit) or _same(unit, self.unit) or {unit, self.unit} <= _GRAMS.keys()
+
+    def _converted(self, value: int, unit: str) -> int:
         self.unit = self.unit or unit
-        if unit and self.unit and unit.rstrip("s") != self.unit.rstrip("s"):
+        if not self.accepts(unit):
             raise BadCell(f"this is in {show(unit)}, but others are in {show(self.unit)}; use one unit")
-        return unit
+        return value if _same(unit, self.unit) else value * _GRAMS[unit] // _GRAMS[self.unit]
 
     def decimals(self) -> int:
         """Once all are read."""
         decimals = decimals_for(self.step, GRAINS) or 0
         self.settle(GRAINS // 10**decimals)
         return decimals
+
+
+def _same(unit: str, other: str) -> bool:
+    return unit.rstrip("s") == other.rstrip("s")
+
+
+def count_in(cell: Cell, what: str) -> int | None:
+    """None if the cell is empty."""
+    if cell == "":
+        return None
+    if not (match := re.fullmatch(r"([0-9]{1,9})(?:[.,]00?)?", text_of(cell))) or int(match[1]) == 0:
+        raise BadCell(f"{what} is {show(text_of(cell))}, not a whole number from 1 to 999,999,999")
+    return int(match[1])

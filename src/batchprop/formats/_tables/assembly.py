@@ -6,21 +6,25 @@ import numpy as np
 
 from batchprop._model.inputs import MAX_TIME
 from batchprop._model.native import LIMITS
-from batchprop._model.records import Activity, Link, Machine
+from batchprop._model.records import Activity, Link, Machine, Tool
 from batchprop._model.vocabulary import NEVER
 from batchprop.formats._plant import SOLE_FAMILY, resource_from
 from batchprop.formats._records import Records
 from batchprop.formats._tables.amounts import Ticks
 from batchprop.formats._tables.plan import Plan
-from batchprop.formats._tables.setups import Matrix
+from batchprop.formats._tables.setups import FORBIDDEN, Matrix
 from batchprop.resource import Resource
 
+_ANY_WAIT = -MAX_TIME // 2  # the least that a link may have
 _NO_LIMIT = dict.fromkeys(("deadline", "latest_start", "max_duration", "due"), NEVER) | {"earliest_end": -MAX_TIME}
 
 
 def fits_a_resource(plan: Plan) -> bool:
-    plain = all(link.least == 0 and link.most is None for link in plan.links)
-    return len(plan.machines.all()) == 1 and plain and (not plan.links or len(plan.jobs.names) <= LIMITS["related"])
+    """On one machine that runs one job at a time, no tool is ever short."""
+    if len(plan.machines.all()) > 1 or (plan.machines.batching and any(plan.tools.needs)):
+        return False
+    plain = all(link.least == 0 and link.most is None and not link.all_or_none for link in plan.links)
+    return plain and (not plan.links or len(plan.jobs.names) <= LIMITS["related"])
 
 
 def _columns(plan: Plan) -> dict[str, list[int]]:
@@ -30,26 +34,51 @@ def _columns(plan: Plan) -> dict[str, list[int]]:
     for key, none in (_NO_LIMIT | {"release": 0}).items():
         if key in jobs.times:
             columns[key] = plan.times.of(jobs.times[key], none)
-    if plan.last_start is not None:
-        last = plan.last_start // plan.times.tick
+    calendars, tick = plan.calendars, plan.times.tick
+    last = _last_start(plan)
+    if calendars.last_start is not None:
         columns["latest_start"] = [min(start, last) for start in columns.get("latest_start", [NEVER] * count)]
+    elif barred := plan.setups.barred_at_first(plan.machines):
+        starts = columns.setdefault("latest_start", [NEVER] * count)
+        for row, (family, mapping) in enumerate(zip(plan.families, jobs.duration, strict=True)):
+            if any(family in barred.get(name, ()) for name in mapping):
+                starts[row] = min(starts[row], last)
+    if calendars.closing:
+        deadlines = columns.setdefault("deadline", [NEVER] * count)
+        for row, mapping in enumerate(jobs.duration):
+            if not calendars.closing.keys().isdisjoint(mapping):
+                end = max(calendars.closing.get(name, calendars.horizon) for name in mapping)
+                deadlines[row] = min(deadlines[row], end // tick)
     return columns | {"size": plan.sizes.of(jobs.size), "weight": plan.weights.of(jobs.weight)}
 
 
+def _last_start(plan: Plan) -> int:
+    """A first setup that lasts beyond this forbids that family to come first."""
+    calendars = plan.calendars
+    return (calendars.horizon if calendars.last_start is None else calendars.last_start) // plan.times.tick
+
+
 def _machine(plan: Plan, name: str) -> Machine:
-    def tables(key: str, matrices: dict[str | None, Matrix], ticks: Ticks) -> dict[str, Any]:
-        matrix = matrices.get(name, matrices.get(None, {}))
+    def tables(key: str, matrix: Matrix, ticks: Ticks) -> dict[str, Any]:
         rows = {family: dict(zip(row, ticks.of(row.values()), strict=True)) for family, row in matrix.items()}
+        for earlier, later in forbidden if key == "setup" else ():
+            rows[earlier][later] = _last_start(plan) + 1 if earlier is None else 0
         return {f"initial_{key}": rows.pop(None, None), key: rows or None}
 
-    capacity, tick = plan.machines.capacity_of(name), plan.times.tick
+    times, costs = (it.get(name, it.get(None, {})) for it in (plan.setups.times, plan.setups.costs))
+    marked = {earlier: row for earlier, row in times.items() if FORBIDDEN in row.values()}
+    forbidden = [(earlier, later) for earlier, row in marked.items() for later in row if row[later] == FORBIDDEN]
+    capacity, least, tick = plan.machines.capacity_of(name), plan.machines.min_load.get(name), plan.times.tick
     return Machine(
         name,
         capacity and capacity // plan.sizes.tick,
-        breaks=[(start // tick, end // tick) for start, end in plan.breaks[name]],
+        breaks=[(start // tick, end // tick) for start, end in plan.calendars.laid_out[name]],
         break_rule=plan.machines.rule_of(name),
-        **tables("setup", plan.setups.times, plan.times),
-        **tables("setup_cost", plan.setups.costs, plan.costs),
+        forbidden=tuple((earlier, later) for earlier, later in forbidden if earlier is not None),
+        min_load=least and least // plan.sizes.tick,
+        max_run=plan.machines.max_run.get(name),
+        **tables("setup", times, plan.times),
+        **tables("setup_cost", costs, plan.costs),
     )
 
 
@@ -86,6 +115,7 @@ def records_of(plan: Plan) -> Records:
         *([None if it == NEVER else it for it in columns[key]] for key in ("deadline", "max_duration", "due")),
         columns["weight"],
         jobs.optional,
+        plan.tools.needs,
     )
     bounds = {
         i: {"latest_start": start, "earliest_end": end}
@@ -95,8 +125,12 @@ def records_of(plan: Plan) -> Records:
     return Records(
         [_machine(plan, name) for name in plan.machines.all()],
         list(activities),
-        [Link(it.before, it.after, it.least // tick, it.most and it.most // tick) for it in plan.links],
+        [
+            Link(before, after, _ANY_WAIT if least is None else least // tick, most and most // tick, all_or_none)
+            for before, after, least, most, all_or_none in plan.links
+        ],
         None,
         plan.labels,
         bounds=bounds,
+        tools=[Tool(name, count) for name, count in plan.tools.counts.items()],
     )

@@ -29,7 +29,8 @@ def grid_of(frame: Any, name: str, *, index_as: str | None) -> Rows:
     kept = [i for i, row in enumerate(rows) if holds_data(row)]
     numbers = ["of headings", *(repr(labels[i]) for i in kept)]
     stamped = {i for i, column in enumerate(columns) if _is_stamped(column)}
-    return Rows(name, [headings, *(rows[i] for i in kept)], numbers, stamped)
+    zones = (getattr(getattr(it.dtype, "tz", None), key, None) for it in columns for key in ("key", "zone"))
+    return Rows(name, [headings, *(rows[i] for i in kept)], numbers, stamped, next(filter(None, zones), None))
 
 
 def settle_midnights(column: Column, starts: Column | None, warnings: list[str]) -> None:

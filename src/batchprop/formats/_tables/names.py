@@ -9,6 +9,8 @@ from batchprop.formats._tables.table import BLANK, BadCell, Cell, Column, folded
 
 ANY = {"*", "any", "all"}
 NONE = {"", "-", "\u2013", "\u2014", "none", "n/a"}
+YES, NO = {"yes", "y", "true", "x"}, {"no", "n", "false"}
+FLAGS = dict.fromkeys(["1", *YES], True) | dict.fromkeys(["", "0", *NO], False)
 _SEPARATORS = re.compile(r"[,;|\n]| or ")
 
 

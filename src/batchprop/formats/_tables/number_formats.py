@@ -1,6 +1,7 @@
 """What a workbook's number format says beyond the value."""
 
 import re
+from datetime import timedelta, timezone
 
 from batchprop.formats._tables.durations import unit_named
 
@@ -22,3 +23,8 @@ def unit_of(essential: str) -> str | None:
         return None
     text = re.sub(rf"({_LITERAL})|{_NUMBER}", r"\1", essential, flags=re.I)
     return unit_named(re.sub(r'["\\\s]', "", text))
+
+
+def offset_of(essential: str) -> timezone | None:
+    match = re.search(r"UTC([+-])([01]\d)([0-5]\d)", essential.replace("\\", ""))
+    return match and timezone(timedelta(hours=int(match[1] + match[2]), minutes=int(match[1] + match[3])))

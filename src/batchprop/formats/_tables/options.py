@@ -3,7 +3,7 @@
 import os
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
-from datetime import date, time
+from datetime import date, time, tzinfo
 from decimal import Decimal
 from typing import Any, Protocol, TypeAlias, TypedDict
 
@@ -19,6 +19,7 @@ class DataFrame(Protocol):
 
 Given: TypeAlias = str | os.PathLike[str] | DataFrame
 Capacity: TypeAlias = float | Decimal | str | None
+_SWITCHES = ("per_piece", "per_job", "split", "flow")
 
 
 class TableKeywords(TypedDict, total=False):
@@ -33,6 +34,13 @@ class TableKeywords(TypedDict, total=False):
     day_first: bool | None
     start: str | date | time | None
     break_rule: BreakRule | None
+    routings: Given | None
+    tools: Given | None
+    timezone: str | tzinfo | None
+    per_piece: bool | None
+    per_job: bool | None
+    split: bool | None
+    flow: bool | None
 
 
 @dataclass
@@ -51,14 +59,23 @@ class Options:
     day_first: bool | None = None
     start: str | date | time | None = None
     break_rule: BreakRule | None = None
+    routings: Given | None = None
+    tools: Given | None = None
+    timezone: str | tzinfo | None = None
+    per_piece: bool | None = None
+    per_job: bool | None = None
+    split: bool | None = None
+    flow: bool | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.ignore, str):
             self.ignore = [self.ignore]
+        self.timezone = getattr(self.timezone, "key", self.timezone)
         for name, kind, wanted in (
             ("columns", Mapping, "a mapping such as {'duration': 'Cycle'}"),
             ("ignore", Collection, "a list of headings"),
-            ("day_first", bool, "True or False"),
+            *((name, bool, "True or False") for name in ("day_first", *_SWITCHES)),
+            ("timezone", str, "a name such as 'Europe/Berlin', or its ZoneInfo"),
             ("unit", str, "a unit such as 'min'"),
             ("start", str | date | time, "a date or a clock time"),
         ):
@@ -66,6 +83,10 @@ class Options:
                 raise InputError(f"{name} is {show(value)}, not {wanted}")
         if self.break_rule is not None:
             checked_rule(self.break_rule)
+        if self.per_piece and self.per_job:
+            raise InputError("per_piece and per_job rule each other out")
+        for name in _SWITCHES:
+            setattr(self, name, getattr(self, name) or None)
 
     def only_for_tables(self) -> list[str]:
         """The names of those that are given."""

@@ -11,7 +11,7 @@ from batchprop.formats._tables.setups import INITIAL, Matrix, Setups, setup_time
 from batchprop.formats._tables.table import Column, Table, folded
 from batchprop.formats._tables.timeline import Timeline
 
-_NO_SETUP = {"", "-", "\u2013", "\u2014", "x", "X"}  # on the diagonal
+_NO_SETUP = {"", "-", "\u2013", "\u2014"}  # on the diagonal
 _SIDE = re.compile(r"(?<![a-z])(?:(from|previous|prev|von)|(to|next|nach))(?![a-z])")
 
 
@@ -77,9 +77,9 @@ class SetupMatrix:
     def read(self, times: Timeline) -> Setups:
         families = [name for name in self.rows if name in self.columns]
         matrix: Matrix = {}
-        known = set(families)
+        known, row_of = set(families), {name: row for row, name in enumerate(self.rows)}
         for top, column in self.columns.items():
-            for left, length in zip(self.rows, setup_times(column, times), strict=True):
+            for left, length in zip(self.rows, setup_times(column, times, [row_of.get(top, -1)]), strict=True):
                 earlier, later = (top, left) if self.turned and left in known else (left, top)
                 matrix.setdefault(earlier if earlier in known else None, {})[later] = length
         units = dict.fromkeys(way for column in self.columns.values() for way in column.read_as if way)

@@ -6,8 +6,9 @@ from batchprop._model.inputs import show, suggestion
 from batchprop._model.vocabulary import InputError
 from batchprop.formats._tables import frames
 from batchprop.formats._tables.csv_file import CsvFile
-from batchprop.formats._tables.headings import Headings, split_heading
-from batchprop.formats._tables.job_columns import JOBS
+from batchprop.formats._tables.headings import split_heading
+from batchprop.formats._tables.jobs.words import JOBS, LIKELY
+from batchprop.formats._tables.matching import Headings
 from batchprop.formats._tables.names import Names
 from batchprop.formats._tables.opening import Opened, opened
 from batchprop.formats._tables.options import Options
@@ -19,10 +20,12 @@ from batchprop.formats._text import Source
 _SHEETS = {
     "jobs": "job|order|task|lot|activitie|operation",
     "setup": "(?:setup|changeover)s?(?:time|matrix|list)?",
-    "machines": "machine|oven|resource",
+    "machines": "machine|oven|resource|workcent(?:er|re)",
     "breaks": "break|holiday|maintenance|downtime",
     "shifts": "shift|shiftpattern|workinghour|workingtime",
     "links": "link|precedence|dependencie",
+    "routings": "routing|route|workplan|processplan",
+    "tools": "tool|tooling|mou?ld|die|fixture|operator|crew",
 }
 _TELLING = re.compile("setup|changeover|machine|break|holiday|maintenance|downtime|shift|calendar|preced|routing")
 
@@ -40,6 +43,7 @@ class Sources:
         self.options, self.headings, self.warnings = options, headings, warnings
         self.book = main if isinstance(main, Workbook) else None
         self.sheets = [it for it in self.book.sheets if not headings.is_ignored(it)] if self.book else []
+        self.kinds = {sheet: _kind_of(sheet) for sheet in self.sheets}
         if self.book is not None:
             self.sheets.remove(sheet := self._sheet_of_jobs(self.book))
             self.jobs: Grid = self.book.grid(sheet)
@@ -49,7 +53,8 @@ class Sources:
             self.jobs = CsvFile(main)
         else:
             texts = [str(it) for it in (*getattr(main, "columns", ()), *main.index.names)]  # type: ignore[union-attr]
-            named = "name" in headings.named or "name" in map(JOBS.role_of, texts)
+            roles = {*headings.named, *map(JOBS.role_of, texts), *map(LIKELY.role_of, texts)}
+            named = not roles.isdisjoint(("name", "order"))
             self.jobs = frames.grid_of(main, "the DataFrame of jobs", index_as=None if named else "name")
 
     def _sheet_of_jobs(self, book: Workbook) -> str:
@@ -63,6 +68,10 @@ class Sources:
             wanted = self.headings.wanted(JOBS)
             ratings = {sheet: find_header(book.grid(sheet).top(), wanted)[0] for sheet in found}
             found = [it for it in found if ratings[it] > 1] or [it for it in found if book.grid(it).rows] or found[:1]
+        steps = [it for it in found if split_heading(it).key.startswith("operation")]
+        if len(found) == 2 and len(steps) == 1 and self.options.routings is None:
+            self.kinds[steps[0]] = "routings"
+            found.remove(steps[0])
         if len(found) != 1:
             choices = " or ".join(map(show, found[:5])) or "no sheet"
             raise InputError(f"{book.name}: the jobs could be in {choices}; name their sheet with --sheet")
@@ -74,7 +83,7 @@ class Sources:
             return self._given(kind, opened(given, kind, self.options, self.warnings))
         if self.book is None:
             return []
-        own = [sheet for sheet in self.sheets if _kind_of(sheet) == kind]
+        own = [sheet for sheet in self.sheets if self.kinds[sheet] == kind]
         self.sheets = [sheet for sheet in self.sheets if sheet not in own]
         return _filled(self.book, own, kind)
 
@@ -89,10 +98,9 @@ class Sources:
             return grids
         roles = {SETUP_LIST.role_of(str(it)) for it in getattr(given, "columns", ())}
         matrix = kind == "setup" and not {"from", "to"} <= roles and frames.has_labels_down_its_edge(given)
-        unnamed = kind == "machines" and given.index.dtype.kind not in "iu"  # type: ignore[union-attr]
-        return [
-            frames.grid_of(given, f"the DataFrame of {kind}", index_as="" if matrix else "machine" if unnamed else None)
-        ]
+        labelled = kind in ("machines", "tools") and given.index.dtype.kind not in "iu"  # type: ignore[union-attr]
+        index_as = "" if matrix else kind[:-1] if labelled else None
+        return [frames.grid_of(given, f"the DataFrame of {kind}", index_as=index_as)]
 
     def check_the_rest(self) -> None:
         """The sheets that were not read."""
@@ -102,7 +110,7 @@ class Sources:
             if _TELLING.search(split_heading(sheet).key) and _kind_of(sheet) is None and self.book.grid(sheet).rows:
                 raise InputError(
                     f"{self.book.name}: the sheet {show(sheet)} could change the schedule; call it Setups, Machines, "
-                    f'Breaks, Shifts or Links, or give --ignore "{sheet}"'
+                    f'Breaks, Shifts, Links or Routings, or give --ignore "{sheet}"'
                 )
         self.warnings.append(f"{self.book.name}: not read: sheet {', '.join(self.sheets)}.")
 

@@ -89,6 +89,7 @@ class Table:
     numeric: list[list[Cell]] = field(default_factory=list)  # the columns that can show which it is
     shown_mark: str | None = None  # what they show, once that was needed
     stamped: Container[int] = ()  # the columns in which a date and its midnight are the same value
+    zone: str | None = None
 
     def check_size(self, wanted: Wanted) -> None:
         if len(self.rows) > MAX_ROWS:
@@ -120,6 +121,14 @@ class Table:
             raise InputError(f"{self.place(row, index)}: the row ends before this column, so the table is ragged")
 
 
+class Per(NamedTuple):
+    """What a time or a size is for, where that is not the whole job."""
+
+    amount: int = 1
+    unit: str | None = None  # of that amount, unless it counts pieces
+    is_rate: bool = False  # it is the other way round: an amount for each unit of time
+
+
 @dataclass(eq=False)
 class Column:
     table: Table
@@ -128,8 +137,11 @@ class Column:
     numbers: Sequence[object]
     role: str = ""  # what it was taken for
     unit: str | None = None  # in its heading
+    usual_unit: str | None = None  # in the column of units beside it
     remedy: str = ""  # ends each message about a cell
     read_as: dict[str, None] = field(default_factory=dict)  # for the report, and shared with its parts
+    per: Per | None = None
+    sources: list[int] | None = None  # by row, where its cells are gathered from several columns
 
     @property
     def heading(self) -> str:
@@ -153,7 +165,7 @@ class Column:
     def place(self, row: int | None) -> str:
         table = copy(self.table)
         table.numbers = self.numbers
-        return table.place(row, self.index)
+        return table.place(row, self.index if row is None or self.sources is None else self.sources[row])
 
     def fail(self, row: int | None, message: str) -> NoReturn:
         raise InputError(f"{self.place(row)}: {message}{'' if row is None else self.remedy}") from None
@@ -177,11 +189,26 @@ class Column:
         self.cells = cells
         vars(self).pop("distinct", None)
 
+    def keep(self, rows: Sequence[int], numbers: Sequence[object] | None = None) -> None:
+        """These rows, which may repeat. The caller may have their `numbers` already."""
+        self.replace_cells(picked(self.cells, rows))
+        self.numbers = picked(self.numbers, rows) if numbers is None else numbers
+        self.sources = self.sources and picked(self.sources, rows)
+
     def only(self, rows: Iterable[int]) -> Self:
-        rows, part = list(rows), copy(self)
-        part.replace_cells([self.cells[i] for i in rows])
-        part.numbers = [self.numbers[i] for i in rows]
+        part = copy(self)
+        part.keep(list(rows))
         return part
+
+    def holding(self, cells: list[Cell]) -> Self:
+        """Other cells in the same places."""
+        twin = copy(self)
+        twin.replace_cells(cells)
+        return twin
+
+
+def picked(values: Sequence[_Value], rows: Iterable[int]) -> list[_Value]:
+    return list(map(values.__getitem__, rows))
 
 
 def lone_cell(name: str, cell: Cell) -> Column:
@@ -197,6 +224,7 @@ class Rows:
     rows: Sequence[Sequence[Cell]]
     numbers: Sequence[object]
     stamped: Container[int] = ()
+    zone: str | None = None  # that its dates name
 
     def top(self) -> list[list[str]]:
         return [list(map(text_of, row)) for row in self.rows[:HEADER_ROWS]]
@@ -207,6 +235,6 @@ class Rows:
             no_header(self.name, wanted)
         title = [cell for row in top[:i] for cell in row if cell]
         table = Table(self.name, title, top[i], self.rows[i + 1 :], self.numbers[i], self.numbers[i + 1 :])
-        table.stamped = self.stamped
+        table.stamped, table.zone = self.stamped, self.zone
         table.check_size(wanted)
         return table

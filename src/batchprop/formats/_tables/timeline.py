@@ -4,9 +4,11 @@ import itertools
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
-from datetime import date, datetime, time, timedelta
+from contextlib import suppress
+from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
+from batchprop._model import zones
 from batchprop._model.inputs import show
 from batchprop._model.labels import Context
 from batchprop._model.units import SECONDS, Moment
@@ -33,8 +35,13 @@ Times = list[int | None]
 class Timeline(Ticks):
     """Read the releases first, since they give the origin and the unit of the results, and then the durations."""
 
-    def __init__(self, options: Options, lengths: Sequence[Column], moments: Sequence[Column]) -> None:
+    def __init__(
+        self, options: Options, lengths: Sequence[Column], moments: Sequence[Column], zone: str | None = None
+    ) -> None:
+        """`zone` serves where the caller names none."""
         super().__init__()
+        zone = zone if options.timezone is None else str(options.timezone)
+        self.zone = None if zone is None else zones.zone_named(zone, "--timezone")
         self.given_unit = options.unit and unit_named(options.unit)
         if options.unit is not None and not self.given_unit:
             raise InputError(f"--unit is {show(options.unit)}, not one of {', '.join(SECONDS)}")
@@ -62,7 +69,15 @@ class Timeline(Ticks):
             if self.origin is None:
                 raise InputError(f"--start is {show(options.start)}, not a date or a clock time")
 
-    def lengths(self, column: Column, what: str, *, open_ended: bool = False, signed: bool = False) -> Times:
+    def lengths(
+        self,
+        column: Column,
+        what: str,
+        *,
+        open_ended: bool = False,
+        signed: bool = False,
+        scale: Callable[[Times], Times] = list,
+    ) -> Times:
         """None for an empty cell."""
         numerals = Numerals(column.table)
 
@@ -73,7 +88,7 @@ class Timeline(Ticks):
                 raise BadCell(f"{what} is {text_of(cell)}, but cannot be negative")
             return length
 
-        self.collect(column, values := self._all_numbers(column, numerals, what) or column.map(read))
+        self.collect(column, values := scale(self._all_numbers(column, numerals, what) or column.map(read)))
         self._choose_unit(column)
         return values
 
@@ -123,8 +138,11 @@ class Timeline(Ticks):
             return self._all_numbers(column, numerals, what)
         if self.kind is not datetime or (times := uniform.microseconds(cells, self.dates)) is None:
             return None
-        origin = self._origin(column, [EPOCH + int(times.min()) * MICROSECOND] * opens_axis)
-        times -= (origin - EPOCH) // MICROSECOND
+        first = EPOCH + int(times.min()) * MICROSECOND
+        if self.zone is not None and (times := uniform.in_utc(times, self.zone)) is None:
+            return None
+        origin = self._origin(column, [zones.in_zone(first, self.zone) if self.zone else first] * opens_axis)
+        times -= (origin - EPOCH.replace(tzinfo=self.zone and UTC)) // MICROSECOND
         return uniform.with_gaps([time * _MILLIONTH for time in times.tolist()], column.cells)
 
     def _origin(self, column: Column, candidates: Iterable[Moment]) -> Any:
@@ -144,11 +162,15 @@ class Timeline(Ticks):
                 column.read_as["as dates"] = None
                 column.read_as.update({"to the end of the day": None} if closes else {})
                 moment = datetime.combine(moment, time()) + timedelta(closes)
+            elif self.zone and isinstance(moment, datetime) and zones.is_skipped(moment, self.zone):
+                raise BadCell(f"{show(text_of(cell))} does not exist in {self.zone}, where the clocks skip it")
+            if self.zone and isinstance(moment, datetime):
+                moment = zones.in_zone(moment, self.zone)
         except OverflowError:
             raise BadCell(f"{show(text_of(cell))} is past the last date") from None
         if isinstance(moment, datetime):
-            kind: object = datetime if moment.tzinfo is None else "zoned"
-            self.offsets.add(moment.utcoffset())
+            kind: object = datetime if moment.tzinfo is None or self.zone else "zoned"
+            self.offsets.add(None if self.zone else moment.utcoffset())
         elif not isinstance(moment, timedelta) or (column.unit in SECONDS and self.kind in (int, None)):
             return None  # under a unit, 1:30 is a length
         else:
@@ -182,11 +204,28 @@ class Timeline(Ticks):
 
     def _choose_unit(self, column: Column) -> None:
         if self.unit is None and (units := [unit for unit in SECONDS if f"in {unit}" in column.read_as]):
-            self.unit = column.unit if column.unit in SECONDS else self.given_unit or units[0]
+            self.unit = column.unit if column.unit in SECONDS else self.given_unit or column.usual_unit or units[0]
+
+    def from_wall(self, wall: int) -> int:
+        """The time that has passed when the clock on the wall has moved on so far from the origin."""
+        if self.zone is not None and isinstance(self.origin, datetime):
+            with suppress(OverflowError):
+                shown = self.origin.replace(tzinfo=None) + wall // _MILLIONTH * MICROSECOND
+                return in_grains(zones.in_zone(shown, self.zone) - self.origin)
+        return wall
+
+    def to_wall(self, passed: int) -> int:
+        if self.zone is not None and isinstance(self.origin, datetime):
+            with suppress(OverflowError):
+                shown = zones.in_zone(self.origin + passed // _MILLIONTH * MICROSECOND, self.zone)
+                return in_grains(shown.replace(tzinfo=None) - self.origin.replace(tzinfo=None))
+        return passed
 
     def finish(self) -> tuple[int, Context]:
         """Once all are read: the decimals, and what the times stand for."""
         self._check_units()
+        if self.zone is not None and not isinstance(self.origin, datetime):
+            raise InputError("--timezone needs dates for the jobs, or for --start if they have no times")
         counted = self.origin is not None or not self.units.keys().isdisjoint(SECONDS)
         unit = (
             self.unit or self.given_unit or next((it for it in SECONDS if it in self.units), "min") if counted else None
@@ -198,7 +237,7 @@ class Timeline(Ticks):
             usual = (max(seconds // 60, 1), seconds) if unit else (60, 3600)
             decimals, parts = 0, next((parts for parts in usual if parts % least == 0), least)
         self.settle(one // (parts * 10**decimals))
-        return decimals, Context(unit, parts, self.origin)
+        return decimals, Context(unit, parts, self.origin, zone=self.zone.key if self.zone else None)
 
     def _check_units(self) -> None:
         """A number without a known unit can stand only among its like."""

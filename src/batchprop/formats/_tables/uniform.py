@@ -5,13 +5,14 @@ These are only quicker: they must agree with reading cell by cell.
 
 import re
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, timedelta, tzinfo
 from operator import attrgetter
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from batchprop._model.zones import change_at, is_skipped
 from batchprop.formats._tables.dates import Dates, clock_time
 from batchprop.formats._tables.numerals import Numerals
 from batchprop.formats._tables.table import BadCell, Cell
@@ -73,3 +74,20 @@ def microseconds(cells: list[Any], dates: Dates) -> NDArray[np.int64] | None:
     if len(by_day) < len(midnights) or len(by_time) < len(times):
         return None
     return np.fromiter(map(by_day.get, days), np.int64) + np.fromiter(map(by_time.get, clocks), np.int64)
+
+
+def in_utc(times: NDArray[np.int64], zone: tzinfo) -> NDArray[np.int64] | None:
+    """From `microseconds` on the wall clock of a zone, unless the clocks skip one of them."""
+
+    def offset(time: int) -> int:
+        return (zone.utcoffset(EPOCH + time * MICROSECOND) or timedelta()) // MICROSECOND
+
+    day = timedelta(1) // MICROSECOND
+    days, places = np.unique(times // day, return_inverse=True)
+    early, late = (np.array([offset(it * day + shift) for it in days.tolist()])[places] for shift in (0, day - 1))
+    odd = np.array([bool(change_at(EPOCH + timedelta(it), zone)) for it in days.tolist()])[places]
+    for row in np.flatnonzero((early != late) | odd).tolist():
+        if is_skipped(EPOCH + int(times[row]) * MICROSECOND, zone):
+            return None
+        early[row] = offset(int(times[row]))
+    return np.asarray(times - early)

@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date, datetime, time, timedelta, timezone
+from datetime import date, datetime, time, timedelta
 from operator import attrgetter, itemgetter
 from typing import Any
 from xml.etree import ElementTree
@@ -56,17 +56,11 @@ class Workbook:
             self._formats = self._number_formats()
         self._calamine = from_extra("python_calamine", f"{name}: a workbook")
         self._grids: dict[str, Rows] = {}
+        self.reads_offsets = False  # a cell has none, but its format may show one, as those of `--out` do
 
     @property
     def sheets(self) -> list[str]:
         return list(self._paths)
-
-    def shown_zone(self) -> timezone | None:
-        """A cell has none, but its format may name one, as those of `--out` do."""
-        with self._damage_reported():
-            codes = [it.get("formatCode", "") for it in self._tree(_STYLES).iter()] if _STYLES in self._parts else []
-        match = re.search(r"UTC([+-])([01]\d)([0-5]\d)", " ".join(codes).replace("\\", ""))
-        return match and timezone(timedelta(hours=int(match[1] + match[2]), minutes=int(match[1] + match[3])))
 
     @contextmanager
     def _damage_reported(self) -> Iterator[None]:
@@ -154,6 +148,10 @@ class Workbook:
         for row, column, _ in sheet_xml.styled_cells(xml, timed, rb"\d++"):
             if type(cell := rows[row][column]) is date:
                 rows[row][column] = datetime.combine(cell, time())
+        offsets = dict(enumerate(map(number_formats.offset_of, self._formats))) if self.reads_offsets else {}
+        for row, column, style in sheet_xml.styled_cells(xml, [it for it in offsets if offsets[it]], rb"[^<]++"):
+            if type(cell := rows[row][column]) is datetime:
+                rows[row][column] = cell.replace(tzinfo=offsets[style])
 
 
 def _length_in_1904(value: Any) -> Any:
@@ -178,7 +176,7 @@ def _is_tidy(column: list[Any]) -> bool:
     if kinds == {str}:
         return "".join(column).isascii() and list(map(str.strip, column)) == column
     if kinds == {datetime}:
-        return min(column).year > 1900 and not any(map(attrgetter("microsecond"), column))
+        return min(map(attrgetter("year"), column)) > 1900 and not any(map(attrgetter("microsecond"), column))
     return kinds == {float}
 
 

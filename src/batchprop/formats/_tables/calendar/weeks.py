@@ -10,13 +10,13 @@ from batchprop.formats._tables.table import BadCell, Cell, text_of
 
 DAY = in_grains(timedelta(1))
 WEEK = 7 * DAY
-_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _GROUPS = dict.fromkeys(("daily", "all", "everyday", "*"), "mon-sun") | {"weekday": "mon-fri", "weekend": "sat-sun"}
 
 
 def _day(word: str) -> int | None:
     word = word.strip(" .")
-    return next((day for day, name in enumerate(_NAMES) if len(word) > 1 and f"{name}s".startswith(word)), None)
+    return next((day for day, name in enumerate(NAMES) if len(word) > 1 and f"{name}s".startswith(word)), None)
 
 
 def weekdays(cell: Cell) -> list[int] | None:

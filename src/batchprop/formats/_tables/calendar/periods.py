@@ -5,17 +5,27 @@ from datetime import datetime, time, timedelta
 from typing import NamedTuple
 
 from batchprop._model.inputs import show
+from batchprop.formats._tables.calendar.weeks import (
+    DAY,
+    NAMES,
+    WEEK,
+    length_between,
+    time_in_day,
+    time_in_week,
+    weekdays,
+)
+from batchprop.formats._tables.columns import Columns
 from batchprop.formats._tables.dates import clock_time
 from batchprop.formats._tables.durations import in_grains, since_midnight
-from batchprop.formats._tables.headings import Columns, Vocabulary
+from batchprop.formats._tables.headings import Vocabulary
 from batchprop.formats._tables.machines import MACHINE_WORDS
 from batchprop.formats._tables.table import Column, text_of
 from batchprop.formats._tables.timeline import Timeline
-from batchprop.formats._tables.weeks import DAY, WEEK, length_between, time_in_day, time_in_week, weekdays
 
 PERIODS = Vocabulary(
     "breaks",
-    "the columns start and end",
+    "the columns start and end, or a column for each weekday",
+    Vocabulary(**{name: f"{name[:2]}, {name[:3]}, {name[:4]}, {name[:5]}, {name[:3]}-fri" for name in NAMES}),
     start="from, begin, begins, starts",
     end="to, until, finish, ends, stop",
     day="days, weekday, weekdays, day of week, date",
@@ -42,13 +52,15 @@ def origin_in_week(times: Timeline) -> int:
 
 
 class PeriodTable:
-    def __init__(self, columns: Columns, times: Timeline) -> None:
-        table, self.times = columns.table, times
+    def __init__(self, columns: Columns, times: Timeline, *, opens_axis: bool) -> None:
+        """With `opens_axis`, its first date is the origin if the jobs have given none."""
+        table, self.times, self.opens_axis = columns.table, times, opens_axis
         if table.rows and "day" not in columns:
             for role in ("start", "duration" if "duration" in columns else "end"):
                 if role not in columns:
                     columns.missing(role)
-        empty = Column(table, len(table.headings), [""] * len(table.rows), table.numbers)
+        numbers = next((column.numbers for column in columns.taken.values()), table.numbers)
+        empty = Column(table, len(table.headings), [""] * columns.count, numbers)
         self.day, self.start, self.end = (columns.taken.get(role, empty) for role in ("day", "start", "end"))
         self.lengths = times.lengths(columns.taken.get("duration", empty), "the duration")
 
@@ -81,7 +93,8 @@ class PeriodTable:
                 self.start.fail(row, "the start is missing")
             start, length = (0, DAY) if start is None else (start, self._length_by_the_clock(row, start))
             if row in midnights:
-                yield Period(row, midnights[row] + start, midnights[row] + start + length, False)
+                first = self.times.to_wall(midnights[row]) + start
+                yield Period(row, self.times.from_wall(first), self.times.from_wall(first + length), False)
                 continue
             self._check_pattern(self.day if days[row] else self.start, row, "weekly" if days[row] else "daily")
             for day in days[row] or range(7):
@@ -89,16 +102,18 @@ class PeriodTable:
 
     def _once(self, rows: list[int]) -> Iterator[Period]:
         """After a date, the end may be a clock time."""
+        starts = self.times.moments(self.start.only(rows), "the start", opens_axis=self._opens_axis())
         dated = isinstance(self.times.origin, datetime)
         clocks = self.end.only(rows).map(lambda cell: dated and clock_time(cell) is not None)
         full = [row for row, clock in zip(rows, clocks, strict=True) if not clock]
-        starts = self.times.moments(self.start.only(rows), "the start")
         ends = dict(zip(full, self.times.moments(self.end.only(full), "the end", closes=True), strict=True))
         for row, start in zip(rows, starts, strict=True):
             if start is None:
                 self.start.fail(row, "the start is missing")
             if row not in ends:
-                end = start + self._length_by_the_clock(row, (start + origin_in_week(self.times)) % DAY)
+                wall = self.times.to_wall(start)
+                length = self._length_by_the_clock(row, (wall + origin_in_week(self.times)) % DAY)
+                end = self.times.from_wall(wall + length)
             elif (given := ends[row]) is None:
                 end = start + self._given_length(row)
             elif (end := given) < start:
@@ -118,12 +133,17 @@ class PeriodTable:
             timed = isinstance(moment, timedelta) or (isinstance(moment, datetime) and moment.time() != time())
             if moment is None or timed:
                 day.fail(row, f"{show(text_of(day.cells[row]))} is neither a date nor days such as Mon-Fri")
-        return [midnight or 0 for midnight in self.times.moments(day, "the day")]
+        return [midnight or 0 for midnight in self.times.moments(day, "the day", opens_axis=self._opens_axis())]
+
+    def _opens_axis(self) -> bool:
+        return self.opens_axis and self.times.origin is None
 
     def _check_pattern(self, column: Column, row: int, kind: str) -> None:
         """The jobs need times that it can be laid against."""
         if not isinstance(self.times.origin, datetime if kind == "weekly" else datetime | timedelta):
             column.fail(row, "a weekly pattern needs dates for the jobs, or for --start if they have no times")
         if len(self.times.offsets) > 1:
-            column.fail(row, "a weekly pattern needs one time zone, but the dates have several offsets; leave them out")
+            column.fail(
+                row, "the dates have several offsets, so a pattern needs their zone, as in --timezone Europe/Berlin"
+            )
         column.read_as[kind] = None

@@ -1,0 +1,1 @@
+"""From the tables of jobs and routings to activities."""
