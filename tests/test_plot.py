@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from batchprop import InputError, Resource, read_shop, solve
+from batchprop import Activity, InputError, Machine, Resource, Shop, read_shop, solve
+from batchprop._present.canvas import BoxLabel, fit_figure
 from batchprop.plot import plot_schedule, plot_windows
 from tests.support.instances import ROOT
 
@@ -108,3 +109,14 @@ def test_many_setups_share_a_few_paths():
     line = Resource.unary(duration=[3] * 3000, release=starts, deadline=starts + 3, family=0 * starts, setup=[[2]])
     paths = plot_schedule(line, solve(line), ax=Figure().subplots()).collections[0].get_paths()
     assert (len(paths) < 10, sum(len(path.to_polygons()) for path in paths)) == (True, 2999)
+
+
+def test_five_hundred_steps_have_names_and_no_family_is_grey():
+    activities = [Activity(f"{i}", {f"m{i % 10}": 5}, f"f{i % 18}") for i in range(500)]
+    shop, figure = Shop([Machine(f"m{m}") for m in range(10)], activities), Figure(layout="constrained")
+    fit_figure(figure, ax := plot_schedule(shop, solve(shop), ax=figure.subplots()))
+    figure.draw_without_rendering()
+    assert {it.get_text() for it in ax.get_children() if isinstance(it, BoxLabel)} == set(shop.names)
+    (boxes,) = (it for it in ax.collections if it.get_gid() == "activities")
+    colours = {tuple(it[:3]) for it in boxes.get_facecolors()}
+    assert len(colours) == 18 and min(max(it) - min(it) for it in colours) > 0.1

@@ -22,4 +22,4 @@ def reading():
             readers = [saved(kind, count, folder) for count in (20_000, 200_000)]
             small, large = best_of(3, *(lambda read=read: seconds(read) for read in readers))
         rows.append([name, duration(large), f"{large / small:.1f}x"])
-    return table(["table", "200,000 rows", "growth from 20,000"], rows)
+    return table(["table", "200,000 activities", "growth from 20,000"], rows)

@@ -1,10 +1,11 @@
 """Makes a shop problem from records. Each field is checked as in `arguments.py`, with its place in words."""
 
 from collections.abc import Callable, Mapping, Sequence, Sized
-from operator import attrgetter
+from itertools import chain, repeat
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from batchprop._model import inputs, records
 from batchprop._model.arguments import checked_scales
@@ -14,6 +15,7 @@ from batchprop._model.inputs import MAX_FAMILIES, MAX_TIME, Integers, show, unkn
 from batchprop._model.labels import Context, Labels
 from batchprop._model.native import LIMITS, allowed
 from batchprop._model.problem import Activities, Machine
+from batchprop._model.record_columns import RecordColumns, field_of
 from batchprop._model.setup_times import SetupTimes
 from batchprop._model.shop import Modes, ShopProblem
 from batchprop._model.tools import checked_tools
@@ -27,9 +29,11 @@ NO_FAMILY = ""  # its label
 _Record = TypeVar("_Record")
 
 
-def listed(values: Any, name: str, kind: type[_Record], limit: int) -> tuple[_Record, ...]:
+def listed(values: Any, name: str, kind: type[_Record], limit: int) -> Sequence[_Record]:
     if (count := inputs.length(values, name)) > limit:
         raise InputError(f"{name} has {count} entries; the limit is {limit}")
+    if isinstance(values, RecordColumns):
+        return values
     values = tuple(values)
     for i, value in enumerate(values) if set(map(type, values)) != {kind} else ():
         if not isinstance(value, kind):
@@ -46,7 +50,7 @@ def shop_from(
     context: Context,
 ) -> ShopProblem:
     machine_names = inputs.labels([machine.name for machine in machines], "machines", len(machines), "machine")
-    names = inputs.labels([activity.name for activity in activities], "activities", len(activities), "activity")
+    names = inputs.labels(field_of(activities, "name"), "activities", len(activities), "activity")
     family_names, family = _families(activities)
     size = _column(activities, "size")
     modes = _modes(activities, machines, size)
@@ -60,9 +64,9 @@ def shop_from(
     known = _known_families(machines, family_names)
     shortest = np.full(len(names), NEVER)
     np.minimum.at(shortest, modes.activity, modes.duration)
-    optional = np.array([it.optional is not False and _is_optional(it) for it in activities], bool)
+    optional = _flags(activities, "optional", _is_optional)
     waits = _links(links, names)
-    is_bundled = np.array([it.all_or_none is not False and _is_all_or_none(it) for it in links], bool)
+    is_bundled = _flags(links, "all_or_none", _is_all_or_none)
     return ShopProblem(
         tuple(
             _machine(machine, [family_names[f] for f in used], known, shared)
@@ -120,7 +124,7 @@ def _numbers(values: list[Any], place: Callable[[int], str], **limits: Any) -> I
 
 
 def _column(activities: Sequence[records.Activity], key: str, **limits: Any) -> Integers:
-    values = list(map(attrgetter(key), activities))
+    values = field_of(activities, key)
     return _numbers(values, lambda i: f"the {key} of activity {show(activities[i].name)}", **allowed(key) | limits)
 
 
@@ -128,6 +132,11 @@ def _flag(value: Any, place: str) -> bool:
     if not isinstance(value, int | np.bool_ | np.integer) or value not in (0, 1):
         raise InputError(f"{place} is {show(value)}, not True or False")
     return bool(value)
+
+
+def _flags(listed: Sequence[_Record], key: str, checked: Callable[[_Record], bool]) -> NDArray[np.bool_]:
+    values = field_of(listed, key)
+    return np.array(values if set(map(type, values)) == {bool} else list(map(checked, listed)), bool)
 
 
 def _is_optional(activity: records.Activity) -> bool:
@@ -143,32 +152,34 @@ def _in_words(link: records.Link) -> str:
 
 
 def _families(activities: Sequence[records.Activity]) -> tuple[tuple[str, ...], Integers]:
-    number: dict[str, int] = {}
-    for activity in activities:
-        if activity.family is not None and not (isinstance(activity.family, str) and activity.family.strip()):
-            raise InputError(f"the family of activity {show(activity.name)} is {show(activity.family)}, not a name")
-    family = [number.setdefault(activity.family or NO_FAMILY, len(number)) for activity in activities]
-    return tuple(map(str, number)), np.array(family, np.int64)
+    names = field_of(activities, "family")
+    for name in dict.fromkeys(names) if set(map(type, names)) <= {str, type(None)} else names:
+        if name is not None and not (isinstance(name, str) and name.strip()):
+            activity = next(it for it in activities if it.family is name)
+            raise InputError(f"the family of activity {show(activity.name)} is {show(name)}, not a name")
+    number = {name: f for f, name in enumerate(dict.fromkeys(names))}
+    return tuple(str(name or NO_FAMILY) for name in number), np.array(list(map(number.__getitem__, names)), np.int64)
 
 
 def _modes(activities: Sequence[records.Activity], machines: Sequence[records.Machine], size: Integers) -> Modes:
     number = {machine.name: m for m, machine in enumerate(machines)}
-    for activity in activities:
+    mappings = field_of(activities, "duration")
+    for activity in () if set(map(type, mappings)) == {dict} and all(mappings) else activities:
         if not isinstance(activity.duration, (dict, Mapping)):
             found = show(activity.duration)
             raise InputError(f"the duration of activity {show(activity.name)} is {found}, not a mapping from machines")
         if not activity.duration:
             raise InputError(f"activity {show(activity.name)} has no machine: its duration is empty")
-    counts = [len(activity.duration) for activity in activities]
+    counts = list(map(len, mappings))
     if sum(counts) > MAX_MODES:
         raise InputError(f"the activities have {sum(counts)} choices of a machine in all; the limit is {MAX_MODES}")
     owner = np.repeat(np.arange(len(activities)), counts)
-    names = [name for activity in activities for name in activity.duration]
-    machine = np.array([number.get(name, -1) for name in names], np.int64)
+    names = list(chain.from_iterable(mappings))
+    machine = np.array(list(map(number.get, names, repeat(-1))), np.int64)
     for i in np.flatnonzero(machine < 0)[:1]:
         raise InputError(f"activity {show(activities[owner[i]].name)}: {unknown('machine', names[i], number)}")
     duration = _numbers(
-        [time for activity in activities for time in activity.duration.values()],
+        [time for mapping in mappings for time in mapping.values()],
         lambda i: f"the duration of activity {show(activities[owner[i]].name)} on {show(names[i])}",
         **allowed("duration"),
     )
@@ -252,12 +263,13 @@ def _links(links: Sequence[records.Link], names: tuple[str, ...]) -> Integers:
     def place(i: int) -> str:
         return _in_words(links[i])
 
-    number, table = {name: i for i, name in enumerate(names)}, np.empty((len(links), 4), np.int64)
+    number = {name: i for i, name in enumerate(names)} if links else {}
+    table = np.empty((len(links), 4), np.int64)
     for side, key in enumerate(("before", "after")):
-        ends = [getattr(link, key) for link in links]
+        ends = field_of(links, key)
         table[:, side] = [number.get(name, -1) if isinstance(name, str) else -1 for name in ends]
         for i in np.flatnonzero(table[:, side] < 0)[:1].tolist():
             raise InputError(f"{place(i)}: {unknown('activity', ends[i], names)}")
-    table[:, 2] = _numbers([link.min_wait for link in links], lambda i: f"{place(i)}: min_wait", **allowed("min_wait"))
-    table[:, 3] = _numbers([link.max_wait for link in links], lambda i: f"{place(i)}: max_wait", **allowed("max_wait"))
+    table[:, 2] = _numbers(field_of(links, "min_wait"), lambda i: f"{place(i)}: min_wait", **allowed("min_wait"))
+    table[:, 3] = _numbers(field_of(links, "max_wait"), lambda i: f"{place(i)}: max_wait", **allowed("max_wait"))
     return table

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from batchprop._model import inputs, records
 from batchprop._model.inputs import Integers, show, unknown
 from batchprop._model.native import LIMITS, allowed
+from batchprop._model.record_columns import field_of
 from batchprop._model.vocabulary import InputError
 
 MAX_TOOLS, MAX_NEEDS = LIMITS["tools"], LIMITS["needs"]
@@ -55,30 +57,31 @@ def usage(starts: Integers, ends: Integers, amounts: Integers) -> tuple[Integers
 def checked_tools(tools: Sequence[records.Tool], activities: Sequence[records.Activity]) -> Tools:
     names = inputs.labels([tool.name for tool in tools], "tools", len(tools), "tool")
     counts = [inputs.integer(it.count, f"the count of tool {show(it.name)}", **allowed("count")) for it in tools]
-    number, rows = {name: t for t, name in enumerate(names)}, list[tuple[int, int, int]]()
-    for i, activity in enumerate(activities):
-        if activity.tools is not None:
-            rows.extend((i, *need) for need in _needs(activity, number, counts))
-            if len(rows) > MAX_NEEDS:
-                raise InputError(f"the activities need tools more than {MAX_NEEDS} times in all, which is the limit")
-    return Tools(names, np.array(counts, np.int64), np.array(rows, np.int64).reshape(-1, 3))
+    number, mappings = {name: t for t, name in enumerate(names)}, field_of(activities, "tools")
+    holders = [i for i, mapping in enumerate(mappings) if mapping is not None]
+    checked, called = dict[int, list[tuple[int, int]]](), field_of(activities, "name") if holders else []
+    for i in holders:  # many may share a mapping
+        if id(mappings[i]) not in checked:
+            checked[id(mappings[i])] = _needs(called[i], mappings[i], number, counts)
+    needs = [checked[id(mappings[i])] for i in holders]
+    if sum(lengths := list(map(len, needs))) > MAX_NEEDS:
+        raise InputError(f"the activities need tools more than {MAX_NEEDS} times in all, which is the limit")
+    pairs = np.fromiter(chain.from_iterable(chain.from_iterable(needs)), np.int64).reshape(-1, 2)
+    rows = np.column_stack([np.repeat(np.array(holders, np.int64), lengths), pairs])
+    return Tools(names, np.array(counts, np.int64), rows)
 
 
-def _needs(activity: records.Activity, number: dict[str, int], counts: list[int]) -> list[tuple[int, int]]:
-    if not isinstance(activity.tools, dict | Mapping):
-        found = show(activity.tools)
-        raise InputError(
-            f"the tools of activity {show(activity.name)} are {found}, not a mapping from tools to numbers"
-        )
+def _needs(activity: str, tools: object, number: dict[str, int], counts: list[int]) -> list[tuple[int, int]]:
+    if not isinstance(tools, dict | Mapping):
+        found = show(tools)
+        raise InputError(f"the tools of activity {show(activity)} are {found}, not a mapping from tools to numbers")
     needs = []
-    for name, amount in activity.tools.items():
+    for name, amount in tools.items():
         if name not in number:
-            raise InputError(f"activity {show(activity.name)}: {unknown('tool', name, number)}")
+            raise InputError(f"activity {show(activity)}: {unknown('tool', name, number)}")
         if not (type(amount) is int and amount >= 0):
-            amount = inputs.integer(amount, f"the need of activity {show(activity.name)} for tool {show(name)}", 0)
+            amount = inputs.integer(amount, f"the need of activity {show(activity)} for tool {show(name)}", 0)
         if amount > (count := counts[number[name]]):
-            raise InputError(
-                f"activity {show(activity.name)} needs {amount} of tool {show(name)}, whose count is {count}"
-            )
+            raise InputError(f"activity {show(activity)} needs {amount} of tool {show(name)}, whose count is {count}")
         needs += [(number[name], amount)] if amount else []
     return sorted(needs)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime, timedelta
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -85,14 +86,17 @@ class TimeAxis:
 
 
 class BoxLabel(Text):
-    """A name in a box. Whenever it is drawn it is turned, shortened or left out, so that it fits."""
+    """A name in a box. Whenever it is drawn it is turned, shortened or left out, so that it fits.
 
-    def __init__(self, name: str, box: _Box, **style: Any) -> None:
+    Where a step's name is too long, that of its order says more than a part of it.
+    """
+
+    def __init__(self, name: str, box: _Box, order: str = "", **style: Any) -> None:
         left, right, bottom, top = box
         super().__init__(
             (left + right) / 2, (bottom + top) / 2, short(name), ha="center", va="center", **PLAIN, **style
         )
-        self.name, self.corners = name, [(left, bottom), (right, top)]
+        self.name, self.order, self.corners = name, order or name, [(left, bottom), (right, top)]
         self.set(in_layout=False, clip_on=True)
 
     def draw(self, renderer: RendererBase) -> None:
@@ -103,9 +107,10 @@ class BoxLabel(Text):
         line = extent("lp")[1]
         ways = [(0, width, height), (90, height, width or line)]  # a box of no width is only a line
         ways = [way for way in ways if line <= way[2]]
+        lengths = range(min(len(self.order), 32), 0, -1)
         fitting = (
             (text, angle)
-            for text in (short(self.name, length) for length in range(min(len(self.name), 32), 0, -1))
+            for text in chain([short(self.name)], (short(self.order, length) for length in lengths))
             for angle, along, _ in ways
             if extent(text)[0] + line / 4 <= along
         )
@@ -185,4 +190,6 @@ def fit_figure(figure: Figure, ax: Axes) -> None:
     )
     boxes = sum(len(it.get_paths()) for it in ax.collections if it.get_gid() == ACTIVITIES)
     lanes = max(len(ax.get_yticks()), 1) if ax.yaxis_inverted() else 1
-    figure.set_size_inches(min(max(11, 0.16 * boxes, 0.6 * boxes / lanes), 28 if boxes <= MAX_LABELS else 48), height)
+    if MAX_LABELS < boxes <= MAX_BOX_LABELS:  # their names must stand upright
+        height = max(height, 1.2 + 0.32 * rows)
+    figure.set_size_inches(min(max(11, 0.16 * boxes, 0.6 * boxes / lanes), 28 if boxes <= MAX_LABELS else 40), height)

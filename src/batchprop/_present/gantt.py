@@ -84,6 +84,7 @@ def _add_activities(
     late: Container[int],
 ) -> None:
     boxes, colours, edges, framed, kind = [], [], [], [], kinds_of(shop)
+    orders = shop.labels.context.orders
     for batch in batches:
         machine, (bottom, ceiling) = shop.machines[batch.machine], lanes[batch.machine]
         left, right, unit = axis.at(batch.start), axis.at(batch.end), (ceiling - bottom) / machine.capacity
@@ -95,7 +96,8 @@ def _add_activities(
             edges.append(colours[-1] if left == right else "white")
             if len(shop) <= MAX_BOX_LABELS:
                 halo = {"facecolor": "white", "linewidth": 0, "pad": 1} if left == right else None
-                ax.add_artist(BoxLabel(shop.labels.name(i), boxes[-1], fontsize=8 if len(shop) <= 40 else 6, bbox=halo))
+                order, size = orders[i] if orders else "", 8 if len(shop) <= 40 else 6
+                ax.add_artist(BoxLabel(shop.labels.name(i), boxes[-1], order, fontsize=size, bbox=halo))
             bottom = top
     add_boxes(
         ax,

@@ -1,5 +1,6 @@
 """What a reader of shops hands on, and the same for a resource."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -18,8 +19,8 @@ from batchprop.shop import Shop
 @dataclass
 class Records:
     machines: list[Machine]
-    activities: list[Activity]
-    links: list[Link]
+    activities: Sequence[Activity]
+    links: Sequence[Link]
     objective: Objective | None
     labels: Labels = field(default_factory=Labels)  # for the decimals
     relations: list[list[int]] = field(default_factory=list)  # the records have no field for these three

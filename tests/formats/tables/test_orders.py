@@ -105,7 +105,7 @@ def test_routings_in_a_workbook_and_in_frames():
             sheet = book.add_worksheet(name)
             for number, row in enumerate(text.split(" | ")):
                 sheet.write_row(number, 0, [float(it) if it.isdigit() else it for it in row.split(",")])
-    orders, routings = pd.read_excel("plant.xlsx", sheet_name=None).values()
+    orders, routings = pd.read_excel("plant.xlsx", sheet_name=None, engine="openpyxl").values()
     shops = read_shop("plant.xlsx"), read_shop(orders, routings=routings)
     assert shops[0].activities == shops[1].activities and solve(shops[0]).objective == 105
     with pd.ExcelWriter("steps.xlsx") as book:

@@ -72,7 +72,7 @@ def _data(shop: ShopProblem, solution: Solution, batches: list[Batch], late: dic
     labels, kinds, lanes = shop.labels, kinds_of(shop), _lanes(shop)
     first, last = min((it.setup_start for it in batches), default=0), max((it.end for it in batches), default=0)
     axis, orders, own = _Axis(labels, first, last), _orders(shop), labels.context.own_setups
-    steps, setups = [], []
+    steps, setups, named = [], [], labels.context.orders
     for batch in batches:
         machine, (top, height) = shop.machines[batch.machine], lanes[batch.machine]
         left, right, floor = axis.at(batch.start), axis.at(batch.end), top + height
@@ -96,6 +96,7 @@ def _data(shop: ShopProblem, solution: Solution, batches: list[Batch], late: dic
         ],
         "alarm": ALARM,
         "steps": steps,
+        "orders": [printable(named[i] or labels.name(i)) for it in batches for i in it.activities] if named else None,
         "setups": setups,
         "breaks": [
             [axis.at(max(start, first)), axis.at(min(end, last)), *lane]

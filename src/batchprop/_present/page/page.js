@@ -4,7 +4,7 @@
 const MOST_BOXES = 8000; // of a kind, at once. Beyond that, neighbours in a lane are drawn as one.
 const MOST_LABELS = 600;
 const MOST_MARKED = 400;
-const LETTER = 6.2; // pixels, in a label
+const LETTER = 7.5; // pixels, in a label
 const LINE = 12;
 const UNIT_HEIGHT = 24; // the least pixels for a lane of height 1
 const [LEFT, RIGHT, TOP, HEIGHT, COLOUR, ORDER, LATE] = [0, 1, 2, 3, 4, 5, 6];
@@ -13,6 +13,7 @@ const element = (id) => document.getElementById(id);
 const data = JSON.parse(element("data").textContent);
 const chart = element("chart");
 const names = data.details[0][1];
+const orders = data.orders ?? names;
 const numbers = data.steps.map((_, number) => number);
 const stepsOf = new Map();
 data.steps.forEach((step, number) => {
@@ -89,10 +90,11 @@ function labels(range) {
   const down = (axes()?.yaxis._length ?? innerHeight - 150) / depth;
   const ends = (step) => [Math.max(step[LEFT], range[0]), Math.min(step[RIGHT], range[1])];
   const room = (step) => Math.floor(((ends(step)[1] - ends(step)[0]) * across) / LETTER);
-  const fits = (number) => room(data.steps[number]) >= Math.min(names[number].length, 6);
+  const fits = (number) => room(data.steps[number]) >= Math.min(orders[number].length, 6);
   const shown = numbers.filter((number) => data.steps[number][HEIGHT] * down >= LINE - 2 && fits(number));
   shown.length = Math.min(shown.length, MOST_LABELS);
   const steps = shown.map((number) => data.steps[number]);
+  const label = (number, most) => (names[number].length <= most ? names[number] : shortened(orders[number], most));
   return {
     type: "scatter",
     mode: "text",
@@ -101,7 +103,7 @@ function labels(range) {
     textfont: { size: 11, color: "#111" },
     x: steps.map((step) => onAxis((ends(step)[0] + ends(step)[1]) / 2)),
     y: steps.map((step) => step[TOP] + step[HEIGHT] / 2),
-    text: shown.map((number) => plain(shortened(names[number], room(data.steps[number])))),
+    text: shown.map((number) => plain(label(number, room(data.steps[number])))),
   };
 }
 
@@ -126,7 +128,7 @@ const layout = {
   barmode: "overlay",
   dragmode: "pan",
   hovermode: false,
-  height: Math.max(Math.min(innerHeight - 70, 150 + 110 * depth), 90 + UNIT_HEIGHT * depth),
+  height: Math.max(Math.min(innerHeight - 75, 150 + 110 * depth), 90 + UNIT_HEIGHT * depth),
   margin: { t: 50, r: 20, b: 20, l: 40 },
   legend: { itemclick: false, itemdoubleclick: false },
   xaxis: {
@@ -165,7 +167,7 @@ function mark() {
     if (left > right) return [];
     const frame = document.createElement("div");
     frame.className = "mark";
-    frame.style.cssText = `position: absolute; pointer-events: none; outline: 3px solid #000; background: #ff06;
+    frame.style.cssText = `position: absolute; pointer-events: none; outline: 3px solid #000; box-shadow: 0 0 0 6px #ff0;
       left: ${xaxis._offset + left}px; width: ${Math.max(right - left, 1)}px;
       top: ${yaxis._offset + yaxis.l2p(step[TOP])}px; height: ${yaxis.l2p(step[HEIGHT]) - yaxis.l2p(0)}px`;
     return [frame];

@@ -6,6 +6,7 @@ import numpy as np
 
 from batchprop._model.inputs import MAX_TIME
 from batchprop._model.native import LIMITS
+from batchprop._model.record_columns import RecordColumns
 from batchprop._model.records import Activity, Link, Machine, Tool
 from batchprop._model.vocabulary import NEVER
 from batchprop.formats._plant import SOLE_FAMILY, resource_from
@@ -101,36 +102,37 @@ def resource_of(plan: Plan) -> Resource:
 
 
 def records_of(plan: Plan) -> Records:
-    jobs, tick = plan.jobs, plan.times.tick
-    columns = {key: [none] * len(jobs.names) for key, none in _NO_LIMIT.items()} | _columns(plan)
+    jobs, tick, columns = plan.jobs, plan.times.tick, _columns(plan)
     alike = {id(it): it for it in jobs.duration}
     durations = {key: {name: time // tick for name, time in mapping.items()} for key, mapping in alike.items()}
-    activities = map(
+    nothing = [None] * len(jobs.names)
+    activities = RecordColumns(
         Activity,
-        jobs.names,
-        map(durations.__getitem__, map(id, jobs.duration)),
-        (family or None for family in plan.families),
-        columns["size"],
-        columns["release"],
-        *([None if it == NEVER else it for it in columns[key]] for key in ("deadline", "max_duration", "due")),
-        columns["weight"],
-        jobs.optional,
-        plan.tools.needs,
+        name=jobs.names,
+        duration=list(map(durations.__getitem__, map(id, jobs.duration))),
+        family=[family or None for family in plan.families],
+        optional=jobs.optional,
+        tools=plan.tools.needs,
+        **{key: columns[key] for key in ("size", "release", "weight")},
+        **{
+            key: [None if it == NEVER else it for it in columns[key]] if key in columns else nothing
+            for key in ("deadline", "max_duration", "due")
+        },
     )
-    bounds = {
-        i: {"latest_start": start, "earliest_end": end}
-        for i, (start, end) in enumerate(zip(columns["latest_start"], columns["earliest_end"], strict=True))
-        if (start, end) != (NEVER, -MAX_TIME)
-    }
-    return Records(
-        [_machine(plan, name) for name in plan.machines.all()],
-        list(activities),
-        [
-            Link(before, after, _ANY_WAIT if least is None else least // tick, most and most // tick, all_or_none)
-            for before, after, least, most, all_or_none in plan.links
-        ],
-        None,
-        plan.labels,
-        bounds=bounds,
-        tools=[Tool(name, count) for name, count in plan.tools.counts.items()],
+    before, after, least, most, all_or_none = zip(*plan.links, strict=True) if plan.links else [()] * 5
+    links = RecordColumns(
+        Link,
+        before=before,
+        after=after,
+        min_wait=plan.times.of(least, _ANY_WAIT),
+        max_wait=[it and it // tick for it in most],
+        all_or_none=all_or_none,
     )
+    bounds: dict[int, dict[str, int]] = {}
+    for key in ("latest_start", "earliest_end"):
+        for i, time in enumerate(columns.get(key, ())):
+            if time != _NO_LIMIT[key]:
+                bounds.setdefault(i, {})[key] = time
+    machines = [_machine(plan, name) for name in plan.machines.all()]
+    tools = [Tool(name, count) for name, count in plan.tools.counts.items()]
+    return Records(machines, activities, links, None, plan.labels, bounds=bounds, tools=tools)

@@ -52,18 +52,18 @@ class CsvFile:
         return table
 
     def _is_tidy(self, separator: str) -> bool:
-        """Whether no cell can have blanks around it. The reader itself skips the spaces before one."""
-        traces = {*BLANK} - {" ", "\n", separator} | {'"', f" {separator}", " \n"}
+        """Whether no cell of one line can have blanks around it. The reader itself skips the spaces before one."""
+        traces = {*BLANK} - {" ", "\n", separator} | {'" ', ' "', f" {separator}", " \n"}
         return not (any(trace in self.source.text for trace in traces) or self.source.text.endswith(" "))
 
     def _rows(self, separator: str, *, strict: bool) -> Iterator[tuple[int, list[str]]]:
         tidy = strict and self._is_tidy(separator)
-        lines = self.source.text.split("\n") if tidy else self.source.lines()
+        lines = self.source.text.split("\n") if tidy and '"' not in self.source.text else self.source.lines()
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
         number = 1
         try:
             for cells in reader:
-                cells = cells if tidy else [cell.strip(BLANK) for cell in cells]
+                cells = cells if tidy and reader.line_num == number else [cell.strip(BLANK) for cell in cells]
                 if (cells and cells[0] > "$") or holds_data(cells):  # the first test is quick, and passes most
                     yield number, cells
                 number = reader.line_num + 1

@@ -45,6 +45,7 @@ class Links:
         is_named = table is not None or "predecessors" in columns
         self._known = Names([*jobs.names, *jobs.loads, *steps.stands_for] if is_named else (), "activity")
         self._own = set(jobs.names) if steps.stands_for else set[str]()
+        self._has_aliases = bool(steps.stands_for or jobs.loads)
         self._afterwards: dict[str, int | None] = {}
         for column in columns.get("wait_after"):
             self._afterwards = dict(zip(jobs.names, self._waits(columns, column.role), strict=True))
@@ -71,7 +72,7 @@ class Links:
         jobs, columns = self.jobs, self.jobs.columns
         least, most = (self._waits(columns, role) for role in ("min_wait", "max_wait"))
         named = self._predecessors(columns["predecessors"]) if "predecessors" in columns else [[]] * columns.count
-        is_plain = not (jobs.loads or self._afterwards or (len(jobs.steps.stands_for) and "predecessors" in columns))
+        is_plain = not (jobs.loads or self._afterwards)
         gone = jobs.steps.stands_for.keys() - self._own
         for row, (name, previous, earlier) in enumerate(zip(jobs.names, jobs.steps.previous, named, strict=True)):
             if least[row] and not (earlier or previous):
@@ -109,8 +110,6 @@ class Links:
 
     def _meant(self, names: list[str], side: int) -> list[str]:
         stands_for, loads = self.jobs.steps.stands_for, self.jobs.loads
-        if not (stands_for or loads):
-            return names
         whole = (
             it
             for name in names
@@ -128,7 +127,7 @@ class Links:
         all_or_none: bool = False,
         place: tuple[Column, int] | None = None,
     ) -> None:
-        earlier = self._meant(earlier, _END)
+        earlier = self._meant(earlier, _END) if self._has_aliases else earlier
         for after in later:
             if place and after in earlier:
                 place[0].fail(place[1], f"{show(after)} cannot come after itself")

@@ -121,7 +121,7 @@ class Timeline(Ticks):
 
     def _all_numbers(self, column: Column, numerals: Numerals, what: str) -> Times | None:
         cells = uniform.filled(column.cells)
-        if len(cells) < uniform.MIN_ROWS or (numbers := uniform.millionths(cells, numerals)) is None:
+        if not uniform.is_varied(cells) or (numbers := uniform.millionths(cells, numerals)) is None:
             return None
         # This one stands for all in what is noted about units.
         self._length(column, numerals, next(itertools.compress(cells, numbers), cells[0]), what)

@@ -18,12 +18,18 @@ from batchprop.formats._tables.numerals import Numerals
 from batchprop.formats._tables.table import BadCell, Cell
 
 MIN_ROWS = 64  # below this, the preparation costs more than it saves
+_SAMPLE = 4000
 EPOCH, MICROSECOND = datetime(2000, 1, 1), timedelta(microseconds=1)
 _Value = TypeVar("_Value")
 
 
 def filled(cells: list[Cell]) -> list[Any]:
     return [cell for cell in cells if cell != ""] if "" in cells else cells
+
+
+def is_varied(cells: list[Cell]) -> bool:
+    """Else it is quicker to read each value once."""
+    return len(cells) >= MIN_ROWS and (len(cells) < _SAMPLE or 4 * len(set(cells[:_SAMPLE])) > _SAMPLE)
 
 
 def with_gaps(values: list[_Value], cells: Sequence[Cell]) -> list[_Value | None]:

@@ -27,7 +27,7 @@ def with_a_row_for_each_day(columns: Columns) -> Columns:
         return columns
     rows, sources, cells = list[int](), list[int](), list[tuple[Cell, ...]]()
     for column in days:
-        columns.take(f"hours on {column.heading}", column)
+        columns.take(split_heading(column.heading).key, column)
         for row in range(columns.count):
             for period in _periods(columns, column, row):
                 rows.append(row)

@@ -38,6 +38,8 @@ def joined(orders: Columns, routings: Columns) -> Columns:
     if "order" not in orders:
         unique_names(orders["name"], "order")
         orders.take("order", orders.give_up("name"))
+    if "unit_weight" in routings and with_role(orders.get("size"), "quantity"):
+        orders.give_up("size")
     routes = _routes(own, theirs)
     whole = Columns(orders.table, orders.taken | routings.taken, [*orders.others, *routings.others])
     check_count(sum(map(len, routes)), whole, "with their routings, the orders come to")

@@ -102,7 +102,7 @@ def _could_be_steps(columns: Columns, order: Column, batching: bool) -> bool:
     if "".join(telling_words(order)) in _PRODUCTION:
         return True
     varying = [
-        *columns.get("machine", *["family"] * batching),
+        *columns.get("machine", *["family"] * (batching and "order" in telling_words(order))),
         *(it for it in columns.taken.values() if " " in it.role),
     ]
     return any(len(set(zip(order.cells, it.cells, strict=True))) > len(set(order.cells)) for it in varying)

@@ -89,7 +89,10 @@ class Strays:
         self.linked, self.has_setups = linked or "predecessors" in columns, has_setups
         kinds = [kind for it in columns.get(*MOMENTS) if (kind := looks.kind_of(it)) != "empty"]
         self.axis = "date" if dated and not kinds else "number" if kinds[:1] == ["length"] else next(iter(kinds), None)
-        self.found = [column for column in columns.unused() if not is_harmless(column)]
+        self.found = [it for it in columns.unused() if not (is_harmless(it) or self._names_the_only_machine(it))]
+
+    def _names_the_only_machine(self, column: Column) -> bool:
+        return _last_word(column) in _MACHINES and len(column.distinct) == 1 and not self.machines.names
 
     def check(self, warnings: list[str]) -> None:
         for column in self.found:
@@ -132,7 +135,7 @@ class Strays:
         if role == "predecessors":
             _refuse(column, [role] * (word not in ("successor", "next", "parent") and self._holds_jobs(column)))
         fits = self._could_be_machines(column)
-        if (self.machines.names or len(column.distinct) > 1) and (fits or word not in ("press", "booth")):
+        if fits or word not in ("press", "booth"):
             _refuse(column, [role] * fits)
 
     def _refuse_mixed_loads(self, column: Column) -> None:
