@@ -10,7 +10,8 @@ from tests.formats.tables.conftest import OVEN
 from tests.support.instances import seeds
 
 FLAG = re.compile(
-    r"""--column \w+=(?!HEADING)(?:"[^"]*"|\w+)(?: --per-piece)?|--ignore (?:"[^"]*"|\w+)|--(?:per-piece|per-job|split|flow)"""
+    r"""--column \w+=(?!HEADING)(?:"[^"]*"|\w+)(?: --per-piece)?"""
+    r"""|--ignore (?:"[^"]*"|\w+)|--(?:per-piece|per-job|split|flow)"""
 )
 COLUMNS = {
     "Mould": "T-17 T-17 T-9",
@@ -32,6 +33,7 @@ COLUMNS = {
     "Cleaning (h)": "1 0 1",
     "Cooling": "5 5 0",
     "Priority": "1 2 1",
+    "Pos": "1 2 1",
     "Gizmo": "G1 G2 G3",
     "Recipe": "harden harden temper",
 }

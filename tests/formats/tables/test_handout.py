@@ -1,8 +1,8 @@
 """What `--out`, the report and the picture give."""
 
 import csv
-import pickle
 import json
+import pickle
 import sys
 from datetime import datetime
 from pathlib import Path

@@ -20,14 +20,14 @@ def clock(result):
         ("State", "finished,canceled,"),
         ("Order status", "90 - Closed,void,Not started"),
         ("System Status", "REL CNF,CRTD DLFL,REL PRT"),
+        ("Fortschritt", "done,done,open"),
+        ("Percent complete", "100,100%,40"),
         ("Completed", "yes,x,no"),
         ("Actual end", "2026-03-01,2026-03-01,"),
     ],
 )
 def test_what_is_done_or_cancelled_is_left_out(solved, heading, cells):
-    result = solved(
-        "Order,{},Run time (h) | A,{},4 | B,{},n/a | C,{},1".format(heading.replace("System ", ""), *cells.split(","))
-    )
+    result = solved("Order,{},Run time (h) | A,{},4 | B,{},n/a | C,{},1".format(heading, *cells.split(",")))
     assert (result["objective"], list(result["spans"]), "left out as done: A" in result["warnings"]) == (1, ["C"], True)
 
 
@@ -86,7 +86,7 @@ def test_the_ways_to_name_tools(solved):
     jobs = (
         'Order,Machine,Duration,Mould,Operator,Tools,Crew size | A,x,1,1,1,"2 x clamp; jig",2 | B,y,1,-,Ann,clamp (3),'
     )
-    shop = solved.shop(jobs, tools="Name,Qty | clamp,3 | Crew,4")
+    shop = solved.shop(jobs, tools="Name,Qty | clamp,3E+00 | Crew,4 | Total,7")
     assert shop.tools[:2] == (Tool("clamp", 3), Tool("Crew", 4))
     assert shop.activities[0].tools == {"mould 1": 1, "operator 1": 1, "clamp": 2, "jig": 1, "Crew": 2}
     assert shop.activities[1].tools == {"Ann": 1, "clamp": 3}

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from batchprop._model.inputs import MAX_TIME, show
 from batchprop._model.units import MAX_DECIMALS
-from batchprop.formats._tables.numerals import GRAINS, Numerals, split_word
+from batchprop.formats._tables.numerals import GRAINS, Numerals, exact, split_word
 from batchprop.formats._tables.table import BadCell, Cell, Column, text_of
 
 _GRAMS = {"g": 1, "kg": 1000, "kgs": 1000, "t": 10**6, "tonne": 10**6, "tonnes": 10**6}
@@ -100,6 +100,7 @@ def count_in(cell: Cell, what: str) -> int | None:
     """None if the cell is empty."""
     if cell == "":
         return None
-    if not (match := re.fullmatch(r"([0-9]{1,9})(?:[.,]00?)?", text_of(cell))) or int(match[1]) == 0:
-        raise BadCell(f"{what} is {show(text_of(cell))}, not a whole number from 1 to 999,999,999")
-    return int(match[1])
+    count, rest = divmod(exact(re.sub(r",(\d\d?)$", r".\1", text_of(cell)), what), GRAINS)
+    if rest or not 0 < count <= 10**9:
+        raise BadCell(f"{what} is {text_of(cell)}, not a whole number from 1 to 10**9")
+    return count

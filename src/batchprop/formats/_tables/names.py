@@ -1,6 +1,7 @@
 """Names that one table takes from another."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -62,3 +63,14 @@ def unique_names(column: Column, kind: str) -> list[str]:
                 column.fail(row, f"duplicate name {show(name)}; each {kind} needs its own")
             seen.add(name)
     return names
+
+
+def refuse_two_spellings(column: Column, names: Iterable[str], kind: str) -> None:
+    """Of what ties rows together. One row would lose its place in silence."""
+    spelling: dict[str, str] = {}
+    for name in names:
+        key = (name if name.isascii() else unicodedata.normalize("NFKC", name)).casefold().rstrip(".")
+        if (first := spelling.setdefault(" ".join(key.split()), name)) != name:
+            column.fail(
+                column.texts().index(name), f"{kind} {show(name)} is also written {show(first)}; spell it one way"
+            )

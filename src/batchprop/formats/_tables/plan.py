@@ -15,10 +15,12 @@ from batchprop.formats._tables.headings import Vocabulary, split_heading
 from batchprop.formats._tables.jobs.cells import Jobs
 from batchprop.formats._tables.jobs.columns import JobColumns
 from batchprop.formats._tables.jobs.families import read_families
+from batchprop.formats._tables.jobs.refusals import check_beside_others, refuse_doubtful
 from batchprop.formats._tables.jobs.rows import JobRows
 from batchprop.formats._tables.jobs.running import pin_running
 from batchprop.formats._tables.jobs.steps import Steps
-from batchprop.formats._tables.jobs.strays import Strays, check_beside_others
+from batchprop.formats._tables.jobs.strays import Strays
+from batchprop.formats._tables.jobs.unused import warn_of_unused
 from batchprop.formats._tables.jobs.words import CLOSING, JOBS, LENGTHS, MOMENTS
 from batchprop.formats._tables.links import LINKS, Links
 from batchprop.formats._tables.machines import MACHINES, Machines
@@ -80,11 +82,11 @@ class Plan:
         self.rows = JobRows(jobs, next(iter(routings), None), self.machines, headings, options, linked=linked)
 
     def _check_columns(self) -> None:
-        columns, dated = self.rows.columns, self.options.start is not None
+        columns = self.rows.columns
         linked, has_setups = self._links is not None or self.rows.chained, self._setups is not None
-        Strays(columns, self.machines, self.sizes, linked=linked, has_setups=has_setups, dated=dated).check(
-            self.warnings
-        )
+        strays = Strays(columns, self.machines, self.sizes, self.options, linked=linked, has_setups=has_setups)
+        refuse_doubtful(strays)
+        warn_of_unused(strays, self.warnings)
         for other in self.tables[len(self.job_tables) :]:
             check_beside_others(other)
         if len(names := list(self.rows.by_machine)) > 1 and not (

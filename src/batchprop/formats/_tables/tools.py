@@ -28,6 +28,7 @@ class Tools:
     def __init__(self, table: Columns | None, jobs: Columns, warnings: list[str]) -> None:
         self.counts: dict[str, int] = {}
         if table is not None:
+            table.skip_totals(table["tool"], table.taken.get("count", table["tool"]), [])
             counts = table["count"].map(lambda cell: count_in(cell, "the count") or 1) if "count" in table else None
             names = unique_names(table["tool"], "tool")
             self.counts = dict(zip(names, counts or [1] * len(names), strict=True))

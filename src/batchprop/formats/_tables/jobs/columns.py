@@ -5,7 +5,7 @@ import re
 
 from batchprop._model.inputs import show
 from batchprop.formats._tables import looks
-from batchprop.formats._tables.columns import flag, ignoring
+from batchprop.formats._tables.columns import Columns, flag, ignoring
 from batchprop.formats._tables.headings import MASS_UNITS, split_heading
 from batchprop.formats._tables.jobs import quantities
 from batchprop.formats._tables.jobs.statuses import take_statuses
@@ -25,7 +25,7 @@ class JobColumns:
     ) -> None:
         """A table of orders with routings does not have the times."""
         self.columns, candidates = headings.match(table, JOBS)
-        columns = self.columns
+        columns, self._named = self.columns, headings.named
         self.by_machine = self._durations_by_machine(machines) if has_times else {}
         names = candidates.pop("name", [])
         quantities.sort_out(columns, candidates)
@@ -100,8 +100,9 @@ class JobColumns:
         columns, table = self.columns, self.columns.table
         self._refuse_misspelling()
         if needs_times and not (self.run_times or "time_per_piece" in columns):
-            several = sum(map(looks.could_be_lengths, columns.unused()[:1000])) > 1
-            columns.missing("duration", *["--flow for a step in each column"] * several)
+            likely = [it for it in columns.unused()[:1000] if looks.could_be_lengths(it) and not is_known(it)]
+            likely = [it for it in likely if not is_harmless(it)]
+            Columns(table, others=likely).missing("duration", *["--flow for a step in each"] * (len(likely) > 1))
         amounts = [*self.run_times, *columns.get("time_per_piece", "size"), *with_role(columns.others, "quantity")]
         for name in columns.get("order", "name")[:1]:
             details = columns.get("release", "deadline", "due", "machine", "predecessors") or columns.get("family")
@@ -109,7 +110,9 @@ class JobColumns:
         for column in columns.get(*BASIC, "time_per_piece", "step"):
             table.check_reach(column.index)
         for column in columns.taken.values():
-            if column.role not in _NOT_IN_DOUBT and not (column.role in BASIC and JOBS.is_own(column.heading)):
+            if column.role not in (*_NOT_IN_DOUBT, *self._named) and not (
+                column.role in BASIC and JOBS.is_own(column.heading)
+            ):
                 column.remedy = f" (if this column is not the {column.role}, give {ignoring(column)})"
 
     def _refuse_misspelling(self) -> None:
@@ -167,7 +170,8 @@ class JobColumns:
 def _is_called_a_duration(column: Column) -> bool:
     """As in Expected duration, Time in mins and Time per batch."""
     words = [word for word in split_heading(column.heading).words if word not in QUALIFIERS]
-    return bool(column.read_as) or words == ["time"] or JOBS.role_of(" ".join(words)) == "duration"
+    bare = words == ["time"] or (words in (["run"], ["cycle"], ["takt"]) and looks.kind_of(column) == "length")
+    return bool(column.read_as) or bare or JOBS.role_of(" ".join(words)) == "duration"
 
 
 def _holds_machines(column: Column, machines: Machines) -> bool:

@@ -10,7 +10,7 @@ from batchprop.formats._tables.columns import Columns, ignoring
 from batchprop.formats._tables.jobs.step_columns import numbered_step
 from batchprop.formats._tables.jobs.unit_columns import with_unit
 from batchprop.formats._tables.jobs.words import likely_role, with_role
-from batchprop.formats._tables.names import NO, NONE, Names, unique_names
+from batchprop.formats._tables.names import NO, NONE, Names, refuse_two_spellings, unique_names
 from batchprop.formats._tables.table import MAX_CELLS, BadCell, Cell, Column, folded, text_of
 
 _OF_A_STEP = ("duration", "time_per_piece", "setup", "machine", "step", "wait_after")
@@ -26,7 +26,10 @@ def check_count(count: int, columns: Columns, cause: str) -> None:
 
 def joined(orders: Columns, routings: Columns) -> Columns:
     """The columns of both. Where both have a role, the routings win."""
+    for columns in (columns for columns in (orders, routings) if not columns.count):
+        raise InputError(f"{columns.table.place(None, 0)}: there are no rows below the header")
     own, theirs = _keys(orders, routings)
+    own.remedy = theirs.remedy = ""
     for column in orders.get(*_OF_A_STEP):
         column.fail(None, f"with routings, each step has its own {column.role}; give {ignoring(column)}")
     for column in routings.get("predecessors"):
@@ -85,6 +88,7 @@ def _routes(own: Column, theirs: Column) -> list[list[int]]:
     rows = defaultdict[str, list[int]](list)
     for row, product in enumerate(theirs.texts()):
         rows[product or theirs.fail(row, "the product is missing")].append(row)
+    refuse_two_spellings(theirs, rows, "product")
     known = Names(rows, "product")
 
     def route(cell: Cell) -> list[int]:

@@ -7,7 +7,8 @@ from batchprop._model.inputs import show
 from batchprop.formats._tables import looks
 from batchprop.formats._tables.columns import Columns, flag
 from batchprop.formats._tables.headings import split_heading
-from batchprop.formats._tables.jobs.words import with_role
+from batchprop.formats._tables.jobs.strays import is_harmless
+from batchprop.formats._tables.jobs.words import JOBS, likely_role, with_role
 from batchprop.formats._tables.names import FLAGS, NONE
 from batchprop.formats._tables.table import Cell, Column, folded, text_of
 
@@ -26,7 +27,9 @@ _STATES = {word: state for state, words in _WORDS.items() for word in words.spli
 def _state(cell: Cell, column: Column) -> State | None:
     """A cell may hold a code before its word, as in "90 - Closed", or several codes, as in "REL CNF"."""
     text = text_of(cell)[:100]
-    if (headed := _STATES.get(split_heading(column.heading).key)) and text.casefold() in FLAGS:
+    if _is_progress(column):
+        return "done" if re.fullmatch(r"100([.,]0*)? ?%?", text) else "open"
+    if (headed := _STATES.get(split_heading(column.heading).key)) in ("done", "cancelled") and text.casefold() in FLAGS:
         return headed if FLAGS[text.casefold()] else "open"
     if text.casefold() in NONE or (state := _STATES.get(folded(text.lstrip("0123456789.:) -")))):
         return "open" if text.casefold() in NONE else state
@@ -36,13 +39,26 @@ def _state(cell: Cell, column: Column) -> State | None:
     )
 
 
+def _is_progress(column: Column) -> bool:
+    """As in Percent complete."""
+    words = split_heading(column.heading).words
+    in_percent = "%" in column.heading or "percent" in words or looks.unit_of(column) == "%"
+    return in_percent and any(_STATES.get(word) in ("done", "running") for word in words)
+
+
+def _holds_states(column: Column) -> bool:
+    """By its heading and some values, or by all its values."""
+    states = [_state(cell, column) for cell in looks.sample(column)]
+    if split_heading(column.heading).words[-1:] in (("status",), ("state",)) or likely_role(column) == "status":
+        return any(states)
+    headed = _STATES.get(split_heading(column.heading).key) in ("done", "cancelled")
+    return bool(states) and all(states) and (headed or not {"done", "cancelled"}.isdisjoint(states))
+
+
 def take_statuses(columns: Columns) -> None:
     """A column such as Done, with yes and no, is one too."""
-    unused = columns.unused()
-    marks = [it for it in unused if _STATES.get(split_heading(it.heading).key) in ("done", "cancelled") and it.distinct]
-    marks = [it for it in marks if all(text_of(cell).casefold() in FLAGS for cell in it.distinct)]
-    for column in [*with_role(unused, "status"), *marks]:
-        if any(_state(cell, column) for cell in looks.sample(column)):
+    for column in [it for it in columns.unused() if not (is_harmless(it) or JOBS.role_of(it.heading))]:
+        if _holds_states(column) or (_is_progress(column) and column.distinct):
             columns.share("status", column)
     for role in ("actual_end", "actual_start"):
         found = [it for it in with_role(columns.unused(), role) if looks.kind_of(it) != "text"]

@@ -7,6 +7,7 @@ from typing import NoReturn
 from batchprop._model.inputs import show
 from batchprop.formats._tables import looks
 from batchprop.formats._tables.columns import Columns, flag, ignoring
+from batchprop.formats._tables.jobs.strays import is_known
 from batchprop.formats._tables.jobs.words import JOBS, PRODUCTION_ORDER_WORDS, telling_words, with_role
 from batchprop.formats._tables.table import Cell, Column, folded, text_of
 
@@ -70,7 +71,7 @@ def settle_steps(columns: Columns, *, linked: bool, batching: bool, named: bool)
     _refuse_steps_without_an_order(columns)
     for order in grouping if names else ():
         if order is names[0] or _could_be_steps(columns, order, batching):
-            _ask_for_the_sequence(order, is_name=order is names[0])
+            _ask_for_the_sequence(columns, order, is_name=order is names[0])
     return False
 
 
@@ -108,8 +109,11 @@ def _could_be_steps(columns: Columns, order: Column, batching: bool) -> bool:
     return any(len(set(zip(order.cells, it.cells, strict=True))) > len(set(order.cells)) for it in varying)
 
 
-def _ask_for_the_sequence(order: Column, *, is_name: bool) -> NoReturn:
+def _ask_for_the_sequence(columns: Columns, order: Column, *, is_name: bool) -> NoReturn:
     in_turn = f"give {flag('order', order)} if they follow each other as the rows do"
+    numbers = (it for it in columns.unused()[:1000] if looks.kind_of(it) == "number" and not is_known(it))
+    for step in [it for it in numbers if "" not in it.cells and tells_apart(order, it)][:1]:
+        in_turn += f", or {flag('step', step)} if they follow those numbers"
     if not is_name:
         order.fail(
             None,

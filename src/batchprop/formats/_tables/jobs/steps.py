@@ -9,7 +9,7 @@ from batchprop.formats._tables.columns import Columns
 from batchprop.formats._tables.jobs.statuses import note_left_out, note_unpinned, states_of
 from batchprop.formats._tables.jobs.step_columns import StepNumber, step_number, tells_apart
 from batchprop.formats._tables.jobs.words import with_role
-from batchprop.formats._tables.names import NONE, unique_names
+from batchprop.formats._tables.names import NONE, refuse_two_spellings, unique_names
 from batchprop.formats._tables.table import BadCell, Cell, Column, picked, text_of
 
 _FIRST, _LAST = 0, -1
@@ -70,6 +70,8 @@ class Steps:
             routes[order].append(row)
         if "" in routes:
             columns["order"].fail(routes[""][0], "the order is missing")
+        if not repeated:
+            refuse_two_spellings(columns["order"], routes, "order")
         self.steps = self.steps or self._labels(routes)
         self.names = (
             columns["name"].texts() if "name" in columns else list(map("{}/{}".format, self.orders, self.steps))
