@@ -34,7 +34,7 @@ execute_process(
 ]] @ONLY)
 
 file(GLOB_RECURSE declarations CONFIGURE_DEPENDS "*.pxd")
-foreach(path IN ITEMS _engine _search/shop _search/machine _learning _model)
+foreach(path IN ITEMS _engine _search/shop _search/machine _search/parallel _learning _model)
   string(REPLACE / _ package ${path})
   set(folder "${CMAKE_CURRENT_SOURCE_DIR}/batchprop/${path}")
   set(generated "${CMAKE_CURRENT_BINARY_DIR}/${package}.c")

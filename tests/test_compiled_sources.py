@@ -13,7 +13,7 @@ from tests.support.instances import ROOT
 
 PACKAGE = ROOT / "src" / "batchprop"
 DISPATCHER = "_core/engine/dispatcher.pxd"
-CORE = ["basics", "machine", "store", "view", "rules", "engine", "network", "handle", "reasons", "entries"]
+CORE = ["basics", "machine", "store", "view", "rules", "engine", "network", "handle", "costs", "reasons", "entries"]
 
 
 def without_prose(path):

@@ -39,6 +39,7 @@ cdef extern from "batchprop.h" nogil:
         BATCHPROP_NOT_OWNED
         BATCHPROP_NO_REASON
         BATCHPROP_NEVER_MEET
+        BATCHPROP_OVERFLOW
 
         BATCHPROP_RELEASE_MOVED
         BATCHPROP_DEADLINE_MOVED
@@ -143,6 +144,26 @@ cdef extern from "batchprop.h" nogil:
         int64_t need_count
         const batchprop_need* needs
 
+    ctypedef struct batchprop_setup_costs:
+        int64_t families
+        const int64_t* matrix
+        const int64_t* initial
+
+    ctypedef struct batchprop_objective:
+        size_t struct_size
+        int64_t makespan
+        int64_t lateness
+        int64_t tardiness
+        int64_t late_jobs
+        int64_t completion
+        int64_t busy_time
+        int64_t setup_time
+        int64_t setup_cost
+        int64_t left_out
+        const int64_t* due
+        const int64_t* weight
+        const batchprop_setup_costs* setup_costs
+
     ctypedef struct batchprop_message:
         char text[256]
 
@@ -195,5 +216,6 @@ cdef extern from "batchprop.h":
         int64_t (*reason)(
             batchprop_resource*, const batchprop_fact* fact, int minimal, const batchprop_fact** facts
         ) noexcept nogil
+        int (*bound)(batchprop_resource*, const batchprop_objective*, int64_t* bound) noexcept nogil
 
     const batchprop_api* batchprop_import() except NULL

@@ -153,6 +153,14 @@ class Shop(Network, Facade):
         search.run()
         return search.smallest
 
+    def _own_objective(self) -> Objective:
+        return self.objective or "makespan"
+
+    def _bound_without_due_dates(self, weights: dict[str, int]) -> int | None:
+        from batchprop._search.relaxed_bound import bound_without_deadlines
+
+        return bound_without_deadlines(snapshot.problem_of(self), weights)
+
     def __repr__(self) -> str:
         if self._problem is None:
             return "<Shop: not initialised>"

@@ -1,5 +1,6 @@
 """Small random instances, as plain data that the oracle and the reference can read."""
 
+import csv
 import os
 import random
 from dataclasses import dataclass, field, replace
@@ -27,6 +28,12 @@ def shared(name):
     if not path.exists():
         pytest.skip(f"needs {name}; see 'Public data' in docs/performance.md")
     return path
+
+
+def published(collection):
+    """Each public instance, with its row of published values."""
+    with shared(f"data/{collection}/values.csv").open(newline="") as file:
+        return [(shared(f"data/{collection}/{row['instance']}"), row) for row in csv.DictReader(file)]
 
 
 @dataclass

@@ -7,9 +7,12 @@ cimport batchprop._core.network.propagation as network_propagation
 cimport batchprop._core.store.decisions as store_decisions
 cimport batchprop._core.store.narrowing as narrowing
 cimport batchprop._core.store.relations as relations
+from libc.stdint cimport int64_t
+
 from batchprop._core.basics.facts cimport Fact
 from batchprop._core.basics.outcome cimport Outcome
 from batchprop._core.basics.times cimport Time
+from batchprop._core.costs.bound cimport bound_cost
 from batchprop._core.engine.state cimport EngineState
 from batchprop._core.handle.calls cimport confirm, pop_handle, propagate_handle, push_handle, start_watching, tell
 from batchprop._core.handle.findings cimport list_findings
@@ -20,6 +23,7 @@ from batchprop._core.network.state cimport NetworkState
 from batchprop._core.reasons.answers cimport explain, grounds_of
 from batchprop._core.reasons.state cimport Grounds
 from batchprop._core.store.store cimport Relation, Store
+from batchprop.capi cimport batchprop_objective
 
 
 cdef Outcome propagate_engine(EngineState* engine, int filters) noexcept nogil:
@@ -100,3 +104,7 @@ cdef Grounds core_grounds_of(const Handle* handle) noexcept nogil:
 
 cdef bint core_start_watching(Handle* handle, const Fact* facts, Py_ssize_t count) noexcept nogil:
     return start_watching(handle, facts, count)
+
+
+cdef Outcome core_bound_cost(Handle* handle, const batchprop_objective* objective, int64_t* bound) noexcept nogil:
+    return bound_cost(handle, objective, bound)

@@ -2,11 +2,13 @@
 
 import copy
 import copyreg
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Self
 
 from batchprop._engine import native
 from batchprop._model.labels import WithUnits
-from batchprop._model.vocabulary import Filter, FilterStats
+from batchprop._model.objective import WITH_DUE_DATES, Objective, checked_weights
+from batchprop._model.vocabulary import NEVER, Filter, FilterStats
 
 if TYPE_CHECKING:
     from batchprop._engine.native import Propagator as _Base
@@ -35,6 +37,26 @@ class Facade(_Base, WithUnits):
     def stats(self) -> dict[Filter, FilterStats]:
         """The calls, changes and failures of each filter so far, over all machines. `pop` does not undo them."""
         return {rule: FilterStats(*counters) for rule, counters in zip(Filter, native.counters(self), strict=True)}
+
+    def bound(self, objective: Objective | None = None) -> int | None:
+        """A cost that no schedule of the present state is below, or None if it knows that there is none.
+
+        The objective is as for `solve`. It does not propagate, so call `propagate` first. It is exact once every
+        presence, machine and start is fixed.
+        """
+        if self._priced is None or self._priced[0] != objective:
+            len(self.release)  # which refuses one that was never initialised
+            weights = checked_weights(self._own_objective() if objective is None else objective)
+            if not WITH_DUE_DATES.isdisjoint(weights) and (self._problem.activities.due == NEVER).all():
+                return self._bound_without_due_dates(weights)
+            self._priced = weights if isinstance(objective, Mapping) else objective, native.Prices(self._problem, weights)
+        return self._priced[1].bound(self)
+
+    def _own_objective(self) -> Objective:
+        return "makespan"
+
+    def _bound_without_due_dates(self, weights: dict[str, int]) -> int | None:
+        raise NotImplementedError
 
     def __bool__(self) -> bool:
         return True

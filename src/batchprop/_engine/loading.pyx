@@ -65,6 +65,7 @@ cdef class _Loader(Stoppable):
             unary=machine.unary,
             capacity=machine.capacity,
             families=k,
+            family_numbers=NULL,
             setup=self.numbers(None if machine.setup is None else machine.setup._matrix, (k, k)),
             initial_setup=self.numbers(machine.initial_setup, (k,)),
             breaks=self.numbers(machine.breaks, (len(machine.breaks), 2)),

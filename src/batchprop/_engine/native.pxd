@@ -1,7 +1,10 @@
 """The classes of the compiled module, and the calls by which others drive the core without compiling it again."""
 
+from libc.stdint cimport int64_t
+
 from batchprop._core.basics.atomics cimport release_flag
 from batchprop._core.basics.facts cimport Fact
+from batchprop._core.basics.memory cimport Pool
 from batchprop._core.basics.outcome cimport Outcome
 from batchprop._core.basics.pulse cimport Pulse
 from batchprop._core.basics.times cimport Time
@@ -12,6 +15,7 @@ from batchprop._core.machine.setup_table cimport SetupTable
 from batchprop._core.network.state cimport NetworkState
 from batchprop._core.reasons.state cimport Grounds
 from batchprop._core.store.store cimport Relation, Store
+from batchprop.capi cimport batchprop_objective
 
 
 cdef Outcome propagate_engine(EngineState* engine, int filters) noexcept nogil
@@ -36,6 +40,7 @@ cdef bint core_list_findings(Handle* handle) noexcept nogil
 cdef bint core_follows(const Handle* handle, Fact fact) noexcept nogil
 cdef Outcome core_explain(Handle* handle, Fact question, int effort) noexcept nogil
 cdef Grounds core_grounds_of(const Handle* handle) noexcept nogil
+cdef Outcome core_bound_cost(Handle* handle, const batchprop_objective* objective, int64_t* bound) noexcept nogil
 
 cdef Fact checked_fact(Propagator owner, object fact, bint to_tell) except *
 cdef int refuse_fact(Propagator owner, object fact, Outcome outcome) except -1
@@ -57,6 +62,7 @@ cdef class Stoppable:
 cdef class Propagator(Stoppable):
     cdef Handle handle
     cdef readonly object _problem  # as it was loaded
+    cdef public object _priced  # the last objective of `bound`, and its prices
 
     cdef str noun(self)
     cdef Handle* acquire(self) except NULL
@@ -86,3 +92,13 @@ cdef class Network(Propagator):
 
 cdef class SetupTables(Stoppable):
     cdef SetupTable* table
+
+
+cdef class Prices:
+    cdef batchprop_objective objective
+    cdef Py_ssize_t count
+    cdef Py_ssize_t machine_count
+    cdef list arrays  # that it points at
+    cdef Pool pool
+
+    cdef const int64_t* numbers(self, array, tuple shape) except? NULL

@@ -106,6 +106,20 @@ cdef extern from *:
     const double HABIT_MEMORY "0.98"
     const double LEAST_CHANCE "0.05"  # of an option, beside 1 for the best
 
+cdef enum:  # reinsertion
+    BLINK = 50  # one place in so many is overlooked
+    CLEARED_MACHINES = 4  # at most, in one move
+    CLEARED_BATCHES = 6  # on each
+    CLEARED_KIN = 6  # batches of about one length
+    KIN_REACH = 16  # modes, to each side
+    KIN_MOVES = 3  # once all have a place, so many moves in four go by length and not by time
+    LOOKS_FOR_LATE = 32  # activities that a move draws, to find late ones that fit the time that it has cleared
+    ORDER_NOISE = 2  # at most, in mean durations or capacities
+
+cdef enum:  # the market, and the search over states
+    KNAPSACK_NODES = 200
+    PACKING_BITS = 20  # of the table of packings
+
 cdef enum:  # the tree
     DIAGRAM_STEPS = 4000  # for each activity, at first
     DIAGRAMS_IN_MEAN = 4

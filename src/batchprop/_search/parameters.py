@@ -163,3 +163,21 @@ LEEWAY = 6  # mean durations, by which they may
 REPAIRS_PER_HORIZON = 6
 STEPS_PER_PART, STEPS_PER_ROW = 600_000, 50  # that Python takes for one
 HORIZON_SHARE, LUCK_STEP = 0.05, 0.1  # beside 1 for the search on whole orders, and more by its recent luck
+
+# Reinsertion. A heat is in prices of a late activity in the first phase, and then of a batch.
+MOST_REINSERTED = 2000  # activities
+PUNCTUAL_SHARE, REINSERTING_SHARE = 0.6, 0.6  # of a cycle, if all could be on time; and of the rest
+PUNCTUAL_HEAT, REINSERTING_HEAT = (0.25, 0.04), (0.05, 0.003)
+PUNCTUAL_DELAY, REINSERTING_DELAY = 0.05, 0.02  # at most, the price of putting off a batch by a mean duration
+POLISH = 0.04  # like HOT
+
+# The market, and the search over states
+MARKET_SHARE = 0.25  # beside 1 for the local search, where no search over states follows
+MOST_CELLS = 2_000_000  # times and families, on all machines
+MOST_AUCTION_STEPS, STEPS_PER_AUCTION = 100_000_000, 10_000  # and those that Python takes
+FIRST_PACE, LEAST_PACE = 0.3, 0.001  # the share of the gap that a move of the fees is meant to close
+PACE_GROWTH, PACE_DECAY, PACE_PATIENCE = 1.1, 0.66, 15
+NEWS_SHARE = 0.15  # of the last auction, in the direction
+PROVABLE_BY_STATES = 40  # activities, like PROVABLE_SUM
+LONGEST_ENUMERATION = 10_000_000  # steps in one turn, and a twentieth of all so far
+MOST_TOURED = 7  # families, for which it has a table of the changes

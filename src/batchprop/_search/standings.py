@@ -59,3 +59,9 @@ class Standings:
 
     def refute(self) -> None:
         self.infeasible = True
+
+    def refute_within(self, limit: int, loosest: int) -> None:
+        """No schedule keeps the limit. Any would keep the loosest."""
+        if limit == loosest:
+            self.refute()
+        self.raise_bound(limit + 1)

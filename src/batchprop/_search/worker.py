@@ -19,6 +19,9 @@ from batchprop._network.snapshot import loaded
 from batchprop._search import parameters
 from batchprop._search.machine.optimiser import Optimiser
 from batchprop._search.machine.packer import is_packing
+from batchprop._search.parallel import scope
+from batchprop._search.parallel.proofs import StateProver
+from batchprop._search.parallel.reinsertion import reinsert
 from batchprop._search.shop import annealing, horizons, population, pressing, repairs
 from batchprop._search.shop.native import Layout
 from batchprop._search.shop.parts import Repairer
@@ -70,10 +73,11 @@ class Worker:
         self.rng = random.Random(self.seed)
         self.layout: Layout | None = None
         self.complete: Optimiser | Prover | None = None
+        self.on_states: StateProver | None = None
 
     @property
     def nodes(self) -> int:
-        return 0 if self.complete is None else self.complete.nodes
+        return sum(search.nodes for search in (self.complete, self.on_states) if search is not None)
 
     @property
     def steps(self) -> int:
@@ -126,7 +130,12 @@ class Worker:
         share = _share(shop, parameters.PROVABLE_SHOP if team.goal.sole_term else parameters.PROVABLE_SUM)
         if team.goal.sole_term and len(shop) <= parameters.SOON_FOUND:
             share = parameters.SHARE_IF_SOON_FOUND
-        return [*self.local_methods(layout), _Method(prover.turns(), share, parameters.TREE_STEP_TIME)]
+        methods = [*self.local_methods(layout), _Method(prover.turns(), share, parameters.TREE_STEP_TIME)]
+        if scope.suits_market(team.goal):
+            self.on_states = StateProver(layout, team.tables, team.goal, team.standings)
+            share = _share(shop, parameters.PROVABLE_BY_STATES)
+            methods.append(_Method(self.on_states.turns(), max(share, parameters.MARKET_SHARE)))
+        return methods
 
     def local_methods(self, layout: Layout) -> list[_Method]:
         shop, has_initial = self.team.goal.shop, self.team.initial is not None
@@ -186,4 +195,6 @@ class Worker:
         goal, standings = self.team.goal, self.team.standings
         if self.suits_tabu():
             return population.evolve(layout, goal, standings, self.team.herd, self.rng)
+        if self.team.initial is None and scope.suits_reinsertion(goal):
+            return reinsert(layout, self.team.tables, goal, standings, self.team.time_left)
         return annealing.anneal(layout, goal, standings, self.team.time_left)

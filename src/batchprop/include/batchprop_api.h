@@ -51,7 +51,8 @@ enum { /* every error is negative */
     BATCHPROP_WRONG_KIND = -8,  /* a call for one machine on a shop, or the other way round */
     BATCHPROP_NOT_OWNED = -9,   /* destroy, on a handle that Python owns */
     BATCHPROP_NO_REASON = -10,  /* see reason */
-    BATCHPROP_NEVER_MEET = -11  /* a relation between two activities of a shop that have no machine in common */
+    BATCHPROP_NEVER_MEET = -11, /* a relation between two activities of a shop that have no machine in common */
+    BATCHPROP_OVERFLOW = -12    /* a bound beyond 2^62 */
 };
 
 typedef struct batchprop_resource batchprop_resource;
@@ -159,6 +160,22 @@ typedef struct batchprop_shop {
     const batchprop_need *needs;       /* in any order */
 } batchprop_shop;
 
+/* Of one machine. No cost is negative. */
+typedef struct batchprop_setup_costs {
+    int64_t families;
+    const int64_t *matrix;  /* families x families, a row for each earlier family; or NULL */
+    const int64_t *initial; /* by family; or NULL */
+} batchprop_setup_costs;
+
+/* A weight of 0 or more for each term of docs/costs.md, and what the terms need. */
+typedef struct batchprop_objective {
+    size_t struct_size;
+    int64_t makespan, lateness, tardiness, late_jobs, completion, busy_time, setup_time, setup_cost, left_out;
+    const int64_t *due;                       /* by activity, with BATCHPROP_NEVER for none; or NULL */
+    const int64_t *weight;                    /* by activity; or NULL for 1 */
+    const batchprop_setup_costs *setup_costs; /* by machine; or NULL */
+} batchprop_objective;
+
 /* Yours. A call fills it in with a line that names the cause of its error, or with "". */
 typedef struct batchprop_message {
     char text[256];
@@ -251,6 +268,10 @@ typedef struct batchprop_api {
     /* Why a fact holds, or with NULL why propagate has failed. BATCHPROP_NO_REASON if it does not or has not, and
      * after a set_windows in an open level. It can be interrupted, like propagate. */
     int64_t (*reason)(batchprop_resource *, const batchprop_fact *fact, int minimal, const batchprop_fact **facts);
+
+    /* Sets *bound to a cost that no schedule of the present state is below, and returns 1. Returns
+     * BATCHPROP_INFEASIBLE if it knows that there is none. It does not propagate, and can be interrupted. */
+    int (*bound)(batchprop_resource *, const batchprop_objective *, int64_t *bound);
 } batchprop_api;
 
 #ifdef __cplusplus

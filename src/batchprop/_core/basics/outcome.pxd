@@ -3,6 +3,7 @@
 ctypedef int Outcome
 
 cdef enum:
+    OVERFLOW = -12
     NEVER_MEET = -11
     NO_REASON = -10
     WRONG_KIND = -8

@@ -17,6 +17,7 @@ from batchprop.capi cimport (
     BATCHPROP_NO_MEMORY,
     BATCHPROP_NO_REASON,
     BATCHPROP_OK,
+    BATCHPROP_OVERFLOW,
     BATCHPROP_TOO_LARGE,
     BATCHPROP_WRONG_KIND,
     batchprop_resource,
@@ -46,6 +47,8 @@ cdef inline const char* api_error_text(int code) noexcept nogil:
         return "the fact does not hold, propagate has not failed, or set_windows has replaced the windows in this level"
     if code == BATCHPROP_NEVER_MEET:
         return "no machine can run both activities of the relation"
+    if code == BATCHPROP_OVERFLOW:
+        return "the bound is beyond 2^62"
     return "no error" if code >= 0 else "unknown error"
 
 

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t
 
-from batchprop._core.basics.memory cimport Pool, take_raw
+from batchprop._core.basics.memory cimport Pool, take_copy, take_raw
 from batchprop._core.basics.order cimport Keyed, repair
 from batchprop._core.machine.limits cimport MAX_ACTIVITIES
 from batchprop._core.machine.specs cimport MachineSpec, ShopSpec
@@ -38,6 +38,7 @@ cdef inline void keep_families(Pool* pool, MachineSpec* spec, const int64_t* kep
     spec.initial_setup = kept_entries(pool, spec.initial_setup, kept, count)
     spec.min_load = kept_entries(pool, spec.min_load, kept, count)
     spec.max_run = kept_entries(pool, spec.max_run, kept, count)
+    spec.family_numbers = <const int64_t*>take_copy(pool, kept, count, sizeof(int64_t))
     keep_changes(pool, spec, kept, count)
 
 

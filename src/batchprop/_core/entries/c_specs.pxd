@@ -87,8 +87,8 @@ cdef inline bint read_machine(
     if own.families == 0 and own.setup == NULL and own.initial_setup == own.min_load == own.max_run == NULL:
         own.families = families_in_use
     spec[0] = MachineSpec(
-        unary=own.capacity == 0, capacity=max(own.capacity, 1), families=own.families, setup=own.setup,
-        initial_setup=own.initial_setup, breaks=own.breaks, break_count=own.break_count,
+        unary=own.capacity == 0, capacity=max(own.capacity, 1), families=own.families, family_numbers=NULL,
+        setup=own.setup, initial_setup=own.initial_setup, breaks=own.breaks, break_count=own.break_count,
         break_rule=AVOID + own.break_rule, forbidden=own.forbidden, forbidden_count=own.forbidden_count,
         min_load=own.min_load, max_run=own.max_run,
     )

@@ -7,6 +7,7 @@ from batchprop._core.basics.outcome cimport FAILED, Outcome
 from batchprop._core.basics.pulse cimport listen
 from batchprop._core.basics.times cimport is_deadline, is_time
 from batchprop._core.entries.c_changes cimport exported, list_changes, make_room_for_changes
+from batchprop._core.entries.c_costs cimport api_bound
 from batchprop._core.entries.c_errors cimport (
     api_error_text,
     code_of,
@@ -72,7 +73,7 @@ cdef inline const batchprop_api* c_table() noexcept nogil:
         api_set_absent, api_propagate, api_changes, api_push, api_pop, api_set_interrupt, api_get_bounds,
         api_tighten_bounds, api_bound_changes, api_make_resource, api_make_shop, api_clone, api_destroy,
         api_machine_count, api_assign, api_forbid, api_can_run_on, api_tell, api_holds, api_watch, api_derived,
-        api_reason,
+        api_reason, api_bound,
     )
     return &TABLE
 

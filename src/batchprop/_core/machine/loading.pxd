@@ -47,7 +47,7 @@ cdef inline Outcome new_machine(
 cdef inline Outcome describe_machine(
     Machine* machine, const MachineSpec* spec, const Columns* given, Shelf* shelf, Pool* spare
 ) noexcept nogil:
-    cdef Py_ssize_t room = max(given.count, MAX_DETOUR_FAMILIES)
+    cdef Py_ssize_t f, row, room = max(given.count, MAX_DETOUR_FAMILIES)
     cdef Keyed* order = <Keyed*>take_raw(spare, 2 * room, sizeof(Keyed))
     cdef int64_t* family_of_row = <int64_t*>take_raw(spare, room, sizeof(int64_t))
     machine.count, machine.capacity = given.count, 1 if spec.unary else spec.capacity
@@ -62,10 +62,13 @@ cdef inline Outcome describe_machine(
     if outcome != UNCHANGED:
         return outcome
 
-    machine.parts = <int64_t*>by_family(machine)
+    machine.parts, machine.family_numbers = <int64_t*>by_family(machine), <int64_t*>by_family(machine)
     machine.origin = Origin(LONG_AGO, by_family(machine), by_family(machine), by_family(machine), LONG_AGO)
-    if not lay_out_calendar(&machine.calendar, spec, &machine.pool):
+    if not lay_out_calendar(&machine.calendar, spec, &machine.pool) or machine.pool.exhausted:
         return NO_MEMORY
+    for f in range(machine.families):
+        row = family_of_row[f]
+        machine.family_numbers[f] = row if spec.family_numbers == NULL else spec.family_numbers[row]
     machine.traits.batching = machine.capacity > 1
     machine.traits.plain = machine.capacity == 1 and machine.table.forward.longest_gap == 0
     machine.traits.relaxed = not machine.table.metric or machine.traits.ruled

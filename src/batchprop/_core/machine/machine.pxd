@@ -16,6 +16,10 @@ from batchprop._core.machine.setups cimport gap
 cdef enum:
     LEVELS = 8  # durations in each family, by which `tallies.pxd` counts
     BARRED = -1
+    WHOLE = 1 << 10  # the capacity, in an area
+
+cdef extern from *:
+    const Time LONGEST_AREA "((int64_t)1 << 40)"  # a longer duration counts as this
 
 cdef struct GivenActivity:
     Time duration
@@ -66,6 +70,7 @@ cdef struct Machine:
     GivenActivity* activities
     int64_t capacity
     Py_ssize_t families
+    int64_t* family_numbers  # the caller's, rising
     Time longest_duration
     int64_t* parts  # by family, for `bulk_of`
     Time* levels  # LEVELS rising durations for each family; NULL where counting batches will do
@@ -78,6 +83,17 @@ cdef struct Machine:
     Traits traits
     int64_t references
     Pool pool
+
+
+cdef inline int64_t area_of(const Machine* machine, Py_ssize_t i) noexcept nogil:
+    """The duration times the part of the capacity, rounded down."""
+    cdef const GivenActivity* given = &machine.activities[i]
+    cdef int64_t part = WHOLE
+    if machine.capacity > LONGEST_AREA:
+        part = given.size // (machine.capacity // WHOLE + 1)
+    elif machine.capacity > 1:
+        part = given.size * WHOLE // machine.capacity
+    return min(given.duration, LONGEST_AREA) * part
 
 
 cdef inline Time given_setup(const Machine* machine, Py_ssize_t earlier, Py_ssize_t later) noexcept nogil:

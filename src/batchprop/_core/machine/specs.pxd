@@ -9,6 +9,7 @@ cdef struct MachineSpec:
     bint unary  # it runs one activity at a time, whatever the sizes
     int64_t capacity
     int64_t families
+    const int64_t* family_numbers  # the caller's, or NULL if they are the same
     const Time* setup  # a row for each family, or NULL
     const Time* initial_setup  # by family, or NULL
     const Time* breaks  # a start and an end for each, in any order

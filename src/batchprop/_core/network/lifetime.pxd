@@ -7,7 +7,7 @@ from batchprop._core.basics.atomics cimport add_references
 from batchprop._core.basics.memory cimport Pool, drain, grow, grow_with, take, take_raw
 from batchprop._core.basics.order cimport Keyed
 from batchprop._core.basics.queue cimport copy_queue, new_queue
-from batchprop._core.basics.theta_tree cimport TreeNode, leaves_for
+from batchprop._core.basics.shared_work cimport room_for_work
 from batchprop._core.engine.lifetime cimport clone_engine, destroy_engine
 from batchprop._core.network.state cimport (
     Cause,
@@ -61,14 +61,22 @@ cdef inline void allocate_for_tools(NetworkState* network, Py_ssize_t holders) n
     network.tool_scratch = ToolScratch(
         events=<Keyed*>take_raw(&network.pool, 4 * holders, sizeof(Keyed)),
         peaks=<Peak*>take_raw(&network.pool, 2 * holders, sizeof(Peak)),
-        nodes=<TreeNode*>take_raw(&network.pool, 2 * leaves_for(holders), sizeof(TreeNode)),
     )
+
+
+cdef inline bint allocate_for_overloads(NetworkState* network) noexcept nogil:
+    """Once the groups are known. Returns False if there is no memory."""
+    cdef const Routing* routing = network.routing
+    if routing.groups.most_checked or routing.tools.count:
+        network.changed_groups = new_queue(&network.pool, routing.groups.count)
+        network.work = room_for_work(&network.pool, max(routing.groups.most_checked, routing.tools.most_holders))
+    return not network.pool.exhausted
 
 
 cdef inline NetworkState* clone_network(const NetworkState* source, bint with_levels) noexcept nogil:
     """It only reads the source. NULL if there is no memory."""
     cdef NetworkState* network = allocate_network(source.routing, source.count, source.mode_count, source.machine_count)
-    if network != NULL and not copy_network(network, source, with_levels):
+    if network != NULL and not (allocate_for_overloads(network) and copy_network(network, source, with_levels)):
         destroy_network(network)
         return NULL
     return network

@@ -23,7 +23,8 @@ from batchprop._core.machine.specs cimport (
 from batchprop._core.network.bundles cimport describe_bundles
 from batchprop._core.network.checks cimport longest_setups, work_of_shop
 from batchprop._core.network.decisions cimport edit_decided, put_activity_bounds
-from batchprop._core.network.lifetime cimport allocate_network, destroy_network
+from batchprop._core.network.groups cimport describe_groups
+from batchprop._core.network.lifetime cimport allocate_for_overloads, allocate_network, destroy_network
 from batchprop._core.network.links cimport add_delay, rank_activities
 from batchprop._core.network.machines cimport longest_stay
 from batchprop._core.network.relations cimport list_shop_relation
@@ -82,7 +83,10 @@ cdef inline Outcome fill_network(NetworkState* network, const ShopSpec* spec, Sh
     if spare.exhausted or routing.pool.exhausted:
         return NO_MEMORY
     describe_modes(network, spec)
-    if not (sort_out_relations(network, spec, &related, spare) and describe_bundles(network, spec, spare)):
+    if not (
+        sort_out_relations(network, spec, &related, spare) and describe_bundles(network, spec, spare)
+        and describe_groups(network, spare) and allocate_for_overloads(network)
+    ):
         return NO_MEMORY
     shelf.most_tabled = min(shelf.most_tabled, most_tabled(spec, order))
     for machine in range(network.machine_count):

@@ -1,15 +1,18 @@
 """The common fixpoint of the machines, the links and the tools.
 
 The links are cheap, so they run to their own fixpoint before each machine. A tool waits until no machine is awake.
+The groups of machines are checked last, since they narrow nothing.
 """
 
+from batchprop._core.basics.ledger cimport EDGE_FINDING
 from batchprop._core.basics.outcome cimport FAILED, INTERRUPTED, NO_MEMORY, TIGHTENED, UNCHANGED, Outcome
 from batchprop._core.basics.queue cimport dequeue, empty_queue, enqueue
 from batchprop._core.network.bundles cimport pass_on_presence
 from batchprop._core.network.chases cimport HOPELESS_RUNS, is_hopeless_chase, lend_orders, looks_like_chase
 from batchprop._core.network.links cimport follow_links, is_spent, refute_activity
 from batchprop._core.network.machines cimport review, run_machine, tell_machines
-from batchprop._core.network.state cimport NetworkState, fail_network, store_of
+from batchprop._core.network.overloads cimport overloads_machines
+from batchprop._core.network.state cimport NOTHING, MachineGroup, NetworkState, fail_network, store_of
 from batchprop._core.network.tools cimport run_tool, tell_tools
 from batchprop._core.network.trail cimport commit_level, drop_edges, edit_activity, pop_level, push_level
 from batchprop._core.store.store cimport ABSENT, UNSETTLED
@@ -43,6 +46,7 @@ cdef inline Outcome settle_network(NetworkState* network, int filters) noexcept 
     If it gives up on a chase, the bounds hold but are no fixpoint, and the level stays UNSETTLED.
     """
     cdef Py_ssize_t i, edges = network.level.edges
+    cdef const MachineGroup* group
     while network.pending.count:
         take_up(network, dequeue(&network.pending))
     if network.level.settled == UNSETTLED or filters & ~network.level.settled:
@@ -50,10 +54,22 @@ cdef inline Outcome settle_network(NetworkState* network, int filters) noexcept 
             enqueue(&network.awake, i)
         for i in range(network.routing.tools.count):
             enqueue(&network.wanted_tools, i)
+        for i in range(network.count if network.routing.groups.most_checked else 0):
+            wake_group(network, i)
     network.level.settled = filters
     cdef Outcome outcome = take_turns(network, filters)
+    while network.changed_groups.count:
+        group = &network.routing.groups.all[dequeue(&network.changed_groups)]
+        if outcome == UNCHANGED and filters & EDGE_FINDING and overloads_machines(network, group):
+            fail_network(network)
+            outcome = FAILED
     drop_edges(network, edges)
     return outcome
+
+
+cdef inline void wake_group(NetworkState* network, Py_ssize_t activity) noexcept nogil:
+    if network.routing.groups.checked_with[activity] != NOTHING:
+        enqueue(&network.changed_groups, network.routing.groups.checked_with[activity])
 
 
 cdef inline Outcome take_turns(NetworkState* network, int filters) noexcept nogil:
@@ -67,6 +83,8 @@ cdef inline Outcome take_turns(NetworkState* network, int filters) noexcept nogi
             tell_machines(network, activity)
             if network.routing.tools.count:
                 tell_tools(network, activity)
+            if network.routing.groups.most_checked:
+                wake_group(network, activity)
             if network.routing.next_in_bundle != NULL:
                 pass_on_presence(network, activity)
         if network.exhausted:

@@ -20,7 +20,7 @@ from batchprop._core.basics.memory cimport Pool
 from batchprop._core.basics.order cimport Keyed
 from batchprop._core.basics.pulse cimport Pulse
 from batchprop._core.basics.queue cimport Queue
-from batchprop._core.basics.theta_tree cimport TreeNode
+from batchprop._core.basics.shared_work cimport SharedWork
 from batchprop._core.basics.times cimport Time
 from batchprop._core.engine.state cimport EngineState
 from batchprop._core.machine.bounds cimport Bounds
@@ -142,7 +142,18 @@ cdef struct Peak:
 cdef struct ToolScratch:
     Keyed* events  # four for each holder
     Peak* peaks
-    TreeNode* nodes
+
+cdef struct MachineGroup:
+    const int* members  # activities that can run on no other machine
+    Py_ssize_t count
+    Py_ssize_t machines
+    Py_ssize_t within  # so many of the next groups are parts of it
+
+cdef struct Groups:
+    MachineGroup* all
+    Py_ssize_t count
+    int* checked_with  # by activity: the group to check if it changes, or NOTHING. NULL without a choice of machines.
+    Py_ssize_t most_checked  # members of such a group
 
 # What never changes. Clones share it.
 cdef struct Routing:
@@ -152,6 +163,7 @@ cdef struct Routing:
     int64_t* rank  # by activity: mostly rising along the links
     int* next_in_bundle  # by activity, or NULL if there are no bundles
     Toolbox tools
+    Groups groups
     Time work  # more than all the time in which anything runs, is set up, or must wait
     Py_ssize_t shifts  # of all machines
     int64_t references
@@ -175,7 +187,9 @@ cdef struct NetworkState:
     Queue changed  # activities that their machines have not heard of
     Queue awake  # machines
     Queue wanted_tools  # whose holders have changed
+    Queue changed_groups
     ToolScratch tool_scratch
+    SharedWork work  # scratch too
     Py_ssize_t changes_from  # the part of the trail's activities that the last propagation has saved
     Py_ssize_t changes_to
     Py_ssize_t modes_from  # and of its modes

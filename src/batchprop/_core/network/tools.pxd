@@ -1,7 +1,7 @@
 """The traffic between the activities and the tools.
 
 Holders of which no two fit beside each other are a unary machine, and get an engine. It sees the first part of each,
-as long as its shortest duration. What that leaves undecided goes to `tool_profiles` and `tool_work`.
+as long as its shortest duration. What that leaves undecided goes to `tool_profiles` and `overloads`.
 """
 
 from batchprop._core.basics.facts cimport LATEST_START, RELEASE
@@ -12,6 +12,7 @@ from batchprop._core.engine.propagation cimport propagate_engine
 from batchprop._core.engine.state cimport EngineState
 from batchprop._core.machine.bounds cimport Bounds
 from batchprop._core.network.links cimport raise_bound, refute_activity
+from batchprop._core.network.overloads cimport overloads_tool
 from batchprop._core.network.state cimport (
     NOTHING,
     Holder,
@@ -22,7 +23,6 @@ from batchprop._core.network.state cimport (
     run_out_of_memory,
 )
 from batchprop._core.network.tool_profiles cimport avoid_peaks
-from batchprop._core.network.tool_work cimport has_time_for_work
 from batchprop._core.network.trail cimport open_machine
 from batchprop._core.store.decisions cimport impose, set_present
 from batchprop._core.store.narrowing cimport dismiss
@@ -75,7 +75,7 @@ cdef inline Outcome run_tool(NetworkState* network, Py_ssize_t number, int filte
         return outcome
     if not (avoid_peaks(network, tool, False) and avoid_peaks(network, tool, True)):
         return INTERRUPTED
-    if tool.rivals < tool.holder_count and not network.level.failed and not has_time_for_work(network, tool):
+    if tool.rivals < tool.holder_count and not network.level.failed and overloads_tool(network, tool):
         fail_network(network)
     return UNCHANGED
 

@@ -5,6 +5,7 @@ Under a time limit, the last cycle is stretched to end with it.
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from itertools import count
 
 from batchprop._search import parameters
@@ -14,32 +15,54 @@ from batchprop._search.shop.native import Annealer, Layout
 from batchprop._search.standings import Standings
 
 
-def anneal(layout: Layout, goal: Goal, standings: Standings, time_left: Callable[[], float]) -> Iterator[None]:
-    annealer = Annealer(layout)
-    started = begin(annealer, goal, standings)
-    length, longest, seconds = (
-        parameters.FIRST_CYCLE * len(goal.shop),
-        parameters.LONGEST_CYCLE * len(goal.shop) ** 2,
-        0.0,
-    )
-    for number in count():
-        yield
-        if (known := standings.best or standings.attempt) is not None:
-            started = annealer.lay_out(known.table) is not None
-        if not started:
-            continue
+@dataclass
+class Cycle:
+    steps: int  # of a stage
+    progress: Iterator[float]  # from 0 to 1, at each stage
+    is_longest: bool
+    done: float = 0
+
+    def cooling(self, until: float, hot: float, cold: float) -> Iterator[float]:
+        """A heat for each stage, up to that part of the cycle."""
+        since = self.done
+        for part in self.progress:
+            self.done = part
+            yield hot * (cold / hot) ** (min((part - since) / (until - since), 1) if until > since else 1)
+            if part >= until and until < 1:
+                return
+
+
+def cycles(activities: int, time_left: Callable[[], float]) -> Iterator[Cycle]:
+    length, longest, seconds = parameters.FIRST_CYCLE * activities, parameters.LONGEST_CYCLE * activities**2, 0.0
+    while True:
         stages, left = max(parameters.STAGES, length // parameters.TURN), time_left()
-        hot = parameters.WARM if length >= longest and number % 2 else parameters.HOT
         progress = (stage / (stages - 1) for stage in range(stages))
         if left < seconds * (parameters.LAST_CYCLE if length >= longest else parameters.LAST_GROWING_CYCLE):
             progress = (1 - time_left() / left for _ in count())
-        for part in progress:
-            annealer.run(length // stages, hot * (parameters.COLD / hot) ** min(part, 1))
-            report(annealer, standings)
-            yield
-        note_attempt(annealer, standings)
+        yield Cycle(length // stages, progress, length >= longest)
         growth = 1 if length >= longest else 2
         length, seconds = length * growth, (left - time_left()) * growth if left < math.inf else 0
+
+
+def anneal(layout: Layout, goal: Goal, standings: Standings, time_left: Callable[[], float]) -> Iterator[None]:
+    annealer = Annealer(layout)
+    started = begin(annealer, goal, standings)
+    yield
+    while not (started or standings.best or standings.attempt):
+        yield
+    for number, cycle in enumerate(cycles(len(goal.shop), time_left)):
+        while (known := standings.best or standings.attempt) is not None and annealer.lay_out(known.table) is None:
+            yield
+        yield from cool(annealer, standings, cycle, parameters.WARM if cycle.is_longest and number % 2 else parameters.HOT)
+
+
+def cool(annealer: Annealer, standings: Standings, cycle: Cycle, hot: float) -> Iterator[None]:
+    """For the rest of the cycle."""
+    for share in cycle.cooling(1, hot, parameters.COLD):
+        annealer.run(cycle.steps, share)
+        report(annealer, standings)
+        yield
+    note_attempt(annealer, standings)
 
 
 def begin(annealer: Annealer, goal: Goal, standings: Standings) -> bool:

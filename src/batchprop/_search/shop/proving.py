@@ -72,11 +72,6 @@ class Prover:
     def limit(self) -> int:
         return self.loosest if self.standings.best is None else self.standings.best.objective - 1
 
-    def refute(self, limit: int) -> None:
-        if limit == self.loosest:
-            self.standings.refute()
-        self.standings.raise_bound(limit + 1)
-
     def turns(self) -> Iterator[None]:
         if not self.layout.network.propagate(self.filters):
             self.standings.refute()
@@ -99,7 +94,7 @@ class Prover:
         while self.standings.bound < unrefuted:
             least = least_objective(self.layout, limit, self.filters.value)
             if least is None:
-                self.refute(limit)
+                self.standings.refute_within(limit, self.loosest)
             else:
                 self.standings.raise_bound(least)
                 unrefuted = limit
@@ -123,7 +118,7 @@ class Prover:
             if answer:
                 self.standings.offer(*tree.best())
             elif answer is False:
-                self.refute(limit)
+                self.standings.refute_within(limit, self.loosest)
             if limit == top and answer is not False:  # it holds for every limit that is still of interest
                 self.proof.keep(branch)
             elif limit != top:

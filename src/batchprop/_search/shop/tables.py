@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from batchprop._engine.native import Prices
 from batchprop._model.inputs import Integers
 from batchprop._model.problem import Machine
 from batchprop._model.shop import ShopProblem
@@ -58,7 +59,7 @@ class Tables:
         )
         self.keeps_due_order = goal.machine is not None and goal.sole_term == "lateness" and is_packing(goal.machine)
         self.keeps_due_order &= bool((given.deadline == NEVER).all())
-        self.mean_duration = float(modes.duration.mean())
+        self.mean_duration, self.mean_price_of_batch = float(modes.duration.mean()), float(price.mean())
         self.rules, self.fault_strain = (
             list(map(_rules, shop.machines)),
             int(self.mean_duration) + parameters.LEAST_FAULT,
@@ -66,6 +67,7 @@ class Tables:
         self.tools, self.by_tool = shop.tools, np.argsort(shop.tools.needs[:, TOOL], kind="stable")
         self.first_by_tool = np.searchsorted(shop.tools.needs[self.by_tool, TOOL], np.arange(len(shop.tools.names) + 1))
         self.prices = tuple(weights.get(term, 0) for term in ("makespan", "lateness", "busy_time"))
+        self.terms = Prices(shop, weights)
         self.has_sums, self.prices_batches = goal.sole_term is None, bool(price.any())
         self.prices_activities = bool(weights.keys() & {"completion", "tardiness", "late_jobs"} and given.weight.any())
 

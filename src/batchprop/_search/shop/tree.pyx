@@ -7,11 +7,11 @@ from libc.stdlib cimport free
 from batchprop._core.basics.ledger cimport ALL_FILTERS, DIAGRAM, PRECEDENCE_GRAPH
 from batchprop._core.basics.memory cimport Pool, drain, grow
 from batchprop._core.basics.order cimport Keyed
-from batchprop._core.basics.outcome cimport FAILED, INTERRUPTED, NO_MEMORY, UNCHANGED, Outcome
+from batchprop._core.basics.outcome cimport FAILED, INTERRUPTED, NO_MEMORY, OVERFLOW, UNCHANGED, Outcome
 from batchprop._core.basics.pulse cimport interrupted
 from batchprop._core.network.state cimport NetworkState, gave_up
 from batchprop._core.network.trail cimport pop_level, push_level
-from batchprop._engine.native cimport settle_network
+from batchprop._engine.native cimport Prices, core_bound_cost, settle_network
 from batchprop._model.arrays cimport checked_numbers, new_table, numbers_in
 from batchprop._search.answers cimport FOUND, UNANSWERED
 from batchprop._search.parameters cimport DIAGRAMS_IN_MEAN, DIAGRAM_STEPS, LIMIT_ROUNDS, NODES_IN_A_CHASE
@@ -322,6 +322,7 @@ def least_objective(Layout layout not None, int64_t limit, int filters):
     """What propagation shows the objective to be at least, if it is within the limit. None if it refutes that."""
     cdef NetworkState* network = layout.state
     cdef Outcome outcome = NO_MEMORY
+    cdef Prices terms = layout.tables.terms
     cdef int64_t least = 0
     cdef Py_ssize_t rounds = LIMIT_ROUNDS
     layout.network.listen_to(&network.pulse)
@@ -330,7 +331,10 @@ def least_objective(Layout layout not None, int64_t limit, int filters):
             outcome = settle_network(network, filters)
             while outcome == UNCHANGED and may_go_on(network, rounds) and keep_within(&layout.shop, network, limit, 0):
                 outcome, rounds = settle_network(network, filters), rounds - 1
-            least = floor_of(&layout.shop, network).objective if outcome == UNCHANGED else 0
+            if outcome == UNCHANGED:
+                outcome = core_bound_cost(&layout.network.handle, &terms.objective, &least)
+            if outcome == OVERFLOW:
+                outcome, least = UNCHANGED, floor_of(&layout.shop, network).objective
             pop_level(network)
     layout.network.raise_for(outcome)
-    return least if outcome == UNCHANGED else None
+    return least if outcome == UNCHANGED and least <= limit else None

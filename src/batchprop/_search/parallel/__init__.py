@@ -1,0 +1,1 @@
+"""The searches for sums of costs where only the machines tie the activities together."""
