@@ -136,7 +136,7 @@ def test_propagation_refutes_too_much_work_for_a_group_of_machines():
 def test_it_follows_the_objective_and_takes_deadlines_as_solve_does():
     machines, activities = parallel(2, 1)
     shop, weights = Shop(machines, activities, objective="completion"), {"makespan": 1}
-    assert (shop.bound(), shop.bound(weights)) == (10, 10)
+    assert (shop.bound(), shop.bound(weights)) == (15, 10)
     weights["makespan"] = 3
     assert shop.bound(weights) == 30
     line = Resource.unary(duration=[4, 4], release=[0, 0], deadline=[5, 5])

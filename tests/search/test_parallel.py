@@ -9,6 +9,7 @@ from batchprop import Activity, Machine, Shop, SolveStatus, read_shop, solve
 from batchprop._network import snapshot
 from batchprop._search.goal import Goal
 from batchprop._search.parallel import scope
+from batchprop._search.parallel.exchanges import exchanger_for, table_of
 from batchprop._search.parallel.fees import Fees, grid_of
 from batchprop._search.parallel.line_tables import LineTables
 from batchprop._search.parallel.native import Enumerator, Reinserter
@@ -130,6 +131,26 @@ def test_reinsertion_knows_the_price_of_what_it_finds():
                 assert parts.checked(annealer.table()) == parts.goal.value(reinserter.best_objective)
                 complete += 1
     assert complete > 150
+
+
+def test_exchanges_know_their_price_and_find_the_optimum():
+    for rng in seeds(60):
+        count, weights = rng.randint(3, 7), draw_weights(rng, ("tardiness", "completion")) | {"tardiness": 1}
+        names = [f"t{i}" for i in range(count)]
+        setup, cost = ({a: {b: rng.randint(1, 9) for b in names} for a in names} for _ in range(2))
+        line = Machine("line", None, setup, rng.choice([None, setup["t0"]]), setup_cost=cost)
+        activities = [
+            Activity(it, {"line": rng.randint(1, 9)}, it, release=-3, due=rng.randint(0, 50), weight=rng.randint(0, 4))
+            for it in names
+        ]
+        weights.pop("late_jobs", None)
+        parts = Parts(Shop([line], activities), weights)
+        assert scope.suits_exchanges(parts.goal)
+        exchanger, annealer = exchanger_for(parts.layout, parts.tables, parts.goal), Annealer(parts.layout)
+        exchanger.start(np.arange(count))
+        exchanger.run(100_000, 1)
+        assert annealer.lay_out(table_of(exchanger.best())) == (0, exchanger.best_objective)
+        assert parts.checked(annealer.table()) == parts.enumerated(rng)
 
 
 def test_it_takes_as_many_activities_as_a_set_has():

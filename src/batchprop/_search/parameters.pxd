@@ -116,6 +116,10 @@ cdef enum:  # reinsertion
     LOOKS_FOR_LATE = 32  # activities that a move draws, to find late ones that fit the time that it has cleared
     ORDER_NOISE = 2  # at most, in mean durations or capacities
 
+cdef enum:  # exchanges
+    KICKED_STRETCH = 10  # activities, at most, and twice as many between the two
+    RISES_IN_MEAN = 64
+
 cdef enum:  # the market, and the search over states
     KNAPSACK_NODES = 200
     PACKING_BITS = 20  # of the table of packings

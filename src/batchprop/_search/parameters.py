@@ -135,8 +135,13 @@ STALE = 10  # children in a row that are no good, after which only the best memb
 FIRST_PATIENCE = 12  # iterations without a record, for each activity
 PATIENCE_GROWTH = 1.5
 TENURES = (8, 15)  # short ones get caught in some shops, and long ones are careless in others
+USUAL_TENURES, TENACITY = 170, 3  # with a choice of machines they grow from so many activities on, to so many times
 BLEND = (35, 65)  # per cent from the first parent
 KEPT_MODES = 0.7  # when a member is shaken
+SPREADING_ROUNDS, SPREADING_STEPS = 150, 1_000_000  # see `waste.py`
+LOAD_POWER, LEAST_WORTH = 2, 0.05
+THRIFT = (0.5, 1.8)  # the weight of the waste in a move to another machine
+MODE_NOISE = 0.02  # in mean durations, on the waste of the modes that a shaken member draws
 
 # The tree
 FIRST_TREE_BUDGET = 3000  # steps for each activity, in the first run
@@ -171,13 +176,21 @@ PUNCTUAL_HEAT, REINSERTING_HEAT = (0.25, 0.04), (0.05, 0.003)
 PUNCTUAL_DELAY, REINSERTING_DELAY = 0.05, 0.02  # at most, the price of putting off a batch by a mean duration
 POLISH = 0.04  # like HOT
 
+# Exchanges
+MOST_EXCHANGED, OF_ONE_FAMILY = 600, 8  # activities: in all, and in the mean
+FOLLOWERS = 14
+MOST_ADDED = 1  # mean setups
+EXCHANGING_CYCLE = 2  # times as long as one of annealing
+EXCHANGING_HEAT = (0.25, 0.02)
+
 # The market, and the search over states
 MARKET_SHARE = 0.25  # beside 1 for the local search, where no search over states follows
+QUICK_AUCTION = 3_000_000  # steps, past which that share falls
 MOST_CELLS = 2_000_000  # times and families, on all machines
 MOST_AUCTION_STEPS, STEPS_PER_AUCTION = 100_000_000, 10_000  # and those that Python takes
 FIRST_PACE, LEAST_PACE = 0.3, 0.001  # the share of the gap that a move of the fees is meant to close
 PACE_GROWTH, PACE_DECAY, PACE_PATIENCE = 1.1, 0.66, 15
 NEWS_SHARE = 0.15  # of the last auction, in the direction
-PROVABLE_BY_STATES = 40  # activities, like PROVABLE_SUM
+PROVABLE_IF_LATE, PROVABLE_BY_STATES = 40, 20  # activities, like PROVABLE_SUM: with no other price on the ends; else
 LONGEST_ENUMERATION = 10_000_000  # steps in one turn, and a twentieth of all so far
 MOST_TOURED = 7  # families, for which it has a table of the changes

@@ -5,7 +5,7 @@ repeated. Several workers divide the methods among them, so that each does what 
 """
 
 import random
-from collections.abc import Iterator, Sized
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -13,15 +13,16 @@ import numpy as np
 
 from batchprop._engine.loader import Watch
 from batchprop._model.inputs import MAX_TIME
-from batchprop._model.shop import ShopProblem
 from batchprop._model.vocabulary import NEVER
 from batchprop._network.snapshot import loaded
 from batchprop._search import parameters
 from batchprop._search.machine.optimiser import Optimiser
 from batchprop._search.machine.packer import is_packing
 from batchprop._search.parallel import scope
+from batchprop._search.parallel.exchanges import exchange
 from batchprop._search.parallel.proofs import StateProver
 from batchprop._search.parallel.reinsertion import reinsert
+from batchprop._search.shares import share_of_proof, shares_beside_annealing
 from batchprop._search.shop import annealing, horizons, population, pressing, repairs
 from batchprop._search.shop.native import Layout
 from batchprop._search.shop.parts import Repairer
@@ -29,23 +30,6 @@ from batchprop._search.shop.passes import Passes
 from batchprop._search.shop.proving import Prover
 from batchprop._search.shop.rebooking import rebook
 from batchprop._search.team import Team
-
-
-def _share(problem: Sized, provable: int) -> float:
-    """That of the complete search, beside 1 for the local one."""
-    return min(max((provable / len(problem)) ** parameters.SHARE_DECLINE, parameters.LEAST_SHARE), 1)
-
-
-def _shares_beside_annealing(shop: ShopProblem) -> tuple[float, float]:
-    """Of the search on whole orders, and of annealing.
-
-    To move one activity at a time mostly breaks a greatest wait, a relation or a bundle, and is slow among many links.
-    """
-    if not shop.ties() and (not len(shop.links) or len(shop) <= parameters.ORDERS_FROM):
-        return 0, 1
-    tied, linked = (min(parameters.TIES_REACH * count / len(shop), 1) for count in (shop.ties(), len(shop.links)))
-    annealing = (1 - tied) * max(min(parameters.ANNEALED_WELL / len(shop), 1), 1 - linked)
-    return max(tied, linked, parameters.LEAST_LOCAL), max(annealing, parameters.LEAST_LOCAL)
 
 
 @dataclass
@@ -104,7 +88,7 @@ class Worker:
         assert problem is not None
         due = problem.activities.due if team.goal.sole_term == "lateness" else np.zeros(len(problem), np.int64)
         self.complete = Optimiser(problem, due, team.standings, team.filters, self.watch, self.seed)
-        share = _share(problem, parameters.PROVABLE_PACKING) if is_packing(problem) else 1
+        share = share_of_proof(problem, parameters.PROVABLE_PACKING) if is_packing(problem) else 1
         head_start = parameters.HEAD_START if len(problem) < parameters.LONG_DIVES_FROM else 1  # a turn, in any case
         local = _Method(
             self.local_search_of_machine(), parameters.ANNEALING_SHARE, used=head_start * len(problem) / share
@@ -127,14 +111,13 @@ class Worker:
         self.complete = prover = Prover(
             layout, team.goal, team.standings, team.proof, team.filters, self.watch, self.rng
         )
-        share = _share(shop, parameters.PROVABLE_SHOP if team.goal.sole_term else parameters.PROVABLE_SUM)
+        share = share_of_proof(shop, parameters.PROVABLE_SHOP if team.goal.sole_term else parameters.PROVABLE_SUM)
         if team.goal.sole_term and len(shop) <= parameters.SOON_FOUND:
             share = parameters.SHARE_IF_SOON_FOUND
         methods = [*self.local_methods(layout), _Method(prover.turns(), share, parameters.TREE_STEP_TIME)]
         if scope.suits_market(team.goal):
             self.on_states = StateProver(layout, team.tables, team.goal, team.standings)
-            share = _share(shop, parameters.PROVABLE_BY_STATES)
-            methods.append(_Method(self.on_states.turns(), max(share, parameters.MARKET_SHARE)))
+            methods.append(_Method(self.on_states.turns(), self.on_states.share))
         return methods
 
     def local_methods(self, layout: Layout) -> list[_Method]:
@@ -142,7 +125,7 @@ class Worker:
         if self.suits_tabu():
             on_orders, on_activities = float(has_initial or population.is_slow(shop)), 1.0
         else:
-            on_orders, on_activities = _shares_beside_annealing(shop)
+            on_orders, on_activities = shares_beside_annealing(shop)
         on_orders = 1 if shop.tools else on_orders
         if not (on_orders or has_initial):
             return [_Method(self.local_search(layout), 1)]
@@ -197,4 +180,6 @@ class Worker:
             return population.evolve(layout, goal, standings, self.team.herd, self.rng)
         if self.team.initial is None and scope.suits_reinsertion(goal):
             return reinsert(layout, self.team.tables, goal, standings, self.team.time_left)
+        if self.team.initial is None and scope.suits_exchanges(goal):
+            return exchange(layout, self.team.tables, goal, standings, self.team.time_left, self.rng)
         return annealing.anneal(layout, goal, standings, self.team.time_left)

@@ -15,16 +15,18 @@ from batchprop._core.costs.survey cimport (
     Prospect,
     Survey,
     allocate_survey,
-    candidate_at,
+    choose_own,
     describe_prospects,
     due_of,
+    is_ahead,
     machine_at,
     plus,
     times,
+    weight_of,
 )
+from batchprop._core.costs.weighted_ends cimport price_of_waiting
 from batchprop._core.handle.handle cimport Handle
 from batchprop._core.handle.reading cimport engine_count, pulse_of
-from batchprop._core.network.state cimport NOTHING
 from batchprop._core.store.store cimport ABSENT, PRESENT
 from batchprop.capi cimport batchprop_objective
 
@@ -63,6 +65,9 @@ cdef inline int64_t sum_up(Survey* survey) noexcept nogil:
         if survey.outcome != UNCHANGED:
             return 0
     cdef int64_t total = price_of_ends(survey)
+    for machine in range(engine_count(survey.handle) if weights.completion or weights.tardiness else 0):
+        if machine_at(survey, machine).capacity == 1:
+            total = plus(survey, total, price_of_waiting(survey, choose_own(survey, machine)))
     if weights.busy_time or weights.setup_time or weights.setup_cost:
         total = plus(survey, total, price_of_batches(survey))
     if weights.makespan:
@@ -87,7 +92,7 @@ cdef inline int64_t price_of_ends(Survey* survey) noexcept nogil:
             price = plus(survey, times(survey, weights.completion, end), times(survey, weights.tardiness, late))
             price = plus(survey, price, weights.late_jobs if late else 0)
             price = price if own.presence == PRESENT else min(price, weights.left_out)
-        total = plus(survey, total, times(survey, price, 1 if weights.weight == NULL else weights.weight[i]))
+        total = plus(survey, total, times(survey, price, weight_of(survey, i)))
     return total
 
 
@@ -102,28 +107,16 @@ cdef inline int64_t price_of_batches(Survey* survey) noexcept nogil:
     cdef int64_t* by_machines = survey.numbers + survey.count
     cdef int64_t total = survey.surcharge, lengths = 0
     cdef const LeastBatches* least
-    cdef const Prospect* own
-    cdef Py_ssize_t i, machine, number, count
+    cdef Py_ssize_t i, machine, count = 0
     memset(by_machines, 0, survey.count * sizeof(int64_t))
     for machine in range(engine_count(survey.handle) if engine_count(survey.handle) > 1 else 0):
-        count = 0
-        for number in range(machine_at(survey, machine).count):
-            i = candidate_at(survey, machine, number)
-            if i != NOTHING and survey.prospects[i].machine == machine and is_open_to_price(&survey.prospects[i]):
-                survey.chosen[count], count = i, count + 1
-        for i in range(list_least_batches(survey, count)):
+        for i in range(list_least_batches(survey, choose_own(survey, machine))):
             least = &survey.batches[i]
             by_machines[least.cluster] = plus(survey, by_machines[least.cluster], price_of(survey, least))
-    count = 0
     for i in range(survey.count):
-        own = &survey.prospects[i]
-        survey.chosen[count], count = i, count + is_open_to_price(own)
+        survey.chosen[count], count = i, count + is_ahead(&survey.prospects[i])
     for i in range(list_least_batches(survey, count)):
         least = &survey.batches[i]
         total = plus(survey, total, max(price_of(survey, least), by_machines[least.cluster]))
         lengths += least.length
     return plus(survey, survey.settled_price, max(total, times(survey, survey.objective.busy_time, lengths)))
-
-
-cdef inline bint is_open_to_price(const Prospect* own) noexcept nogil:
-    return own.presence == PRESENT and not own.is_settled

@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 from batchprop._core.basics.shared_work cimport add_work, least_span
 from batchprop._core.basics.times cimport LONG_AGO, MAX_TIME, NEVER, Time
 from batchprop._core.costs.least_batches cimport list_least_batches
-from batchprop._core.costs.survey cimport LeastBatches, Prospect, Survey, candidate_at, due_of, machine_at
+from batchprop._core.costs.survey cimport LeastBatches, Prospect, Survey, choose_own, due_of, is_ahead
 from batchprop._core.handle.reading cimport engine_count
 from batchprop._core.machine.machine cimport LONGEST_AREA, WHOLE
 from batchprop._core.network.overloads cimport use_of_tool
@@ -31,7 +31,7 @@ cdef inline Time least_greatest(Survey* survey, bint is_lateness) noexcept nogil
     if network != NULL and network.level.edges:
         follow_tails(survey, network)
     for i in range(engine_count(survey.handle)):
-        value = max(value, span_of_machine(survey, i))
+        value = max(value, span_of_chosen(survey, choose_own(survey, i), 1))
     for i in range(0 if network == NULL else network.routing.groups.count):
         value = max(value, span_of_group(survey, &network.routing.groups.all[i]))
     for i in range(0 if network == NULL else network.routing.tools.count):
@@ -58,34 +58,22 @@ cdef inline void follow_tails(Survey* survey, const NetworkState* network) noexc
                 own.tail = own.tail if own.tail >= -MAX_TIME else LONG_AGO
 
 
-cdef inline bint has_work_left(const Prospect* own) noexcept nogil:
-    return own.tail != LONG_AGO and not own.is_settled
-
-
-cdef inline Time span_of_machine(Survey* survey, Py_ssize_t machine) noexcept nogil:
-    cdef Py_ssize_t i, number, count = 0
-    for number in range(machine_at(survey, machine).count):
-        i = candidate_at(survey, machine, number)
-        if i != NOTHING and survey.prospects[i].machine == machine and has_work_left(&survey.prospects[i]):
-            survey.chosen[count], count = i, count + 1
-    return span_of_chosen(survey, count, 1)
-
-
 cdef inline Time span_of_group(Survey* survey, const MachineGroup* group) noexcept nogil:
     cdef Py_ssize_t i, count = 0
     for i in range(group.count):
-        if has_work_left(&survey.prospects[group.members[i]]):
-            survey.chosen[count], count = group.members[i], count + 1
+        survey.chosen[count], count = group.members[i], count + is_ahead(&survey.prospects[group.members[i]])
     return span_of_chosen(survey, count, group.machines)
 
 
-cdef inline Time span_of_chosen(Survey* survey, Py_ssize_t count, int64_t machines) noexcept nogil:
+cdef inline Time span_of_chosen(Survey* survey, Py_ssize_t chosen, int64_t machines) noexcept nogil:
     """By the area of each, and by whole batches. The least setup before a batch counts as part of it."""
     cdef const LeastBatches* least
     cdef const Prospect* own
-    cdef Py_ssize_t i
+    cdef Py_ssize_t i, count = 0
     cdef bint batching = False
     cdef Time setup
+    for i in range(chosen):
+        survey.chosen[count], count = survey.chosen[i], count + (survey.prospects[survey.chosen[i]].tail != LONG_AGO)
     for i in range(count):
         own = &survey.prospects[survey.chosen[i]]
         batching, setup = batching or own.capacity > 1, min(own.setup, LONGEST_AREA) if own.capacity == 1 else 0

@@ -84,6 +84,10 @@ cdef inline Time due_of(const Survey* survey, Py_ssize_t i) noexcept nogil:
     return NEVER if survey.objective.due == NULL else survey.objective.due[i]
 
 
+cdef inline int64_t weight_of(const Survey* survey, Py_ssize_t i) noexcept nogil:
+    return 1 if survey.objective.weight == NULL else survey.objective.weight[i]
+
+
 cdef inline const Machine* machine_at(const Survey* survey, Py_ssize_t machine) noexcept nogil:
     return engine_at(survey.handle, machine).store.machine
 
@@ -100,6 +104,20 @@ cdef inline Py_ssize_t candidate_at(const Survey* survey, Py_ssize_t machine, Py
             return NOTHING
         number = mode.activity
     return NOTHING if survey.prospects[number].presence == ABSENT else number
+
+
+cdef inline bint is_ahead(const Prospect* own) noexcept nogil:
+    return own.presence == PRESENT and not own.is_settled
+
+
+cdef inline Py_ssize_t choose_own(Survey* survey, Py_ssize_t machine) noexcept nogil:
+    """Those ahead that can run on this machine alone. Returns their number."""
+    cdef Py_ssize_t i, number, count = 0
+    for number in range(machine_at(survey, machine).count):
+        i = candidate_at(survey, machine, number)
+        if i != NOTHING and survey.prospects[i].machine == machine and is_ahead(&survey.prospects[i]):
+            survey.chosen[count], count = i, count + 1
+    return count
 
 
 cdef inline bint allocate_survey(Survey* survey) noexcept nogil:

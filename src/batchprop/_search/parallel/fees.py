@@ -61,7 +61,7 @@ class Fees:
         self.most = _prices_at(goal, np.maximum(last, given.release)).astype(float)
         self.least = np.minimum(_prices_at(goal, given.release + given.duration), self.most)
         self.best, self.value = self.least, float(self.least.sum())
-        self.runs = np.empty(len(goal.shop))
+        self.runs, self.steps = np.empty(len(goal.shop)), 1  # of the last auction
 
     @property
     def bound(self) -> int:
@@ -70,8 +70,9 @@ class Fees:
 
     def value_at(self, fees: np.ndarray) -> float | None:
         """None if that takes too long."""
+        before, earned = self.layout.steps, self.auction.hold(fees, self.runs, parameters.MOST_AUCTION_STEPS)
         self.layout.charge(parameters.STEPS_PER_AUCTION)
-        earned = self.auction.hold(fees, self.runs, parameters.MOST_AUCTION_STEPS)
+        self.steps = self.layout.steps - before
         return None if earned is None else float(fees.sum()) - earned
 
     def rise(self, aim: Callable[[], int]) -> Iterator[None]:

@@ -7,3 +7,4 @@ cnp.import_array()
 include "reinserter.pyx"
 include "auction.pyx"
 include "enumerator.pyx"
+include "exchanger.pyx"

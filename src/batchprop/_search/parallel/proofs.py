@@ -12,6 +12,7 @@ from batchprop._search.parallel.line_tables import LineTables
 from batchprop._search.parallel.native import Enumerator
 from batchprop._search.parallel.scope import OF_ENDS, suits_enumeration
 from batchprop._search.schedules import objective_of
+from batchprop._search.shares import share_of_proof
 from batchprop._search.shop.native import Layout
 from batchprop._search.shop.tables import Tables
 from batchprop._search.standings import Standings
@@ -22,6 +23,10 @@ class StateProver:
         self.layout, self.tables, self.goal, self.standings = layout, tables, goal, standings
         self.loosest = goal.most(goal.weights)
         self.enumerator: Enumerator | None = None
+        by_ends = goal.weights.keys() & OF_ENDS - {"late_jobs"}
+        provable = parameters.PROVABLE_BY_STATES if by_ends else parameters.PROVABLE_IF_LATE
+        self.share_of_search = share_of_proof(goal.shop, provable)
+        self.share = max(self.share_of_search, parameters.MARKET_SHARE)
 
     @property
     def nodes(self) -> int:
@@ -30,7 +35,7 @@ class StateProver:
     def limit(self) -> int:
         return self.loosest if self.standings.best is None else self.standings.best.objective - 1
 
-    def turns(self) -> Iterator[None]:
+    def turns(self) -> Iterator[float | None]:
         """A small problem is over before the fees have settled, so the search first has a turn without them."""
         if suits_enumeration(self.goal):
             self.enumerator = Enumerator(self.layout, LineTables(self.goal, self.tables))
@@ -41,9 +46,9 @@ class StateProver:
         while self.enumerator is not None:
             self.enumerate(self.enumerator, int(steps))
             steps = min(steps * parameters.TREE_GROWTH, parameters.LONGEST_ENUMERATION + self.layout.steps / 20)
-            yield
+            yield self.share_of_search / self.share
 
-    def raise_fees(self) -> Iterator[None]:
+    def raise_fees(self) -> Iterator[float]:
         weights = self.goal.weights
         if weights.keys().isdisjoint(OF_ENDS) or (grid := grid_of(self.goal)) is None:
             return
@@ -52,7 +57,7 @@ class StateProver:
             return
         for _ in fees.rise(lambda: min(self.limit() + 1 - rest, int(fees.most.sum()))):
             self.standings.raise_bound(min(rest + fees.bound, self.limit() + 1))
-            yield
+            yield max(min(parameters.QUICK_AUCTION / fees.steps, 1), self.share_of_search / self.share)
         if self.enumerator is not None and fees.value_at(fees.best) is not None:
             self.enumerator.use_fees(fees.auction)
 

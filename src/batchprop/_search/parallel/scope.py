@@ -44,3 +44,17 @@ def suits_reinsertion(goal: Goal) -> bool:
         and goal.weights.keys().isdisjoint({"completion", "tardiness"})
         and is_independent(goal)
     )
+
+
+def suits_exchanges(goal: Goal) -> bool:
+    shop, given, machine = goal.shop, goal.shop.activities, goal.shop.machines[0]
+    return bool(
+        len(shop.machines) == machine.capacity == 1
+        and 3 <= len(shop) <= min(parameters.MOST_EXCHANGED, parameters.OF_ONE_FAMILY * machine.families)
+        and machine.longest_setup
+        and not len(machine.breaks)
+        and "late_jobs" not in goal.weights
+        and (given.deadline == NEVER).all()
+        and (given.release == given.release[0] if machine.initial_setup is None else given.release <= 0).all()
+        and is_independent(goal)
+    )

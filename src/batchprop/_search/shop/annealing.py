@@ -32,8 +32,9 @@ class Cycle:
                 return
 
 
-def cycles(activities: int, time_left: Callable[[], float]) -> Iterator[Cycle]:
-    length, longest, seconds = parameters.FIRST_CYCLE * activities, parameters.LONGEST_CYCLE * activities**2, 0.0
+def cycles(activities: int, time_left: Callable[[], float], stretch: int = 1) -> Iterator[Cycle]:
+    length, seconds = parameters.FIRST_CYCLE * activities, 0.0
+    longest = stretch * parameters.LONGEST_CYCLE * activities**2
     while True:
         stages, left = max(parameters.STAGES, length // parameters.TURN), time_left()
         progress = (stage / (stages - 1) for stage in range(stages))

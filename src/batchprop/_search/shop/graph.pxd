@@ -34,6 +34,7 @@ cdef struct GraphActivity:
 # The activity goes next to the anchor, on this side of it. On an empty machine there is none.
 cdef struct Move:
     Time estimate
+    Time waste  # that it adds
     int activity
     int mode
     int anchor
@@ -47,6 +48,7 @@ cdef struct Graph:
     int* order  # of all activities, along the links and the machines
     int* path
     int* scratch
+    const Time* waste  # by mode
     int64_t* bans  # by hash of two activities in some order, or of a mode: until which iteration
     int64_t iteration
     Time value

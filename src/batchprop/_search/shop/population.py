@@ -15,6 +15,7 @@ from batchprop._search.goal import Goal
 from batchprop._search.schedules import END, MODE, START, Schedule
 from batchprop._search.shop import annealing
 from batchprop._search.shop.native import Annealer, Layout, Tabu
+from batchprop._search.shop.waste import waste_of_modes
 from batchprop._search.standings import Standings
 
 
@@ -72,12 +73,17 @@ class _Population:
     def __init__(self, layout: Layout, goal: Goal, standings: Standings, herd: Herd, rng: random.Random) -> None:
         self.standings, self.herd, self.rng, self.shop = standings, herd, rng, goal.shop
         self.tabu, self.rank = Tabu(layout), layout.ranks()
+        self.has_setups = any(machine.longest_setup for machine in self.shop.machines)
+        self.is_flexible = len(self.shop.modes.duration) > len(self.shop)
+        self.tenacity = min(max(len(self.shop) / parameters.USUAL_TENURES * self.is_flexible, 1), parameters.TENACITY)
+        self.waste = waste_of_modes(self.shop) if self.is_flexible else np.zeros(len(self.shop))
         self.numbers = np.random.default_rng(rng.getrandbits(64))
 
     def turns(self) -> Iterator[None]:
         while True:
             if not (members := self.herd.members):
                 child = self.leader()
+                child = child._replace(mode=self.thrifty_modes()) if self.is_flexible and not self.has_setups else child
             elif len(members) < parameters.MEMBERS:
                 child = self.shaken(members[0])
             else:
@@ -90,8 +96,9 @@ class _Population:
 
     def improved(self, member: _Member) -> Generator[None, None, _Member]:
         tabu, standings, patience = self.tabu, self.standings, int(self.herd.patience * len(self.shop))
-        tabu.tenure = self.rng.randint(*parameters.TENURES)
-        tabu.start(member.mode[np.argsort(member.place, kind="stable")])
+        tabu.tenure = round(self.rng.randint(*parameters.TENURES) * self.tenacity)
+        waste = (self.waste * self.rng.uniform(*parameters.THRIFT)).round().astype(np.int64)
+        tabu.start(member.mode[np.argsort(member.place, kind="stable")], waste)
         while True:
             tabu.run(parameters.TURN, patience, standings.bound)
             if standings.would_take(tabu.best_objective):
@@ -119,8 +126,10 @@ class _Population:
         place = member.place + self.numbers.integers(count, size=count)
         for before, after in links[np.argsort(self.rank[links[:, 0]], kind="stable"), :2].tolist():
             place[after] = max(place[after], place[before] + 1)
-        first, last = self.shop.first_mode[:-1], self.shop.first_mode[1:]
-        mode = np.where(
-            self.numbers.random(count) < parameters.KEPT_MODES, member.mode, self.numbers.integers(first, last)
-        )
+        mode = np.where(self.numbers.random(count) < parameters.KEPT_MODES, member.mode, self.thrifty_modes())
         return _Member(0, mode, place)
+
+    def thrifty_modes(self) -> Integers:
+        modes = self.shop.modes
+        noise = self.numbers.gumbel(size=len(self.waste)) * (parameters.MODE_NOISE * modes.duration.mean())
+        return np.lexsort((self.waste - noise, modes.activity))[self.shop.first_mode[:-1]]

@@ -20,6 +20,7 @@ cdef class Tabu:
     cdef Layout layout
     cdef Graph graph
     cdef Pool pool
+    cdef object waste
     cdef Incumbent record  # since `start`, in an order along the links
     cdef Py_ssize_t path_length
     cdef readonly int64_t stalled  # iterations since the record
@@ -43,11 +44,12 @@ cdef class Tabu:
     def __dealloc__(self):
         drain(&self.pool)
 
-    def start(self, modes):
-        """From a mode for each activity, in an order along the links."""
+    def start(self, modes, waste):
+        """From a mode for each activity, in an order along the links. A move is rated with the waste of its mode."""
         cdef Graph* graph = &self.graph
         cdef const int64_t* mode = checked_numbers(modes, (graph.shop.count,))
         cdef Py_ssize_t i, activity, machine
+        self.waste, graph.waste = waste, checked_numbers(waste, (graph.shop.mode_count,))
         for i in range(2 * graph.shop.machine_count):
             graph.ends[i] = NONE
         for i in range(graph.shop.count):
@@ -91,6 +93,7 @@ cdef class Tabu:
         cdef Graph* graph = &self.graph
         cdef Py_ssize_t i, first = 0
         graph.best.estimate = graph.fallback.estimate = INT64_MAX
+        graph.best.waste = 0
         for i in range(self.path_length):
             if i + 1 == self.path_length or graph.activities[graph.path[i]].next[BEFORE] != graph.path[i + 1]:
                 rate_block(graph, graph.path + first, i + 1 - first)
@@ -102,7 +105,7 @@ cdef class Tabu:
         if graph.best.estimate == INT64_MAX and graph.fallback.estimate == INT64_MAX:
             return FAILED
         graph.iteration += 1
-        graph.aspiration = min(graph.aspiration, graph.best.estimate)  # or a wrong estimate could lead in a circle
+        graph.aspiration = min(graph.aspiration, graph.best.estimate - graph.best.waste)  # or a wrong estimate could lead in a circle
         make_move(
             graph,
             graph.fallback if graph.best.estimate == INT64_MAX else graph.best,

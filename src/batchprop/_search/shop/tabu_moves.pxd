@@ -44,6 +44,8 @@ cdef inline void consider(Graph* graph, Move move, bint banned) noexcept nogil:
     cdef Move* best = &graph.best
     if banned and move.estimate >= graph.aspiration:
         best, move.estimate = &graph.fallback, 0
+    else:
+        move.estimate += move.waste
     if move.estimate <= best.estimate:
         move.ties = 1 if move.estimate < best.estimate else best.ties + 1
         if move.ties == 1 or draw(graph.shop, move.ties) == 0:
@@ -75,7 +77,7 @@ cdef inline void rate_jump(Graph* graph, Py_ssize_t activity, Py_ssize_t anchor,
         far = max(passed[i].linked[side], far + passed[i + 1].duration + gap_to(passed[i], passed[i + 1], side))
         estimate = max(estimate, near[i] + passed[i].duration + far)
     graph.shop.pulse.steps += 4 + 2 * count
-    consider(graph, Move(estimate, activity, activities[activity].mode, anchor, side, 0), banned)
+    consider(graph, Move(estimate, 0, activity, activities[activity].mode, anchor, side, 0), banned)
 
 
 cdef inline void rate_block(Graph* graph, const int* block, Py_ssize_t count) noexcept nogil:
@@ -115,24 +117,25 @@ cdef inline bint widens(const Graph* graph, Py_ssize_t activity, Py_ssize_t oute
 cdef inline void rate_machines(Graph* graph, Py_ssize_t activity) noexcept nogil:
     cdef GraphActivity moved = graph.activities[activity]
     cdef Py_ssize_t mode, before, after
-    cdef Time estimate
+    cdef Time head, estimate, waste
     for mode in range(graph.shop.activities[activity].first_mode, graph.shop.activities[activity + 1].first_mode):
         if mode == graph.activities[activity].mode:
             continue
         take_mode(graph.shop, &moved, mode)
+        waste = graph.waste[mode] - graph.waste[graph.activities[activity].mode]
         before, after = NONE, graph.ends[2 * graph.shop.modes[mode].machine + BEFORE]
         while before == NONE or can_pass(graph, activity, before, AFTER):
+            head = time_beside(graph, &moved, before, BEFORE)
+            graph.shop.pulse.steps += 3
+            if head + moved.duration + moved.linked[AFTER] + waste > graph.best.estimate:
+                break
             if after == NONE or can_pass(graph, activity, after, BEFORE):
-                estimate = time_beside(graph, &moved, before, BEFORE) + time_beside(graph, &moved, after, AFTER)
+                estimate = head + moved.duration + time_beside(graph, &moved, after, AFTER)
                 consider(
                     graph,
-                    Move(
-                        estimate + moved.duration, activity, mode, after if before == NONE else before, before != NONE,
-                        0
-                    ),
+                    Move(estimate, waste, activity, mode, after if before == NONE else before, before != NONE, 0),
                     ban_of(graph, activity, graph.shop.count + mode, AFTER)[0] > graph.iteration,
                 )
-            graph.shop.pulse.steps += 3
             if after == NONE:
                 break
             before, after = after, graph.activities[after].next[AFTER]
