@@ -81,7 +81,10 @@ def test_a_resource_answers_like_the_shop_of_it():
             **{name: [rng.randint(1, 9) for _ in range(count)] for name in ("duration", "release", "due", "weight")},
         }
         oven = Resource(capacity=capacity, setup=setup, setup_cost=cost, deadline=None, **columns)
-        tables = [{str(f): dict(zip(map(str, range(20)), row, strict=True)) for f, row in enumerate(it)} for it in (setup, cost)]
+        tables = [
+            {str(f): dict(zip(map(str, range(20)), row, strict=True)) for f, row in enumerate(it)}
+            for it in (setup, cost)
+        ]
         activities = [
             Activity(f"t{i}", {"m": duration}, str(family), size, release, due=due, weight=weight)
             for i, (family, size, duration, release, due, weight) in enumerate(zip(*columns.values(), strict=True))

@@ -27,10 +27,13 @@ PLENTY = 10**9  # steps
 def draw_case(rng, count):
     case = draw_shop(rng, count, [it for it in FEATURES if rng.random() < 0.6])
     unit = rng.choice([1, 1, 1, 2])
-    case.links, case.activities = [], [
-        replace(it, duration={m: unit * time for m, time in it.duration.items()}, release=it.release // unit * unit)
-        for it in case.activities
-    ]
+    case.links, case.activities = (
+        [],
+        [
+            replace(it, duration={m: unit * time for m, time in it.duration.items()}, release=it.release // unit * unit)
+            for it in case.activities
+        ],
+    )
     return case
 
 

@@ -49,7 +49,10 @@ class Facade(_Base, WithUnits):
             weights = checked_weights(self._own_objective() if objective is None else objective)
             if not WITH_DUE_DATES.isdisjoint(weights) and (self._problem.activities.due == NEVER).all():
                 return self._bound_without_due_dates(weights)
-            self._priced = weights if isinstance(objective, Mapping) else objective, native.Prices(self._problem, weights)
+            self._priced = (
+                weights if isinstance(objective, Mapping) else objective,
+                native.Prices(self._problem, weights),
+            )
         return self._priced[1].bound(self)
 
     def _own_objective(self) -> Objective:

@@ -13,7 +13,7 @@ STEPS_PER_TURN = 1000  # that Python takes for one
 HEAD_START = 10_000  # steps for each activity, before annealing begins beside a search that mostly does without
 ANNEALING_SHARE = 4  # beside that search, whose steps take so many times as long
 TREE_STEP_TIME = 1.4  # the same for the tree, beside the local searches of a shop
-PROVABLE_SUM, PROVABLE_PACKING, PROVABLE_SHOP = 16, 50, 400  # activities, roughly
+PROVABLE_SUM, PROVABLE_PACKING, PROVABLE_SHOP = 16, 90, 400  # activities, roughly
 SHARE_DECLINE = 3  # past that size, the complete search's share falls with this power
 LEAST_SHARE = 0.05
 SOON_FOUND = 64  # activities, up to which local search soon has the best makespan
@@ -31,6 +31,11 @@ RETREAT = 4  # by which the beam's step down shrinks after a miss
 FIRST_TAIL, TAIL_GROWTH = 4, 1.5  # activities before the place where the search is stuck
 START_WEIGHT, SETUP_WEIGHT, FILL_WEIGHT = 4, 2, 3  # at most; see `guidance.py`
 EXTRA_CREDIT = 0.5  # at most, of an activity's share of the time
+
+# Its packings
+NODES_BEFORE_DUALS = 3000
+PIVOTS_PER_ACTIVITY, STEPS_PER_PIVOT = 30, 15_000  # at most; and the steps that Python takes for one
+RATE_AT_FLOOR = 0.9  # the share of the first
 
 # Batch rules
 ADMITTING = 0.5  # the share of the passes in which an order waits until it adds no fault

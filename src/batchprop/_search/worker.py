@@ -88,12 +88,12 @@ class Worker:
         assert problem is not None
         due = problem.activities.due if team.goal.sole_term == "lateness" else np.zeros(len(problem), np.int64)
         self.complete = Optimiser(problem, due, team.standings, team.filters, self.watch, self.seed)
-        share = share_of_proof(problem, parameters.PROVABLE_PACKING) if is_packing(problem) else 1
+        share, step_time = 1.0, parameters.ANNEALING_SHARE
+        if is_packing(problem):
+            share, step_time = share_of_proof(problem, parameters.PROVABLE_PACKING), 1
         head_start = parameters.HEAD_START if len(problem) < parameters.LONG_DIVES_FROM else 1  # a turn, in any case
-        local = _Method(
-            self.local_search_of_machine(), parameters.ANNEALING_SHARE, used=head_start * len(problem) / share
-        )
-        return [_Method(self.complete.rounds(), share, parameters.ANNEALING_SHARE), local]
+        local = _Method(self.local_search_of_machine(), step_time, used=head_start * len(problem) / share)
+        return [_Method(self.complete.rounds(), share, step_time), local]
 
     def local_search_of_machine(self) -> Iterator[None]:
         if self.team.goal.shop.horizon() <= MAX_TIME:

@@ -36,7 +36,7 @@ class Optimiser:
         self.deadline = np.minimum(problem.activities.deadline, self.horizon)
         engine = loaded(problem, watch)
         self.search = Search(engine, filters.value, parameters.PATIENCE)
-        self.packer = Packer(problem, engine) if is_packing(problem) else None
+        self.packer = Packer(problem, engine, watch) if is_packing(problem) else None
         watch()
         self.guidance = Guidance(problem, seed)
         if not self.search.settle():
@@ -79,7 +79,8 @@ class Optimiser:
             standings.refute()
         while not standings.settled:
             self.raise_bound(budget // parameters.BOUND_BUDGETS + 1)
-            yield from self.improve(budget)
+            if self.packer is None:  # which leaves that to annealing
+                yield from self.improve(budget)
             if self.gap():
                 self.decide(self.bound + self.gap() - 1, budget)
             budget = min(2 * budget, parameters.MAX_BUDGET)

@@ -3,7 +3,7 @@
 Batches run by rising deadline, so the next one holds the most urgent open activity. Its mates are passed over if there
 is room for another activity that is no longer, or if a more urgent activity can take the place of one or two of them.
 The bound counts, for every length, the batches that the activities of at least that length need, by dual feasible
-functions.
+functions. Another comes from the linear relaxation, and also cuts the choice of mates short.
 """
 
 from libc.stdint cimport int32_t, int64_t
@@ -29,6 +29,7 @@ cdef struct PackedActivity:
     int64_t size
     int64_t family
     Time deadline
+    int64_t worth
     int batch  # the depth at which it was packed, or UNPACKED
 
 cdef enum:
@@ -41,7 +42,14 @@ cdef struct Parcel:
     int count
     unsigned char members[MOST_PACKED]
 
+# See `packing_duals.py`. They come in its order.
+cdef struct Valued:
+    int64_t activity
+    int64_t rate  # less that of the next
+
 cdef struct Packer:
+    Valued valued[MOST_PACKED]
+    int valued_count  # all, or 0
     PackedActivity activities[MOST_PACKED]
     int by_urgency[MOST_PACKED]
     int count
@@ -64,8 +72,12 @@ cdef struct Bench:
     Py_ssize_t first_parcel
     int candidates[MOST_PACKED]  # by urgency, after the activity that every batch here holds
     bint chosen[MOST_PACKED]
+    int same_size[MOST_PACKED]  # the last candidate before it
+    double density[MOST_PACKED]  # no candidate from here on has more worth for its size
     int count
     Parcel parcel
+    int64_t spare  # worth, with that of its members
+    int64_t rate  # at which its length uses that up
 
 
 cdef inline Outcome pack_rest(Packer* packer, int depth, Time time, Key key) noexcept nogil:
@@ -88,6 +100,12 @@ cdef inline Outcome pack_rest(Packer* packer, int depth, Time time, Key key) noe
             bench.count += 1
     if first == NULL:
         return FOUND
+    bench.spare, bench.rate = spare_worth(packer, time) + first.worth, 0
+    cdef bint is_open = False
+    for rank in range(packer.valued_count):
+        is_open |= packer.activities[packer.valued[rank].activity].batch == UNPACKED
+        bench.rate += packer.valued[rank].rate * is_open
+    survey_candidates(packer, &bench)
     outcome = add_mates(
         packer, &bench, 0, packer.capacity - first.size, first.duration, min(first.longest, first.deadline - time)
     )
@@ -109,20 +127,27 @@ cdef inline Outcome add_mates(
         return FAILED
     for i in range(first, bench.count):
         activity = &packer.activities[bench.candidates[i]]
-        if activity.size <= room and not has_twin_left_out(packer, bench, i):
+        if bench.density[i] * room < bench.rate * length - bench.spare:
+            break
+        if activity.size <= room and not has_substitute(
+            packer, bench, i, max(length, activity.duration), min(longest, activity.longest)
+        ):
             bench.chosen[i], bench.parcel.members[bench.parcel.count] = True, bench.candidates[i]
-            bench.parcel.count += 1
+            bench.parcel.count, bench.spare = bench.parcel.count + 1, bench.spare + activity.worth
             outcome = add_mates(
                 packer, bench, i + 1, room - activity.size, max(length, activity.duration),
                 min(longest, activity.longest)
             )
-            bench.chosen[i], bench.parcel.count = False, bench.parcel.count - 1
+            bench.chosen[i], bench.parcel.count, bench.spare = False, bench.parcel.count - 1, bench.spare - activity.worth
             if outcome != FAILED:
                 return outcome
-    if interrupted(packer.pulse, 3 * bench.count + 12):
+    if interrupted(packer.pulse, (bench.count - first) // 2 + 4):
         return INTERRUPTED
     if packer.pulse.steps > packer.last_step:
         return UNANSWERED
+    if bench.spare < bench.rate * length:
+        return FAILED
+    packer.pulse.steps += bench.count // 2
     return FAILED if is_outdone(packer, bench, room, length) else offer(packer, bench, length)
 
 
@@ -131,16 +156,30 @@ cdef inline bint takes_place_of(const PackedActivity* activity, const PackedActi
     return mate.duration <= activity.duration <= length <= activity.longest <= mate.longest
 
 
-cdef inline bint has_twin_left_out(const Packer* packer, const Bench* bench, int i) noexcept nogil:
+cdef inline bint has_substitute(const Packer* packer, const Bench* bench, int i, Time length, Time longest) noexcept nogil:
+    """For a mate: one of its size that was passed over, and that takes its place at any length between these."""
     cdef const PackedActivity* mate = &packer.activities[bench.candidates[i]]
     cdef const PackedActivity* activity
-    cdef int j
-    for j in range(i):
+    cdef int j = bench.same_size[i]
+    while j >= 0:
         activity = &packer.activities[bench.candidates[j]]
-        if activity.duration == mate.duration and activity.size == mate.size and activity.longest == mate.longest:
-            if not bench.chosen[j]:
-                return True
+        if not bench.chosen[j] and takes_place_of(activity, mate, length) and longest <= activity.longest:
+            return True
+        j = bench.same_size[j]
     return False
+
+
+cdef inline void survey_candidates(Packer* packer, Bench* bench) noexcept nogil:
+    cdef const PackedActivity* activity
+    cdef int i, j
+    cdef double density = 0
+    for i in range(bench.count - 1, -1, -1):
+        activity, j = &packer.activities[bench.candidates[i]], i - 1
+        while j >= 0 and packer.activities[bench.candidates[j]].size != activity.size:
+            j -= 1
+        bench.same_size[i] = j
+        bench.density[i] = density = max(density, 1.000001 * activity.worth / activity.size)
+    packer.pulse.steps += 4 * bench.count
 
 
 cdef inline bint is_outdone(const Packer* packer, const Bench* bench, int64_t room, Time length) noexcept nogil:
@@ -181,8 +220,10 @@ cdef inline Outcome offer(Packer* packer, Bench* bench, Time length) noexcept no
     cdef Parcel* parcel = &bench.parcel
     cdef Key key = mark(packer, parcel, bench.depth, bench.key)
     parcel.length, parcel.bound = length, UNBOUNDED
-    if not known_dead(&packer.memo, key, bench.time + length, packer.limit):
+    cdef int64_t spare = spare_worth(packer, bench.time + length)
+    if spare >= 0 and not known_dead(&packer.memo, key, bench.time + length, packer.limit):
         parcel.bound = least_end(packer, bench.time + length)
+        parcel.bound = -spare if packer.valued_count and parcel.bound != UNBOUNDED else parcel.bound
     mark(packer, parcel, UNPACKED, key)
     packer.nodes += 1
     if parcel.bound == UNBOUNDED:
@@ -213,6 +254,21 @@ cdef inline Outcome try_parcels(Packer* packer, const Bench* bench) noexcept nog
                 return outcome
         mark(packer, &parcel, UNPACKED, key)
     return FAILED
+
+
+cdef inline int64_t spare_worth(Packer* packer, Time time) noexcept nogil:
+    """What the time until the deadlines is worth, less the open activities."""
+    cdef const PackedActivity* activity
+    cdef int64_t spare = 0
+    cdef Time left = 0
+    cdef int i
+    for i in range(packer.valued_count):
+        activity = &packer.activities[packer.valued[i].activity]
+        if activity.batch == UNPACKED:
+            spare, left = spare - activity.worth, max(left, activity.deadline - time)
+        spare += packer.valued[i].rate * left
+    packer.pulse.steps += packer.valued_count // 4
+    return spare
 
 
 cdef inline Time least_end(Packer* packer, Time time) noexcept nogil:
@@ -253,5 +309,5 @@ cdef inline Time least_length(Packer* packer, Time deadline) noexcept nogil:
             length += activity.duration & lacking
             for lane in range(WEIGHTS):
                 room[lane] += packer.full[lane] & lacking
-    packer.pulse.steps += 2 * packer.count
+    packer.pulse.steps += packer.count // 2
     return length

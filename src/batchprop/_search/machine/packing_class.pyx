@@ -15,8 +15,10 @@ from batchprop._search.machine.packing cimport (
     WEIGHTS,
     PackedActivity,
     Packer,
+    Valued,
     least_end,
     pack_rest,
+    spare_worth,
 )
 
 MAX_PACKED, LANES = MOST_PACKED, WEIGHTS
@@ -52,6 +54,15 @@ cdef class Packing:
     def nodes(self):
         return self.packer.nodes
 
+    def use_duals(self, table, int64_t steps):
+        """Rows of an activity, its worth and the fall of the rate after it; and the steps that they took."""
+        cdef Packer* packer = &self.packer
+        cdef const int64_t* row = checked_numbers(table, (packer.count, 3))
+        cdef Py_ssize_t i
+        for i in range(packer.count):
+            packer.valued[i], packer.activities[row[3 * i]].worth = Valued(row[3 * i], row[3 * i + 2]), row[3 * i + 1]
+        packer.valued_count, packer.pulse.steps = packer.count, packer.pulse.steps + steps
+
     def attempt(self, order, deadlines, Time limit, int64_t budget):
         """Like `Search.attempt`, from time 0. No deadline may be later than in an earlier call with a limit as high."""
         cdef Packer* packer = &self.packer
@@ -65,7 +76,7 @@ cdef class Packing:
             packer.activities[i].batch = UNPACKED
         packer.limit, packer.last_step, packer.parcel_count = limit, packer.pulse.steps + budget, 0
         with nogil:
-            if least_end(packer, 0) != UNBOUNDED:
+            if spare_worth(packer, 0) >= 0 and least_end(packer, 0) != UNBOUNDED:
                 outcome = pack_rest(packer, 0, 0, Key(1, 1))
         self.engine.raise_for(outcome)
         return None if outcome == UNANSWERED else outcome == FOUND

@@ -54,7 +54,9 @@ def anneal(layout: Layout, goal: Goal, standings: Standings, time_left: Callable
     for number, cycle in enumerate(cycles(len(goal.shop), time_left)):
         while (known := standings.best or standings.attempt) is not None and annealer.lay_out(known.table) is None:
             yield
-        yield from cool(annealer, standings, cycle, parameters.WARM if cycle.is_longest and number % 2 else parameters.HOT)
+        yield from cool(
+            annealer, standings, cycle, parameters.WARM if cycle.is_longest and number % 2 else parameters.HOT
+        )
 
 
 def cool(annealer: Annealer, standings: Standings, cycle: Cycle, hot: float) -> Iterator[None]:

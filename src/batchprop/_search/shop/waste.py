@@ -15,7 +15,9 @@ def waste_of_modes(shop: ShopProblem) -> NDArray[np.float64]:
     """
     modes, firsts, count = shop.modes, shop.first_mode[:-1], len(shop.machines)
     worth, loads = np.ones(count), np.zeros(count)
-    for number in range(min(parameters.SPREADING_ROUNDS, len(shop), 2 + parameters.SPREADING_STEPS // len(modes.duration))):
+    for number in range(
+        min(parameters.SPREADING_ROUNDS, len(shop), 2 + parameters.SPREADING_STEPS // len(modes.duration))
+    ):
         prices = worth[modes.machine] * modes.duration
         waste = prices - np.minimum.reduceat(prices, firsts)[modes.activity]
         shares = (waste == 0) / np.add.reduceat(waste == 0, firsts, dtype=float)[modes.activity]
