@@ -94,7 +94,9 @@ def test_real_machines_agree_with_exhaustive_search(objective):
 
 @pytest.mark.usefixtures("strategy")
 @pytest.mark.parametrize("objective", ["makespan", "lateness"])
-def test_where_a_schedule_is_only_a_packing(objective):
+@pytest.mark.parametrize("nodes_before_duals", [0, 10**9])
+def test_where_a_schedule_is_only_a_packing(objective, nodes_before_duals, monkeypatch):
+    monkeypatch.setattr(parameters, "NODES_BEFORE_DUALS", nodes_before_duals)
     for rng in seeds(150):
         count, origin = rng.randint(2, 6), rng.randint(-5, 5)
         case = draw_machine(rng, count, some_features(rng, ("max_duration", "zeros")) | {"lengths"})
@@ -117,6 +119,8 @@ def test_packing_agrees_with_sequencing(monkeypatch):
         )
         packed = solve(oven, objective="lateness").objective
         with monkeypatch.context() as patch:
+            patch.setattr(parameters, "NODES_BEFORE_DUALS", 0)
+            assert solve(oven, objective="lateness").objective == packed
             patch.setattr(_optimiser, "is_packing", lambda problem: False)
             assert solve(oven, objective="lateness").objective == packed
 

@@ -33,7 +33,9 @@ PAGES = {
     "rules": dict.fromkeys(
         ("rules_in_filters", "rules_beside_cpsat", "tools_beside_cpsat", "plants_with_rules"), "batch_rules"
     ),
-    "costs": dict.fromkeys(("oven_costs", "other_costs", "costs_beside_cpsat", "cost_memory"), "costs"),
+    "costs": dict.fromkeys(
+        ("bound_cost", "oven_costs", "oven_bounds", "other_costs", "costs_beside_cpsat", "cost_memory"), "costs"
+    ),
     "experiment": dict.fromkeys(("payoff", "on_batches", "on_shops"), "experiment"),
     "embedding": {"in_hosts": "hosts"},
     "reasons": {"reason_cost": "reasons", "beside_clingo_dl": "clingo_dl"},

@@ -6,7 +6,7 @@ import json
 import pytest
 
 from batchprop import Activity, InputError, Link, Machine, read, read_shop, solve
-from benchmarks.compare.oven_check import cost_by_the_file
+from benchmarks.compare import checkers
 from tests.support.instances import ROOT, shared
 
 FILES = {
@@ -212,9 +212,14 @@ def test_the_public_files_open(folder):
     assert all(read_shop(shared(f"data/{folder}/{name}")).propagate() for name in names)
 
 
-def test_the_oven_schedules_that_beat_the_published_ones():
-    folder, lines = shared("data/ovens"), (ROOT / "benchmarks/results/ovens.jsonl").read_text().splitlines()
-    assert lines
-    for it in map(json.loads, lines):
-        assert read_shop(folder / it["instance"]).check(it["starts"], [f"M{m}" for m in it["ovens"]]) == []
-        assert cost_by_the_file(folder / it["instance"], it["starts"], it["ovens"]) == it["cost"] < it["published"]
+@pytest.mark.parametrize("collection", ["ovens", "flexible-classics", "wafer-fab", "batch-lateness"])
+def test_the_schedules_that_beat_the_published_ones(collection):
+    folder, lines = shared(f"data/{collection}"), (ROOT / f"benchmarks/results/{collection}.jsonl").read_text()
+    checker = getattr(checkers, collection.replace("-", "_"))
+    assert lines or collection == "flexible-classics"
+    for it in map(json.loads, lines.splitlines()):
+        path, starts, machines = folder / it["instance"], it["starts"], it["machines"]
+        assert read_shop(path).check(starts, [f"M{m}" for m in machines]) == []
+        assert checker(path, starts, machines) == it["cost"] < it["published"]
+        with pytest.raises(AssertionError):
+            checker(path, [start // 2 for start in starts], machines)

@@ -112,6 +112,15 @@ static int64_t obey(const std::string &word, batchprop_message &why) {
         batchprop_shop shop = wire.shop();
         return make([&](auto made) { return api->make_shop(&shop, made, &why); });
     }
+    if (word == "bound") {  // a bound is given with 2^40 added
+        batchprop_objective it{sizeof it, number(), number(), number(), number(), number(), number(), number(), number(),
+                               number(), wire.array(), wire.array(), nullptr};
+        std::vector<batchprop_setup_costs> costs;
+        for (int64_t left = number(); left; left--) costs.push_back({number(), wire.array(), wire.array()});
+        it.setup_costs = costs.data();
+        int64_t bound = 0, result = call([&] { return api->bound(handle, &it, &bound); });
+        return result == 1 ? bound + (int64_t(1) << 40) : result;
+    }
     if (word == "clone") return make([](auto made) { return api->clone(handle, made); });
     if (word == "push" || word == "pop") return call([&] { return (word == "push" ? api->push : api->pop)(handle); });
     if (word == "derived") return list([](auto facts) { return api->derived(handle, facts); });

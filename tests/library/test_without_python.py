@@ -8,14 +8,15 @@ from pathlib import Path
 import pytest
 
 import batchprop
-from batchprop import NEVER, Filter, Shop
+from batchprop import NEVER, Activity, Filter, Machine, Shop
+from batchprop._model.objective import TERMS
 from batchprop._model.problem import BOUNDS
 from tests.library import wire
 from tests.support import oracle, programs, shop_oracle
 from tests.support.instances import ROOT, bounds, draw, seeds
 from tests.support.machines import draw_machine
 from tests.support.searches import KINDS, draw_case, draw_fact
-from tests.support.shops import draw_decision, draw_shop
+from tests.support.shops import ShopCase, draw_decision, draw_shop
 from tests.support.truths import relations_of
 
 SOURCE = Path(__file__).with_name("interpreter.cpp")
@@ -111,6 +112,8 @@ def wandering(count):
             script.call(method, *arguments, **keywords)
 
         script.wander(rng, decide_in_shop)
+        bound = script.problem.bound(weights := {term: rng.randint(0, 3) for term in TERMS})
+        script.note(["bound", *wire.of_objective(shop, weights)], 0 if bound is None else bound + 2**40)
     return script
 
 
@@ -221,6 +224,16 @@ def test_any_allocation_may_fail(tmp_path):
     assert_as_in_python(starved, wandering(150))
     for (line, result, _), answer in zip(script, answers(starved, [it[0] for it in script]), strict=True):
         assert answer["result"] >= 0 if line[0] in ("reason", "why_failed") else answer["result"] == result, line
+
+
+def test_a_bad_objective_is_refused(interpreter):
+    machines = [Machine("m", setup_cost={"a": {"b": 1}, "b": {"a": 1}})]
+    case = ShopCase(machines, [Activity(name, {"m": 4}, name) for name in "ab"], [])
+    good = wire.of_objective(case, {"setup_cost": 1})
+    places = {0: -1, 10: 2**62, 13: -1, 16: 1, 19: -1}  # a term's weight, a due date, a weight, the families, a cost
+    bad = [[*good[:place], value, *good[place + 1 :]] for place, value in places.items()]
+    lines = [["shop", *wire.of_shop(case)], *(["bound", *it] for it in (good, *bad, [2**62, *good[1:]]))]
+    assert [it["result"] for it in answers(interpreter, lines)] == [0, 2**40 + 1, *[-5] * len(bad), -12]
 
 
 def test_threads_clone_one_handle_at_once(interpreter):

@@ -2,6 +2,7 @@
 
 from batchprop import NEVER
 from batchprop._model.facts import KINDS
+from batchprop._model.objective import TERMS
 from tests.support.machines import BREAK_RULES
 from tests.support.oracle import rule_for
 from tests.support.shops import FAMILIES
@@ -14,7 +15,7 @@ def array(values, none=None):
 
 
 def flat(rows):
-    return rows and [value for row in rows for value in row]
+    return rows and [value for values in rows for value in values]
 
 
 def by_family(rule, none, families):
@@ -44,11 +45,12 @@ def of_machine(case):
     ]
 
 
+def row(table):
+    return None if table is None else [table.get(family, 0) for family in FAMILIES]
+
+
 def of_shop(case):
     """Without its decisions. The modes come in no order."""
-
-    def row(table):
-        return None if table is None else [table.get(family, 0) for family in FAMILIES]
 
     def column(key):
         return [getattr(it, key) for it in case.activities]
@@ -71,6 +73,17 @@ def of_shop(case):
         *array([it.count for it in case.tools]),
         *array(flat(needs[::-1])),
     ]
+
+
+def of_objective(case, weights):
+    """For a shop."""
+    words = [weights.get(term, 0) for term in TERMS]
+    words += [*array([it.due for it in case.activities], NEVER), *array([it.weight for it in case.activities])]
+    words.append(len(case.machines))
+    for it in case.machines:
+        costs = it.setup_cost and [row(it.setup_cost.get(family, {})) for family in FAMILIES]
+        words += [len(FAMILIES), *array(flat(costs)), *array(row(it.initial_setup_cost))]
+    return words
 
 
 def text_of(lines):

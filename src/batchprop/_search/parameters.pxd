@@ -127,6 +127,8 @@ cdef enum:  # the market, and the search over states
 cdef enum:  # the tree
     DIAGRAM_STEPS = 4000  # for each activity, at first
     DIAGRAMS_IN_MEAN = 4
+    BOUND_MISSES = 32  # before it pauses between two bounds on the cost
+    LONGEST_PAUSE = 64  # in the steps of so many
     RATED_DEPTHS = 256
     NODES_IN_A_CHASE = 16  # that a run of the tree gets on top of its budget, if the root gave one up
     LIMIT_ROUNDS = 64  # in which the limit on the cost and the machines narrow each other, at one node

@@ -175,7 +175,7 @@ STEPS_PER_PART, STEPS_PER_ROW = 600_000, 50  # that Python takes for one
 HORIZON_SHARE, LUCK_STEP = 0.05, 0.1  # beside 1 for the search on whole orders, and more by its recent luck
 
 # Reinsertion. A heat is in prices of a late activity in the first phase, and then of a batch.
-MOST_REINSERTED = 2000  # activities
+MOST_REINSERTED = 5000  # activities
 PUNCTUAL_SHARE, REINSERTING_SHARE = 0.6, 0.6  # of a cycle, if all could be on time; and of the rest
 PUNCTUAL_HEAT, REINSERTING_HEAT = (0.25, 0.04), (0.05, 0.003)
 PUNCTUAL_DELAY, REINSERTING_DELAY = 0.05, 0.02  # at most, the price of putting off a batch by a mean duration
@@ -198,4 +198,5 @@ PACE_GROWTH, PACE_DECAY, PACE_PATIENCE = 1.1, 0.66, 15
 NEWS_SHARE = 0.15  # of the last auction, in the direction
 PROVABLE_IF_LATE, PROVABLE_BY_STATES = 40, 20  # activities, like PROVABLE_SUM: with no other price on the ends; else
 LONGEST_ENUMERATION = 10_000_000  # steps in one turn, and a twentieth of all so far
+HALFWAY = 3  # one turn in so many asks for half the gap
 MOST_TOURED = 7  # families, for which it has a table of the changes

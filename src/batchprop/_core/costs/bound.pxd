@@ -84,7 +84,9 @@ cdef inline int64_t price_of_ends(Survey* survey) noexcept nogil:
     cdef int64_t price, total = 0
     cdef Time end, late
     cdef Py_ssize_t i
-    for i in range(survey.count if weights.completion | weights.tardiness | weights.late_jobs | weights.left_out else 0):
+    if not weights.completion | weights.tardiness | weights.late_jobs | weights.left_out:
+        return 0
+    for i in range(survey.count):
         own, price = &survey.prospects[i], weights.left_out
         if own.presence != ABSENT:
             end = own.bounds.earliest_end
@@ -97,9 +99,8 @@ cdef inline int64_t price_of_ends(Survey* survey) noexcept nogil:
 
 
 cdef inline int64_t price_of(Survey* survey, const LeastBatches* least) noexcept nogil:
-    return plus(
-        survey, times(survey, survey.objective.busy_time, least.length), times(survey, least.count, least.price_of_setup)
-    )
+    cdef int64_t price = times(survey, survey.objective.busy_time, least.length)
+    return plus(survey, price, times(survey, least.count, least.price_of_setup))
 
 
 cdef inline int64_t price_of_batches(Survey* survey) noexcept nogil:

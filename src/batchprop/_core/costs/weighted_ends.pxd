@@ -35,12 +35,12 @@ cdef inline int64_t price_of_waiting(Survey* survey, Py_ssize_t chosen) noexcept
             memcpy(&order[count].key, &ratio, sizeof(ratio))
             order[count].item, count = i, count + 1
     repair(order, count, order + count)
-    cdef int64_t price = 0
+    cdef int64_t price = 0, late = 0
     if survey.objective.completion:
         price = times(survey, survey.objective.completion, added_by_order(survey, count, start, False))
     if survey.objective.tardiness:
-        price = plus(survey, price, times(survey, survey.objective.tardiness, added_by_order(survey, count, start, True)))
-    return price
+        late = times(survey, survey.objective.tardiness, added_by_order(survey, count, start, True))
+    return plus(survey, price, late)
 
 
 cdef inline int64_t added_by_order(Survey* survey, Py_ssize_t count, Time time, bint is_tardiness) noexcept nogil:

@@ -23,7 +23,9 @@ cdef inline bint is_valid_objective(const batchprop_objective* own, Py_ssize_t c
     )
 
 
-cdef inline int api_bound(batchprop_resource* resource, const batchprop_objective* given, int64_t* bound) noexcept nogil:
+cdef inline int api_bound(
+    batchprop_resource* resource, const batchprop_objective* given, int64_t* bound
+) noexcept nogil:
     cdef Handle* handle = <Handle*>resource
     cdef batchprop_objective own
     cdef Reader reader

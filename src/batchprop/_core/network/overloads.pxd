@@ -1,4 +1,4 @@
-"""The activities whose windows lie within some time cannot need more of a tool, or of a group of machines, than it has."""
+"""The activities within some time cannot need more of a tool, or of a group of machines, than that time has."""
 
 from libc.stdint cimport int64_t
 

@@ -138,7 +138,8 @@ cdef inline Outcome add_mates(
                 packer, bench, i + 1, room - activity.size, max(length, activity.duration),
                 min(longest, activity.longest)
             )
-            bench.chosen[i], bench.parcel.count, bench.spare = False, bench.parcel.count - 1, bench.spare - activity.worth
+            bench.parcel.count, bench.spare = bench.parcel.count - 1, bench.spare - activity.worth
+            bench.chosen[i] = False
             if outcome != FAILED:
                 return outcome
     if interrupted(packer.pulse, (bench.count - first) // 2 + 4):
@@ -156,7 +157,9 @@ cdef inline bint takes_place_of(const PackedActivity* activity, const PackedActi
     return mate.duration <= activity.duration <= length <= activity.longest <= mate.longest
 
 
-cdef inline bint has_substitute(const Packer* packer, const Bench* bench, int i, Time length, Time longest) noexcept nogil:
+cdef inline bint has_substitute(
+    const Packer* packer, const Bench* bench, int i, Time length, Time longest
+) noexcept nogil:
     """For a mate: one of its size that was passed over, and that takes its place at any length between these."""
     cdef const PackedActivity* mate = &packer.activities[bench.candidates[i]]
     cdef const PackedActivity* activity

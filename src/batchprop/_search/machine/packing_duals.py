@@ -1,7 +1,7 @@
 """The linear relaxation of a packing with deadlines, by column generation.
 
-It gives each activity a *worth*, and each place in the order of urgency a *rate*. No batch is worth more than its length
-times the rate of its most urgent member. So the open activities cannot be worth more than the time that is left.
+It gives each activity a *worth*, and each place in the order of urgency a *rate*. No batch is worth more than its
+length times the rate of its most urgent member. So the open activities cannot be worth more than the time that is left.
 Floating point only proposes the worths. The rates that make them safe are found in whole numbers.
 """
 
@@ -73,7 +73,7 @@ class _Simplex:
         for i in range(self.count):
             self.exchange(i, self.way_of(self.columns[rows + i]))
         self.late = self.count + int(self.values[self.count :].argmin())  # the row of the lateness
-        self.exchange(self.late, self.way_of(1.0 * (np.arange(rows) >= self.count)))
+        self.exchange(self.late, self.way_of(np.where(np.arange(rows) >= self.count, 1.0, 0.0)))
 
     def column(self, members: list[int]) -> NDArray[np.float64]:
         column = np.zeros(self.count + self.level[-1] + 1)

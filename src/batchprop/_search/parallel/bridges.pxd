@@ -35,7 +35,8 @@ cdef inline Set find_bridges(const Lines* lines, const Situation* at, Set ghosts
         i, todo = lowest_in(todo), todo & todo - 1
         f = lines.family[i]
         if not families & only(f):
-            families, shortest[f], ways[f] = families | only(f), Ghost(i, UNBOUNDED), Approach(f, UNBOUNDED, UNAFFORDABLE, 0)
+            families |= only(f)
+            shortest[f], ways[f] = Ghost(i, UNBOUNDED), Approach(f, UNBOUNDED, UNAFFORDABLE, 0)
         shortest[f].activity = i if line.duration[i] < line.duration[shortest[f].activity] else shortest[f].activity
         shortest[f].release = min(shortest[f].release, lines.activities[i].release)
     cdef Approach way = Approach(at.family, at.time, 0, 0)

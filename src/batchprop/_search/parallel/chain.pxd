@@ -1,7 +1,7 @@
 """The sequence of one unary machine that is never idle, and the exchange of two of its stretches.
 
-All that lies between two cuts moves by the same time. The prices of the ends are convex, so their slopes give a bound on
-what that costs, in constant time. Few exchanges pass it.
+All that lies between two cuts moves by the same time. The prices of the ends are convex, so their slopes give a bound
+on what that costs, in constant time. Few exchanges pass it.
 """
 
 from libc.stdint cimport int64_t
@@ -78,7 +78,9 @@ cdef inline Time added_setup(const Chain* chain, Py_ssize_t cut, Py_ssize_t othe
     return chain.links[cut - 1].setups_after[link.family] - (link.start - (link - 1).end)
 
 
-cdef inline Time hitch(const ChainLink* links, Exchange* move, Py_ssize_t cut, Time shift, Py_ssize_t other) noexcept nogil:
+cdef inline Time hitch(
+    const ChainLink* links, Exchange* move, Py_ssize_t cut, Time shift, Py_ssize_t other
+) noexcept nogil:
     """The same with the price. It takes the shift before the cut, and returns that after the other."""
     cdef const ChainLink* link = &links[other]
     move.rise += links[cut - 1].prices_after[link.family] - (link - 1).prices_after[link.family]

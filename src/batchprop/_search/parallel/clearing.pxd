@@ -125,7 +125,8 @@ cdef inline bint clear_around(Clearing* clearing, Py_ssize_t machine, Time time)
     cdef Py_ssize_t first = first_to_end(roster, time) - <Py_ssize_t>draw(shop, count + 1)
     first = max(min(first, roster.count - count), 1)
     clearing.since = min(clearing.since, roster.stints[first - 1].end)
-    clearing.until = max(clearing.until, roster.stints[first + count].end if first + count < roster.count else UNBOUNDED)
+    cdef Time until = roster.stints[first + count].end if first + count < roster.count else UNBOUNDED
+    clearing.until = max(clearing.until, until)
     return thin_out_stints(clearing, machine, first, count, Leavers(NONE, 1 if draw(shop, 4) else 2))
 
 

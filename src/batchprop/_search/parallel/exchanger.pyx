@@ -130,7 +130,7 @@ cdef class Exchanger:
         make_exchange(&self.chain, move)
 
     cdef void descend_from(self, Py_ssize_t activity) noexcept nogil:
-        """Of three cuts in a circle, what is before each gets what is after the next. It takes the best, if that gains."""
+        """Of three cuts in a circle, what is before each gets what is after the next."""
         cdef const Chain* chain = &self.chain
         cdef Py_ssize_t rank, second, third, end = chain.shop.count + 1
         cdef Py_ssize_t first = 1 if activity == chain.shop.count else chain.places[activity] + 1

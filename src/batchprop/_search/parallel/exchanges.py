@@ -38,7 +38,7 @@ def exchange(
 def exchanger_for(layout: Layout, tables: Tables, goal: Goal) -> Exchanger:
     """The followers of each activity and of the origin are the end, and the nearest others."""
     count, family = len(goal.shop), goal.shop.mode_family
-    setups, prices = (table[np.ix_([*family + 1, 0], family)] for table in tables.machines[0])
+    setups, prices = (table[np.ix_(np.append(family + 1, 0), family)] for table in tables.machines[0])
     distance = setups / max(setups.mean(), 1) + prices / max(prices.mean(), 1)
     np.fill_diagonal(distance, np.inf)
     nearest = np.argsort(distance, axis=1, kind="stable")[:, : min(parameters.FOLLOWERS, count - 1)]

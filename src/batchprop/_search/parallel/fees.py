@@ -49,7 +49,7 @@ def price_step(goal: Goal) -> int:
 def _prices_at(goal: Goal, ends: Integers) -> Integers:
     given, weights = goal.shop.activities, goal.weights
     over = ends - np.minimum(given.due, ends)
-    terms = {"completion": ends, "tardiness": over, "late_jobs": over > 0}
+    terms: dict[str, np.ndarray] = {"completion": ends, "tardiness": over, "late_jobs": over > 0}
     return np.asarray(given.weight * sum(weights[term] * terms[term] for term in weights.keys() & OF_ENDS))
 
 
@@ -87,5 +87,7 @@ class Fees:
                 pace *= parameters.PACE_DECAY
             lack = now if lack is None else lack + parameters.NEWS_SHARE * (now - lack)
             way = np.where(np.where(lack > 0, self.best >= self.most, self.best <= self.least), 0, lack)
-            fees = (self.best + way * (pace * (aim() - self.value) / max(way @ way, 1e-3))).clip(self.least, self.most)
+            fees = (self.best + way * (pace * (aim() - self.value) / max(float(way @ way), 1e-3))).clip(
+                self.least, self.most
+            )
             yield

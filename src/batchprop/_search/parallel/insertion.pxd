@@ -33,7 +33,6 @@ cdef struct Insertion:
     bint joins
 
 
-
 cdef inline bint insert_activity(Rota* rota, double price_of_delay, Py_ssize_t i) noexcept nogil:
     """Beside the objective, it counts the time by which it puts off a batch. Returns False if it has no place."""
     cdef Insertion best = Insertion(1e300, NONE, 0, False)

@@ -26,8 +26,8 @@ class LineTables:
             own = np.unique(self.family[shop.modes.activity[shop.modes_on[m]]])
             place = np.searchsorted(shop.families[m], used[own])
             for wide, table in zip((self.setups, self.prices), tables.machines[m], strict=True):
-                rows = [0, *np.minimum(place + 1, len(table) - 1)]
-                wide[line][np.ix_([0, *own + 1], own)] = table[np.ix_(rows, place)]
+                rows = np.append(0, np.minimum(place + 1, len(table) - 1))
+                wide[line][np.ix_(np.append(0, own + 1), own)] = table[np.ix_(rows, place)]
         self.least_setups = self.setups.min(axis=1)
         self.only_late, self.price_step = goal.weights.keys() & OF_ENDS == {"late_jobs"}, price_step(goal)
         self.paths: Integers | None = None

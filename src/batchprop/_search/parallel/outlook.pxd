@@ -28,7 +28,8 @@ cdef inline int64_t least_for_end(const Lines* lines, const Situation* at, Py_ss
     if not line.eligible & only(i):
         return price
     cdef Time setup = line.least_setup[lines.family[i]], length = line.duration[i]
-    cdef Time end = batch_end(line.calendar, earliest_batch(line.calendar, at.time, setup, activity.release, length), length)
+    cdef Time start = earliest_batch(line.calendar, at.time, setup, activity.release, length)
+    cdef Time end = batch_end(line.calendar, start, length)
     return min(price, price_at(activity, end)) if end <= activity.deadline else price
 
 

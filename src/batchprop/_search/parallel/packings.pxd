@@ -61,6 +61,7 @@ cdef inline void try_lengths(Packings* packings, Filling* filling) noexcept nogi
     cdef const Lines* lines = packings.lines
     cdef const Line* line = filling.line
     cdef Py_ssize_t longest, first = lowest_in(filling.known.members)
+    cdef int64_t room = line.capacity - line.size[first]
     cdef Set rest = filling.known.members ^ only(first)
     cdef Set lengths = filling.known.members & line.eligible if line.capacity > 1 else only(first)
     while lengths:
@@ -68,7 +69,7 @@ cdef inline void try_lengths(Packings* packings, Filling* filling) noexcept nogi
         lengths &= ~line.as_long[longest]
         if line.no_longer[longest] & only(first) and not has_better_line(packings, filling, longest):
             filling.price = lines.entry[lines.family[first]] + lines.shop.price_of_length * line.duration[longest]
-            fill_up(packings, filling, rest, rest & line.no_longer[longest], line.capacity - line.size[first], UNAFFORDABLE)
+            fill_up(packings, filling, rest, rest & line.no_longer[longest], room, UNAFFORDABLE)
 
 
 cdef inline bint has_better_line(const Packings* packings, const Filling* filling, Py_ssize_t longest) noexcept nogil:
@@ -95,7 +96,8 @@ cdef inline void fill_up(
     if filling.best <= filling.known.price or is_out_of_steps(packings) or smallest <= room - total:
         return
     if total <= room:
-        filling.best = min(filling.best, filling.price + least_packing(packings, rest & ~undecided, filling.known.line, most))
+        total = filling.price + least_packing(packings, rest & ~undecided, filling.known.line, most)
+        filling.best = min(filling.best, total)
         return
     cdef Py_ssize_t i = lowest_in(undecided)
     fill_up(packings, filling, rest ^ only(i), undecided ^ only(i), room - filling.line.size[i], smallest)

@@ -1,6 +1,7 @@
 """The bound by fees, and the search over states that uses it."""
 
 from collections.abc import Iterator
+from itertools import count
 
 import numpy as np
 
@@ -40,11 +41,13 @@ class StateProver:
         if suits_enumeration(self.goal):
             self.enumerator = Enumerator(self.layout, LineTables(self.goal, self.tables))
             self.enumerate(self.enumerator, parameters.TURN)
-            yield
+            yield None
         yield from self.raise_fees()
         steps = float(parameters.TURN)
-        while self.enumerator is not None:
-            self.enumerate(self.enumerator, int(steps))
+        for turn in count(1):
+            if self.enumerator is None:
+                return
+            self.enumerate(self.enumerator, int(steps), halfway=turn % parameters.HALFWAY == 0)
             steps = min(steps * parameters.TREE_GROWTH, parameters.LONGEST_ENUMERATION + self.layout.steps / 20)
             yield self.share_of_search / self.share
 
@@ -61,9 +64,12 @@ class StateProver:
         if self.enumerator is not None and fees.value_at(fees.best) is not None:
             self.enumerator.use_fees(fees.auction)
 
-    def enumerate(self, enumerator: Enumerator, steps: int) -> None:
-        """Each call starts again, and passes quickly over what it has refuted."""
-        answer = enumerator.search(limit := self.limit(), steps)
+    def enumerate(self, enumerator: Enumerator, steps: int, *, halfway: bool = False) -> None:
+        """Each call starts again, and passes quickly over what it has refuted. Halfway to the bound there is less."""
+        limit = self.limit()
+        if halfway and self.standings.best is not None:
+            limit = (limit + self.standings.bound) // 2
+        answer = enumerator.search(limit, steps)
         if answer:
             table = np.array(enumerator.rows(), np.int64)
             self.standings.offer(objective_of(self.goal, table), table)

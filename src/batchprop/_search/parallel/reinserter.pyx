@@ -167,7 +167,8 @@ cdef class Reinserter:
         cdef Keyed* waiting = self.clearing.waiting
         cdef const PricedMode* mode
         cdef Py_ssize_t i, failures = 0
-        cdef double bulk, noise = ORDER_NOISE * draw_share(shop), price_of_delay = self.price_of_delay * draw_share(shop)
+        cdef double bulk, noise = ORDER_NOISE * draw_share(shop)
+        cdef double price_of_delay = self.price_of_delay * draw_share(shop)
         list_absent(&self.clearing)
         for i in range(self.clearing.count):
             mode = &shop.modes[shop.activities[waiting[i].item].first_mode]

@@ -176,7 +176,8 @@ cdef inline Outcome try_family(States* states, const Situation* at, Approach way
         while waiting and outcome == FAILED:
             start = first_release(lines, waiting if released else opening.longest)
             opening.start = start = earliest_batch(line.calendar, way.time, line.setups[change], start, length)
-            opening.after.time, opening.newest = batch_end(line.calendar, start, length), released_by(lines, waiting, start)
+            opening.after.time = batch_end(line.calendar, start, length)
+            opening.newest = released_by(lines, waiting, start)
             waiting, released = waiting ^ opening.newest, released | opening.newest
             if not is_dearer or earliest_batch(line.calendar, at.time, line.setups[direct], start, length) != start:
                 outcome = try_opening(states, &opening, released)
@@ -240,18 +241,20 @@ cdef inline Outcome add_members(
     cdef int64_t total = keep_fitting(&states.lines, line, &undecided, room)
     if interrupted(states.lines.shop.pulse, 4):
         return INTERRUPTED
-    if smallest <= room - total or not ((members | undecided) & opening.longest and (members | undecided) & opening.newest):
+    cdef Set possible = members | undecided
+    if smallest <= room - total or not (possible & opening.longest and possible & opening.newest):
         return FAILED
     if undecided == 0:
         return close_batch(states, opening, members)
     if states.lines.shop.pulse.steps > states.lines.last_step:
         return UNANSWERED
     cdef Py_ssize_t i = lowest_in(undecided)
-    cdef Outcome outcome = add_members(states, opening, members | only(i), undecided ^ only(i), room - line.size[i], smallest)
+    undecided ^= only(i)
+    cdef Outcome outcome = add_members(states, opening, members | only(i), undecided, room - line.size[i], smallest)
     if outcome != FAILED:
         return outcome
     smallest = min(smallest, line.size[i]) if opening.pulled & only(i) else smallest
-    return add_members(states, opening, members, undecided ^ only(i), room, smallest)
+    return add_members(states, opening, members, undecided, room, smallest)
 
 
 cdef inline Outcome close_batch(States* states, const Opening* opening, Set members) noexcept nogil:

@@ -38,7 +38,7 @@ def cycles(activities: int, time_left: Callable[[], float], stretch: int = 1) ->
     while True:
         stages, left = max(parameters.STAGES, length // parameters.TURN), time_left()
         progress = (stage / (stages - 1) for stage in range(stages))
-        if left < seconds * (parameters.LAST_CYCLE if length >= longest else parameters.LAST_GROWING_CYCLE):
+        if 0 < left < seconds * (parameters.LAST_CYCLE if length >= longest else parameters.LAST_GROWING_CYCLE):
             progress = (1 - time_left() / left for _ in count())
         yield Cycle(length // stages, progress, length >= longest)
         growth = 1 if length >= longest else 2

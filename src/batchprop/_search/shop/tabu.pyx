@@ -105,7 +105,8 @@ cdef class Tabu:
         if graph.best.estimate == INT64_MAX and graph.fallback.estimate == INT64_MAX:
             return FAILED
         graph.iteration += 1
-        graph.aspiration = min(graph.aspiration, graph.best.estimate - graph.best.waste)  # or a wrong estimate could lead in a circle
+        # Or a wrong estimate could lead in a circle.
+        graph.aspiration = min(graph.aspiration, graph.best.estimate - graph.best.waste)
         make_move(
             graph,
             graph.fallback if graph.best.estimate == INT64_MAX else graph.best,

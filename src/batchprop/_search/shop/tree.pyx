@@ -14,7 +14,14 @@ from batchprop._core.network.trail cimport pop_level, push_level
 from batchprop._engine.native cimport Prices, core_bound_cost, settle_network
 from batchprop._model.arrays cimport checked_numbers, new_table, numbers_in
 from batchprop._search.answers cimport FOUND, UNANSWERED
-from batchprop._search.parameters cimport DIAGRAMS_IN_MEAN, DIAGRAM_STEPS, LIMIT_ROUNDS, NODES_IN_A_CHASE
+from batchprop._search.parameters cimport (
+    BOUND_MISSES,
+    DIAGRAMS_IN_MEAN,
+    DIAGRAM_STEPS,
+    LIMIT_ROUNDS,
+    LONGEST_PAUSE,
+    NODES_IN_A_CHASE,
+)
 from batchprop._search.shop.choices cimport (
     ANY_MODE,
     FIRST,
@@ -81,6 +88,9 @@ cdef class Tree:
     cdef int filters
     cdef public bint expects_none  # a schedule is known, and the limit is below it
     cdef double worth_a_diagram  # the steps that a first branch must have taken
+    cdef Prices terms
+    cdef int64_t next_bound  # by the clock
+    cdef int64_t misses  # of the bound, lately
     cdef readonly int64_t nodes
 
     def __cinit__(self, Layout layout not None, table, int filters):
@@ -89,7 +99,7 @@ cdef class Tree:
         allocate_choices(&self.choices, layout.state, shop, &self.pool, table, layout.network)
         self.choices.sweeping = filters & PRECEDENCE_GRAPH
         self.ratings.blame = <double*>allocate(&self.pool, shop.count, sizeof(double))
-        self.ratings.bump = 1
+        self.ratings.bump, self.terms = 1, layout.tables.terms
         self.worth_a_diagram = DIAGRAM_STEPS * shop.count if filters == ALL_FILTERS else 1e300
         self.marks = <char*>allocate(&self.pool, shop.mode_count, sizeof(char))
         self.standings = <Standing*>allocate(&self.pool, shop.mode_count * shop.ruled, sizeof(Standing))
@@ -266,7 +276,20 @@ cdef class Tree:
                 return INTERRUPTED
         if outcome == UNCHANGED and shop.ruled and breaks_rules(shop, &self.choices, self.standings):
             outcome = FAILED
+        if outcome == UNCHANGED and shop.prices_batches and self.network.pulse.steps >= self.next_bound:
+            outcome = self.try_bound()
         return INTERRUPTED if outcome >= FAILED and interrupted(&self.network.pulse, 100) else outcome
+
+    cdef Outcome try_bound(self) noexcept nogil:
+        """It pays only where batches have a price. The pause after it grows while it refutes nothing."""
+        cdef int64_t least = 0, steps = self.network.pulse.steps
+        cdef Outcome outcome = core_bound_cost(&self.layout.network.handle, &self.terms.objective, &least)
+        if outcome == OVERFLOW or (outcome == UNCHANGED and least > self.limit):
+            outcome = UNCHANGED if outcome == OVERFLOW else FAILED
+        self.misses = self.misses // 2 if outcome == FAILED else min(self.misses + 1, BOUND_MISSES + LONGEST_PAUSE)
+        steps = self.network.pulse.steps - steps
+        self.next_bound = self.network.pulse.steps + steps * max(self.misses - BOUND_MISSES, 0)
+        return outcome
 
     cdef inline int64_t price_of_batches(self) noexcept nogil:
         return least_for_batches(&self.layout.shop, &self.choices, self.marks) if self.layout.shop.prices_batches else 0
