@@ -59,6 +59,7 @@ def strategy(request, monkeypatch):
         monkeypatch.setattr("batchprop._engine.loader.MOST_TABLED", 0)
     if request.param == "beam":
         monkeypatch.setattr(_optimiser.Optimiser, "decide", lambda *arguments: None)
+        monkeypatch.setattr(_optimiser, "is_packing", lambda problem: False)
 
 
 @pytest.mark.usefixtures("strategy")

@@ -1,7 +1,7 @@
 """Each judges and prices a schedule by a public file itself, with no code of the package.
 
-It takes the start and the machine of each operation, in the order and by the numbers of the file. It fails an assertion if
-that is no schedule.
+It takes the start and the machine of each operation, in the order and by the numbers of the file.
+It fails an assertion if that is no schedule.
 """
 
 import re

@@ -64,14 +64,6 @@ def ovens(jobs, seed=0):
     return Shop(machines, activities, objective={"late_jobs": 100, "busy_time": 1, "setup_time": 1})
 
 
-class Costs:
-    def setup(self):
-        self.shop = ovens(9)
-
-    def time_proof(self):
-        solve(self.shop)
-
-
 class Shops:
     params = ("job shop", "plant")
     param_names = ("kind",)

@@ -24,7 +24,7 @@ cdef struct ChainLink:
     Py_ssize_t activity
 
 # Place 0 is the origin, which has the number of activities as its own. After the last activity comes an empty place.
-cdef struct Chain:
+cdef struct ActivityChain:
     PricedShop* shop
     ChainLink* links
     ChainLink* spare
@@ -38,7 +38,7 @@ cdef struct Exchange:
     int64_t rise  # but for the tardiness
 
 
-cdef inline void time_chain(Chain* chain, Py_ssize_t first) noexcept nogil:
+cdef inline void time_chain(ActivityChain* chain, Py_ssize_t first) noexcept nogil:
     cdef ChainLink* link
     cdef Py_ssize_t place
     for place in range(first, chain.shop.count + 1):
@@ -51,7 +51,7 @@ cdef inline void time_chain(Chain* chain, Py_ssize_t first) noexcept nogil:
     chain.shop.pulse.steps += 2 * (chain.shop.count - first)
 
 
-cdef inline void start_chain(Chain* chain, const int64_t* order) noexcept nogil:
+cdef inline void start_chain(ActivityChain* chain, const int64_t* order) noexcept nogil:
     cdef const PricedShop* shop = chain.shop
     cdef const PricedActivity* activity
     cdef ChainLink* link
@@ -70,7 +70,7 @@ cdef inline void start_chain(Chain* chain, const int64_t* order) noexcept nogil:
         chain.objective += shop.price_of_length * (link.end - link.start)
 
 
-cdef inline Time added_setup(const Chain* chain, Py_ssize_t cut, Py_ssize_t other) noexcept nogil:
+cdef inline Time added_setup(const ActivityChain* chain, Py_ssize_t cut, Py_ssize_t other) noexcept nogil:
     """To what comes after the other cut, if it follows what comes before this one."""
     cdef const ChainLink* link = &chain.links[other]
     if other > chain.shop.count:
@@ -87,7 +87,7 @@ cdef inline Time hitch(
     return shift + links[cut - 1].end + links[cut - 1].setups_after[link.family] - link.start
 
 
-cdef inline int64_t least_rise(const Chain* chain, Exchange* move) noexcept nogil:
+cdef inline int64_t least_rise(const ActivityChain* chain, Exchange* move) noexcept nogil:
     """It fills in the rest of the move."""
     cdef const ChainLink* links = chain.links
     cdef const Py_ssize_t* cuts = move.cuts
@@ -110,7 +110,7 @@ cdef inline int64_t least_rise(const Chain* chain, Exchange* move) noexcept nogi
     return move.rise + late
 
 
-cdef inline int64_t exact_rise(const Chain* chain, const Exchange* move) noexcept nogil:
+cdef inline int64_t exact_rise(const ActivityChain* chain, const Exchange* move) noexcept nogil:
     """After `least_rise`."""
     cdef const ChainLink* links = chain.links
     cdef Py_ssize_t i, place, end = chain.shop.count + 1
@@ -122,7 +122,7 @@ cdef inline int64_t exact_rise(const Chain* chain, const Exchange* move) noexcep
     return rise
 
 
-cdef inline void make_exchange(Chain* chain, const Exchange* move) noexcept nogil:
+cdef inline void make_exchange(ActivityChain* chain, const Exchange* move) noexcept nogil:
     cdef ChainLink* first = &chain.links[move.cuts[0]]
     cdef ChainLink sums = first[0]
     cdef Py_ssize_t i, count, filled = 0

@@ -14,7 +14,7 @@ from batchprop._core.basics.queue cimport Queue, dequeue, enqueue, new_queue
 from batchprop._core.basics.times cimport Time
 from batchprop._model.arrays cimport checked_numbers
 from batchprop._search.parallel.chain cimport (
-    Chain,
+    ActivityChain,
     ChainLink,
     Exchange,
     added_setup,
@@ -31,7 +31,7 @@ from batchprop._search.shop.native cimport Layout
 cdef class Exchanger:
     cdef Layout layout
     cdef Pool pool
-    cdef Chain chain
+    cdef ActivityChain chain
     cdef Queue awake  # activities, and the origin
     cdef object table
     cdef const int64_t* followers  # a row for each of those. The number of activities stands for the end.
@@ -44,7 +44,7 @@ cdef class Exchanger:
 
     def __cinit__(self, Layout layout not None, Time origin, followers, Time most_added):
         cdef PricedShop* shop = &layout.shop
-        cdef Chain* chain = &self.chain
+        cdef ActivityChain* chain = &self.chain
         self.layout, self.table, self.most_added, chain.shop = layout, followers, most_added, shop
         self.follower_count = followers.shape[1]
         self.followers = checked_numbers(followers, (shop.count + 1, self.follower_count))
@@ -93,7 +93,7 @@ cdef class Exchanger:
 
     cdef bint try_move(self, double heat) noexcept nogil:
         """Returns False if it was interrupted."""
-        cdef Chain* chain = &self.chain
+        cdef ActivityChain* chain = &self.chain
         cdef int64_t rise = -self.copy_order(self.kept)
         if not self.awake.count:
             self.kick()
@@ -113,11 +113,11 @@ cdef class Exchanger:
     cdef void kick(self) noexcept nogil:
         cdef PricedShop* shop = self.chain.shop
         cdef Exchange move
-        cdef Py_ssize_t i
+        cdef Py_ssize_t i, longest = min(shop.count // 4 + 1, <Py_ssize_t>KICKED_STRETCH)
         move.cuts[0] = 1 + draw(shop, shop.count - 2)
         for i in range(1, 4):
             move.cuts[i] = min(
-                move.cuts[i - 1] + 1 + <Py_ssize_t>draw(shop, KICKED_STRETCH * (1 + (i == 2))), shop.count + i - 2
+                move.cuts[i - 1] + 1 + <Py_ssize_t>draw(shop, longest * (1 + (i == 2))), shop.count + i - 2
             )
         least_rise(&self.chain, &move)
         self.take(&move)
@@ -131,7 +131,7 @@ cdef class Exchanger:
 
     cdef void descend_from(self, Py_ssize_t activity) noexcept nogil:
         """Of three cuts in a circle, what is before each gets what is after the next."""
-        cdef const Chain* chain = &self.chain
+        cdef const ActivityChain* chain = &self.chain
         cdef Py_ssize_t rank, second, third, end = chain.shop.count + 1
         cdef Py_ssize_t first = 1 if activity == chain.shop.count else chain.places[activity] + 1
         cdef Exchange move, best

@@ -23,7 +23,7 @@ cdef struct Packings:
     Time shortest[SET_SIZE]  # by activity
 
 # One call of `least_packing`, and the batch that it is putting together.
-cdef struct Filling:
+cdef struct PackingCall:
     KnownPacking known
     int64_t most
     int64_t best
@@ -45,7 +45,7 @@ cdef inline int64_t least_packing(Packings* packings, Set members, int line, int
         slot[0] = KnownPacking(members, price_if_split(packings, members, line), line, False)
     if slot.is_exact or slot.price > most or is_out_of_steps(packings):
         return slot.price
-    cdef Filling filling = Filling(slot[0], most, UNAFFORDABLE, NULL, 0)
+    cdef PackingCall filling = PackingCall(slot[0], most, UNAFFORDABLE, NULL, 0)
     cdef Py_ssize_t number
     for number in range(line, packings.lines.count):
         filling.line = &packings.lines.all[number]
@@ -57,7 +57,7 @@ cdef inline int64_t least_packing(Packings* packings, Set members, int line, int
     return slot.price
 
 
-cdef inline void try_lengths(Packings* packings, Filling* filling) noexcept nogil:
+cdef inline void try_lengths(Packings* packings, PackingCall* filling) noexcept nogil:
     cdef const Lines* lines = packings.lines
     cdef const Line* line = filling.line
     cdef Py_ssize_t longest, first = lowest_in(filling.known.members)
@@ -72,7 +72,9 @@ cdef inline void try_lengths(Packings* packings, Filling* filling) noexcept nogi
             fill_up(packings, filling, rest, rest & line.no_longer[longest], room, UNAFFORDABLE)
 
 
-cdef inline bint has_better_line(const Packings* packings, const Filling* filling, Py_ssize_t longest) noexcept nogil:
+cdef inline bint has_better_line(
+    const Packings* packings, const PackingCall* filling, Py_ssize_t longest
+) noexcept nogil:
     """For a batch of this length. Of two that are as good, the earlier is."""
     cdef const Line* line = filling.line
     cdef const Line* other
@@ -88,7 +90,7 @@ cdef inline bint has_better_line(const Packings* packings, const Filling* fillin
 
 
 cdef inline void fill_up(
-    Packings* packings, Filling* filling, Set rest, Set undecided, int64_t room, int64_t smallest
+    Packings* packings, PackingCall* filling, Set rest, Set undecided, int64_t room, int64_t smallest
 ) noexcept nogil:
     """`smallest` is the least size that was passed over."""
     cdef int64_t total = keep_fitting(packings.lines, filling.line, &undecided, room)

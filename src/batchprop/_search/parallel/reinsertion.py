@@ -23,7 +23,7 @@ def reinsert(
     annealing.begin(annealer, goal, standings)
     yield
     late = goal.weights.get("late_jobs", 0) * float(goal.shop.activities.weight.mean())
-    scale = tables.mean_price_of_batch or late
+    scale = tables.mean_price_of_batch or late or max(float(it.mean()) for _, it in tables.machines if it.size)
     first = parameters.PUNCTUAL_SHARE * (reinserter.chances / len(goal.shop)) ** 0.5
     second = first + (1 - first) * parameters.REINSERTING_SHARE
 

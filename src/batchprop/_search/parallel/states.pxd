@@ -57,7 +57,7 @@ cdef struct States:
     int64_t nodes
 
 # A batch, but for its members.
-cdef struct Opening:
+cdef struct BareBatch:
     Situation after
     Time start
     Set ghosts  # on the way to it
@@ -164,7 +164,7 @@ cdef inline Outcome try_family(States* states, const Situation* at, Approach way
     if is_dearer and line.setups[change] >= line.setups[direct]:
         return FAILED
     cdef Set waiting, released, own = at.open & line.eligible & lines.members[family], lengths = own
-    cdef Opening opening
+    cdef BareBatch opening
     cdef Outcome outcome = FAILED
     cdef Time length, start
     opening.after, opening.after.family, opening.ghosts = at[0], family, way.ghosts
@@ -200,7 +200,7 @@ cdef inline Set released_by(const Lines* lines, Set todo, Time time) noexcept no
     return released
 
 
-cdef inline Outcome try_opening(States* states, Opening* opening, Set candidates) noexcept nogil:
+cdef inline Outcome try_opening(States* states, BareBatch* opening, Set candidates) noexcept nogil:
     """Unless it is too dear even if all candidates fit."""
     cdef const Lines* lines = &states.lines
     cdef const Situation* after = &opening.after
@@ -234,7 +234,7 @@ cdef inline Outcome try_opening(States* states, Opening* opening, Set candidates
 
 
 cdef inline Outcome add_members(
-    States* states, const Opening* opening, Set members, Set undecided, int64_t room, int64_t smallest
+    States* states, const BareBatch* opening, Set members, Set undecided, int64_t room, int64_t smallest
 ) noexcept nogil:
     """`smallest` is the least size of the pulled ones that were passed over."""
     cdef const Line* line = &states.lines.all[opening.after.line]
@@ -257,7 +257,7 @@ cdef inline Outcome add_members(
     return add_members(states, opening, members, undecided, room, smallest)
 
 
-cdef inline Outcome close_batch(States* states, const Opening* opening, Set members) noexcept nogil:
+cdef inline Outcome close_batch(States* states, const BareBatch* opening, Set members) noexcept nogil:
     cdef Situation at = opening.after
     cdef int64_t of_ends = opening.of_ends
     cdef Set todo = members
