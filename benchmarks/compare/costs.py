@@ -93,7 +93,7 @@ def oven_costs():
     for jobs in SIZES:
         mine = excesses(pairs := results("ovens", jobs))
         theirs = mean(excess(float(row["annealing_mean"]), int(row["best_known"])) for row, _ in pairs)
-        rows.append([jobs, *tally(pairs), f"{mean(mine):.2%}", f"{max(mine):.2%}", f"{theirs:.2%}"])
+        rows.append([jobs, *tally(pairs), f"{mean(mine):.2%}", f"{max(mine):z.2%}", f"{theirs:.2%}"])
     return table(["jobs", *TALLY, "mean excess", "greatest", "published annealing"], rows)
 
 

@@ -162,6 +162,26 @@ def test_it_takes_as_many_activities_as_a_set_has():
     assert {parts.enumerated(rng) for rng in seeds(1)} == {sum(range(1, 9))}
 
 
+@pytest.mark.parametrize("part", ["fees", "states"])
+def test_a_long_call_can_be_stopped(part):
+    def watch():
+        if armed:
+            raise KeyboardInterrupt
+
+    rng, armed = next(seeds(1)), False
+    activities = [
+        Activity(f"t{i}", {"oven": rng.randint(50, 999)}, size=rng.randint(10, 40), due=20_000) for i in range(64)
+    ]
+    parts = Parts(Shop([Machine("oven", 100)], activities), {"busy_time": 1, "late_jobs": 1})
+    layout, armed = Layout(snapshot.loaded(parts.goal.shop, watch), parts.tables, 1), True
+    with pytest.raises(KeyboardInterrupt):
+        if part == "fees":
+            Fees(layout, parts.goal, grid_of(parts.goal)).value_at(np.ones(64))
+        else:
+            Enumerator(layout, LineTables(parts.goal, parts.tables)).search(10**6, 2**60)
+    assert layout.steps < 10**7
+
+
 @pytest.mark.parametrize("number", [21, 24, 28, 32, 35, 40, 43, 49, 51])
 def test_it_proves_the_published_ovens(number):
     path, row = published("ovens")[number - 1]

@@ -44,8 +44,9 @@ class Facade(_Base, WithUnits):
         The objective is as for `solve`. It does not propagate, so call `propagate` first. It is exact once every
         presence, machine and start is fixed.
         """
-        if self._priced is None or self._priced[0] != objective:
-            len(self.release)  # which refuses one that was never initialised
+        if self._problem is None:
+            raise RuntimeError(f"this {type(self).__name__} was never initialised")
+        if self._priced is None or not (isinstance(objective, str | dict | None) and self._priced[0] == objective):
             weights = checked_weights(self._own_objective() if objective is None else objective)
             if not WITH_DUE_DATES.isdisjoint(weights) and (self._problem.activities.due == NEVER).all():
                 return self._bound_without_due_dates(weights)

@@ -174,8 +174,10 @@ REPAIRS_PER_HORIZON = 6
 STEPS_PER_PART, STEPS_PER_ROW = 600_000, 50  # that Python takes for one
 HORIZON_SHARE, LUCK_STEP = 0.05, 0.1  # beside 1 for the search on whole orders, and more by its recent luck
 
+# Independent activities
+MOST_INDEPENDENT = 5000  # past which a first reinsertion, or one knapsack, would overrun a time limit
+
 # Reinsertion. A heat is in prices of a late activity in the first phase, and then of a batch.
-MOST_REINSERTED = 5000  # activities
 PUNCTUAL_SHARE, REINSERTING_SHARE = 0.6, 0.6  # of a cycle, if all could be on time; and of the rest
 PUNCTUAL_HEAT, REINSERTING_HEAT = (0.25, 0.04), (0.05, 0.003)
 PUNCTUAL_DELAY, REINSERTING_DELAY = 0.05, 0.02  # at most, the price of putting off a batch by a mean duration

@@ -64,11 +64,11 @@ cdef class Auction:
         cdef double earned = 0
         for i in range(market.shop.count):
             market.fees[i], market.runs[i] = fees[i], 0
-        steps += market.shop.pulse.steps
+        market.last_step = market.shop.pulse.steps + steps
         self.layout.network.listen_to(market.shop.pulse)
         with nogil:
             for i in range(market.shop.machine_count):
-                is_done = is_done and trade(market, &market.traders[i], steps)
+                is_done = is_done and trade(market, &market.traders[i])
                 earned += market.traders[i].total
         if self.layout.network.interruption is not None:
             self.layout.network.raise_for(INTERRUPTED)

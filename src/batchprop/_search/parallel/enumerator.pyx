@@ -5,7 +5,7 @@ from libc.stdlib cimport free
 
 from batchprop._core.basics.bits cimport lowest_in
 from batchprop._core.basics.memory cimport Pool, drain
-from batchprop._core.basics.outcome cimport Outcome
+from batchprop._core.basics.outcome cimport INTERRUPTED, Outcome
 from batchprop._model.arrays cimport checked_numbers
 from batchprop._search.answers cimport FOUND, UNANSWERED
 from batchprop._search.parallel.lines cimport SET_SIZE, UNAFFORDABLE, Line, Lines, Set, Situation, only
@@ -125,7 +125,7 @@ cdef class Enumerator:
                 if outcome != FOUND or not states.ghosts:
                     break
                 states.free_to_move &= ~states.ghosts
-        self.layout.network.raise_for(outcome)
+        self.layout.network.raise_for(outcome if self.layout.network.interruption is None else <int>INTERRUPTED)
         return None if outcome == UNANSWERED else outcome == FOUND
 
     def rows(self):

@@ -37,7 +37,11 @@ def grid_of(goal: Goal) -> Grid | None:
     unit = int(np.gcd.reduce(np.concatenate(times)))
     cells = max(int(last.max()) - origin, 0) // unit + 1
     fits = cells * sum(machine.families for machine in shop.machines) <= parameters.MOST_CELLS
-    return Grid(origin, unit, cells) if fits and len(shop) * len(shop.machines) <= parameters.MOST_CELLS else None
+    return (
+        Grid(origin, unit, cells)
+        if fits and len(shop.modes.duration) * len(shop.machines) <= parameters.MOST_CELLS
+        else None
+    )
 
 
 def price_step(goal: Goal) -> int:

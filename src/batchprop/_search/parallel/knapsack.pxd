@@ -18,12 +18,13 @@ cdef struct Knapsack:
     Py_ssize_t nodes
 
 
-cdef inline void add_bid(Knapsack* sack, Bid bid) noexcept nogil:
-    """They stay in the order of their value for their size."""
+cdef inline Py_ssize_t add_bid(Knapsack* sack, Bid bid) noexcept nogil:
+    """They stay in the order of their value for their size. Returns how many it has passed."""
     cdef Py_ssize_t hole = sack.count
     while hole and sack.bids[hole - 1].value * bid.size < bid.value * sack.bids[hole - 1].size:
         sack.bids[hole], hole = sack.bids[hole - 1], hole - 1
     sack.bids[hole], sack.count = bid, sack.count + 1
+    return sack.count - 1 - hole
 
 
 cdef inline double best_value(Knapsack* sack, int64_t capacity, double enough) noexcept nogil:

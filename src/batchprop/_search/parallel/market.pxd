@@ -51,6 +51,14 @@ cdef struct Market:
     Time* lengths  # of that batch
     Keyed* spare
     Knapsack sack
+    int64_t last_step
+
+
+cdef inline bint is_closed(Market* market) noexcept nogil:
+    """Out of steps, or interrupted. The earnings then say nothing."""
+    if interrupted(market.shop.pulse, 0):
+        market.last_step = -1
+    return market.shop.pulse.steps > market.last_step
 
 
 cdef inline double earnings_after(
@@ -90,7 +98,7 @@ cdef inline void list_bids(Market* market, const Stall* stall, Time length, Time
         if mode.duration <= length <= activity.longest and end <= activity.deadline:
             value = market.fees[mode.activity] - price_at(activity, end)
             if value > 0:
-                add_bid(&market.sack, Bid(value, mode.size, mode.activity, False, False))
+                market.shop.pulse.steps += add_bid(&market.sack, Bid(value, mode.size, mode.activity, False, False))
     market.shop.pulse.steps += 4 + stall.count + 2 * market.sack.count
 
 
@@ -109,7 +117,7 @@ cdef inline void price_start(Market* market, Trader* trader, Py_ssize_t family, 
         if i >= 0 and market.shop.modes[stall.bidding[i]].duration == length and start >= stall.release:
             continue
         length = length if i < 0 else market.shop.modes[stall.bidding[i]].duration
-        if earliest_batch(priced.calendar, start, 0, start, length) != start:
+        if earliest_batch(priced.calendar, start, 0, start, length) != start or is_closed(market):
             break
         end = batch_end(priced.calendar, start, length)
         later = earnings_after(market, trader, family, end)
@@ -147,8 +155,8 @@ cdef inline void price_free(Market* market, Trader* trader, Py_ssize_t cell) noe
     market.shop.pulse.steps += families * (4 + families * (1 if is_clear else 4))
 
 
-cdef inline bint trade(Market* market, Trader* trader, int64_t last_step) noexcept nogil:
-    """Returns False if it was interrupted, or out of steps."""
+cdef inline bint trade(Market* market, Trader* trader) noexcept nogil:
+    """Returns False if the market has closed."""
     cdef const PricedMode* mode
     cdef Py_ssize_t i, cell, family, entered = 0
     for i in range(trader.count):
@@ -165,10 +173,10 @@ cdef inline bint trade(Market* market, Trader* trader, int64_t last_step) noexce
         for family in range(trader.priced.families):
             price_start(market, trader, family, cell)
         price_free(market, trader, cell)
-        if interrupted(market.shop.pulse, 0) or market.shop.pulse.steps > last_step:
+        if is_closed(market):
             return False
     follow_best(market, trader)
-    return True
+    return not is_closed(market)
 
 
 cdef inline void enter_stall(const PricedShop* shop, Trader* trader, Py_ssize_t number) noexcept nogil:
@@ -191,7 +199,7 @@ cdef inline void follow_best(Market* market, Trader* trader) noexcept nogil:
         ):
             if market.from_start[cell * families + family] > trader.total:
                 trader.total, place = market.from_start[cell * families + family], cell * families + family
-    while place != NONE:
+    while place != NONE and not is_closed(market):
         family, end = place % families, count_runs(market, trader, place)
         left, place = earnings_after(market, trader, family, end), NONE
         while left > 0 and earnings_after(market, trader, family, end + market.unit) == left:

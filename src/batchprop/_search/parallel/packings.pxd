@@ -7,6 +7,7 @@ from libc.stdint cimport int64_t
 
 from batchprop._core.basics.bits cimport lowest_in
 from batchprop._core.basics.dead_ends cimport scramble
+from batchprop._core.basics.pulse cimport interrupted
 from batchprop._core.basics.times cimport Time
 from batchprop._search.parallel.lines cimport SET_SIZE, UNAFFORDABLE, Line, Lines, Set, keep_fitting, only
 
@@ -17,7 +18,7 @@ cdef struct KnownPacking:
     bint is_exact
 
 cdef struct Packings:
-    const Lines* lines
+    Lines* lines
     KnownPacking* known  # by hash. A new one pushes out the old.
     Py_ssize_t mask
     Time shortest[SET_SIZE]  # by activity
@@ -31,7 +32,10 @@ cdef struct PackingCall:
     int64_t price
 
 
-cdef inline bint is_out_of_steps(const Packings* packings) noexcept nogil:
+cdef inline bint is_out_of_steps(Packings* packings) noexcept nogil:
+    """An interruption takes all that are left."""
+    if interrupted(packings.lines.shop.pulse, 0):
+        packings.lines.last_step = -1
     return packings.lines.shop.pulse.steps > packings.lines.last_step
 
 

@@ -15,6 +15,7 @@ def suits_market(goal: Goal) -> bool:
     shop = goal.shop
     return bool(
         goal.weights.keys() & (OF_ENDS | OF_BATCHES)
+        and len(shop) <= parameters.MOST_INDEPENDENT
         and not len(shop.links)
         and (shop.activities.presence == PRESENT).all()
         and shop.modes.duration.all()
@@ -39,11 +40,7 @@ def suits_enumeration(goal: Goal) -> bool:
 
 
 def suits_reinsertion(goal: Goal) -> bool:
-    return (
-        len(goal.shop) <= parameters.MOST_REINSERTED
-        and goal.weights.keys().isdisjoint({"completion", "tardiness"})
-        and is_independent(goal)
-    )
+    return goal.weights.keys().isdisjoint({"completion", "tardiness"}) and is_independent(goal)
 
 
 def suits_exchanges(goal: Goal) -> bool:
