@@ -10,6 +10,7 @@ from libc.string cimport memcpy, memset
 from batchprop._core.basics.fast_paths cimport (
     ALL_FAST_PATHS,
     DELEGATE,
+    DIAGRAM_OF_FULL_BATCHES,
     EDGES_IN_BLOCKS,
     EDGES_IN_LANES,
     EDGES_IN_TREE,
@@ -87,6 +88,7 @@ FastPath = IntFlag(
         "EDGES_IN_TREE": EDGES_IN_TREE,
         "EDGES_IN_LANES": EDGES_IN_LANES,
         "EDGES_IN_BLOCKS": EDGES_IN_BLOCKS,
+        "DIAGRAM_OF_FULL_BATCHES": DIAGRAM_OF_FULL_BATCHES,
         "ALL": ALL_FAST_PATHS,
     },
 )

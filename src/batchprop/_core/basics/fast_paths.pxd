@@ -21,7 +21,8 @@ cdef enum:
     EDGES_IN_TREE = 1 << 14
     EDGES_IN_LANES = 1 << 15
     EDGES_IN_BLOCKS = 1 << 16
-    ALL_FAST_PATHS = (1 << 17) - 1
+    DIAGRAM_OF_FULL_BATCHES = 1 << 17
+    ALL_FAST_PATHS = (1 << 18) - 1
 
 cdef struct FastPaths:
     int allowed

@@ -14,10 +14,9 @@ from batchprop._core.basics.times cimport MAX_TIME, MAX_WORK, UNBOUNDED
 from batchprop._core.engine.dispatcher cimport run_pass
 from batchprop._core.engine.state cimport EngineState
 from batchprop._core.machine.bounds cimport Bounds
-from batchprop._core.rules.diagram cimport EXACT
+from batchprop._core.rules.diagram_layers cimport EXACT
 from batchprop._core.rules.diagram_parts cimport MAX_MEMBERS, Diagram, Member
 from batchprop._core.store.decisions cimport impose
-from batchprop._core.store.relations cimport can_share
 from batchprop._core.store.store cimport (
     UNDECIDED,
     Activity,
@@ -103,10 +102,12 @@ cdef inline void list_members(
         describe(&member.seen, activity, order[number].item, &store.machine.table.forward)
         member.bounds, member.longest = with_missing(shown_in_batch(store, order[number].item)), activity.batch.longest
         member.predecessors = member.kin = 0
-        for other in range(count if activity.batch.added or store.machine.traits.batching else 0):
+        for other in range(count if activity.batch.added else 0):
             member.predecessors |= <uint64_t>is_added_before(store, order[other].item, order[number].item) << other
-            member.kin |= <uint64_t>can_share(store, order[other].item, order[number].item) << other
-        member.kin &= ~(<uint64_t>1 << number)
+        for other in range(number if store.machine.traits.batching else 0):
+            if diagram.members[other].seen.family == member.seen.family:
+                diagram.members[other].kin |= <uint64_t>1 << number
+                member.kin |= <uint64_t>1 << other
 
 
 cdef inline void narrow_members(Store* store, const Diagram* diagram) noexcept nogil:

@@ -6,6 +6,7 @@ A set of passes is a bit mask: pass 2r is rule r forwards, and pass 2r + 1 the s
 from libc.stdint cimport int64_t
 
 from batchprop._core.basics.fast_paths cimport (
+    DIAGRAM_OF_FULL_BATCHES,
     EDGES_IN_BLOCKS,
     EDGES_IN_TREE,
     EDGES_ON_TIMELINE,
@@ -44,8 +45,10 @@ from batchprop._core.engine.state cimport EngineState
 from batchprop._core.rules.batch_mates cimport seek_mates
 from batchprop._core.rules.composition cimport compose_runs
 from batchprop._core.rules.diagram cimport draw_diagram
+from batchprop._core.rules.diagram_parts cimport Diagram
 from batchprop._core.rules.edge_finding cimport find_edges
 from batchprop._core.rules.fast.blocks cimport fits_in_blocks
+from batchprop._core.rules.fast.diagram_full_batches cimport draw_full_batches, suits_full_batches
 from batchprop._core.rules.fast.edge_finding_blocks cimport can_screen, find_edges_in_blocks
 from batchprop._core.rules.fast.edge_finding_lanes cimport rules_out_edges
 from batchprop._core.rules.fast.edge_finding_plain cimport find_edges_plain
@@ -116,7 +119,7 @@ cdef inline bint apply_rule(View* view, Scratch* scratch, Rule rule) noexcept no
     if rule == BY_COMPOSITION:
         return compose_runs(view, &scratch.composition)
     if rule == BY_DIAGRAM:
-        return draw_diagram(view, scratch.diagram)
+        return diagram_filter(view, scratch.diagram)
     if rule == BY_ORIGIN:
         return follow_origin(view, scratch.chains)
     if rule == BY_PAIRS:
@@ -159,6 +162,12 @@ cdef inline bint edge_finding(View* view, EdgeScratch* scratch) noexcept nogil:
     elif can_screen(view) and takes(&view.stretch.paths, EDGES_IN_BLOCKS):
         return find_edges_in_blocks(view, scratch)
     return find_edges(view, scratch)
+
+
+cdef inline bint diagram_filter(View* view, Diagram* diagram) noexcept nogil:
+    if suits_full_batches(view) and takes(&view.stretch.paths, DIAGRAM_OF_FULL_BATCHES):
+        return draw_full_batches(view, diagram)
+    return draw_diagram(view, diagram)
 
 
 cdef inline void allow_fast_paths(EngineState* engine, int allowed) noexcept nogil:

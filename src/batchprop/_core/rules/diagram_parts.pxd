@@ -20,7 +20,7 @@ cdef struct Member:
     Bounds reached  # by the paths through the whole diagram
     Time longest
     uint64_t predecessors
-    uint64_t kin  # those that it may share a batch with
+    uint64_t kin  # on a batch machine: the others of its family
 
 cdef struct Vertex:
     uint64_t done
