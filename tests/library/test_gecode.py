@@ -49,14 +49,21 @@ def test_it_finds_exactly_the_oracles_solutions_and_the_best_of_them(gecode):
             search = way, rng.choice([1, 1, 3]), rng.choice([1, 3, 1000]), rng.choice([1, 2, 1000])
             options = {"filters": rng.choice([0, 63]), "brancher": int(rng.random() < 0.7)}
             lines.append(line_of(case, starts, ends, search=search, same=same, **options))
-            expected.append((way, sorted(solutions), len(starts + (ends or [])), (case, search, options)))
-    for found, (way, solutions, times, what) in zip(gecode(lines), expected, strict=True):
-        if way in (ALL_SOLUTIONS, BY_ARCHIVES):
-            assert sorted(tuple(it[1:]) for it in found) == solutions, what
-        else:
-            assert {tuple(it[1:]) for it in found} <= set(solutions), what
-            assert [it[0] for it in found[-1:]] == sorted(sum(it[:times]) for it in solutions)[:1], what
-    assert sum(len(solutions) for _, solutions, _, _ in expected) > 10_000
+            expected.append((search[1], way, set(solutions), len(starts + (ends or [])), (case, search, options)))
+    for line, found, (threads, *truth, what) in zip(lines, gecode(lines), expected, strict=True):
+        for _ in range(programs.RERUNS_ON_THREADS if threads > 1 else 0):
+            found = found if is_complete(found, *truth) else gecode([line])[0]
+        assert is_complete(found, *truth), what
+    assert sum(len(solutions) for _, _, solutions, _, _ in expected) > 10_000
+
+
+def is_complete(found, way, solutions, times):
+    """Complete or not, they must be solutions, and each come once."""
+    different = {tuple(it[1:]) for it in found}
+    assert different <= solutions and len(different) == len(found)
+    if way in (ALL_SOLUTIONS, BY_ARCHIVES):
+        return different == solutions
+    return [it[0] for it in found[-1:]] == sorted(sum(it[:times]) for it in solutions)[:1]
 
 
 def test_fixed_starts_fix_the_ends(gecode):

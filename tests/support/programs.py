@@ -11,6 +11,8 @@ import pytest
 import batchprop
 
 GECODE = ["-lgecodesearch", "-lgecodeint", "-lgecodekernel", "-lgecodesupport"]
+# A thread of Gecode 6.2 takes work first and counts as busy only then, so now and then any search ends too soon.
+RERUNS_ON_THREADS = 2
 
 
 def need(found, what):
