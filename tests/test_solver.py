@@ -14,8 +14,16 @@ from tests.support import oracle
 from tests.support.instances import crowded, draw, seeds, windows
 from tests.support.machines import draw_machine, some_features
 
+BEST = {}  # each strategy meets the same cases
+
 
 def best_by_exhaustion(case, objective):
+    if (key := (repr(case), objective)) not in BEST:
+        BEST[key] = exhaust(case, objective)
+    return BEST[key]
+
+
+def exhaust(case, objective):
     due = [0] * len(case)
     if objective == "lateness":
         case = case.only(range(len(case)))

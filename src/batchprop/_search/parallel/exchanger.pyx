@@ -97,6 +97,8 @@ cdef class Exchanger:
         cdef int64_t rise = -self.copy_order(self.kept)
         if not self.awake.count:
             self.kick()
+            if not self.usual_rise:  # so far, the descent has undone every kick
+                self.kick()
         while self.awake.count:
             self.descend_from(dequeue(&self.awake))
             if interrupted(chain.shop.pulse, 0):
