@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from batchprop import Resource
+from batchprop import Filter, Resource
 from batchprop._engine.native import FastPath, fast_paths_taken, use_fast_paths
 from benchmarks.compare.report import best_of, seconds, table
 from benchmarks.suite.full import crowded_lathe, full_machine
@@ -13,9 +13,9 @@ from benchmarks.suite.instances import Machine, propagate_all, search_steps, tak
 LEAST_GAIN = 1.15  # a path that gains less is to go
 
 
-def cold(source, shape):
+def cold(source, shape, filters=Filter.ALL):
     sets = [source.windows(shape) for _ in range(max(2, 4000 // len(source.batch)))]
-    return source.resource(sets[0]), partial(propagate_all, window_sets=sets)
+    return source.resource(sets[0]), partial(propagate_all, window_sets=sets, filters=filters)
 
 
 def stepwise(source):
@@ -68,6 +68,10 @@ CASES = {
     FastPath.EDGES_IN_TREE: ("unary, 3,000 activities, full", lambda: again(crowded_lathe(3000, 0))),
     FastPath.EDGES_IN_LANES: LONG,
     FastPath.EDGES_IN_BLOCKS: OVEN,
+    FastPath.DIAGRAM_OF_FULL_BATCHES: (
+        "batches, 10 activities, with the diagram",
+        lambda: cold(Machine.batching(10, 1), "narrow", Filter.ALL | Filter.DIAGRAM),
+    ),
 }
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from batchprop import Resource, SetupTimes
+from batchprop import Filter, Resource, SetupTimes
 
 NARROW_SLACK = 12
 
@@ -98,11 +98,11 @@ def machine(kind, count, seed=0):
     return Machine.unary(count, seed) if kind == "unary" else Machine.batching(count, seed)
 
 
-def propagate_all(resource, window_sets, *filters):
+def propagate_all(resource, window_sets, filters=Filter.ALL):
     """Cold propagations: each set of windows has nothing in common with the one before."""
     for release, deadline in window_sets:
         resource.set_windows(release, deadline)
-        resource.propagate(*filters)
+        resource.propagate(filters)
 
 
 def search_steps(resource, rng, count):

@@ -27,6 +27,8 @@ TREES = named("IN_TREE") | FastPath.SWEEP_ON_TIMELINE | FastPath.NOT_LAST_BY_SUM
 IN_PIECES = [shape for shape in SHAPES if shape not in ("unary", "unary, setups", "capacity 2, setups")]
 CPU = Path("/proc/cpuinfo")
 FLAT = FastPath.EDGES_ON_TIMELINE
+FULL_BATCHES = FastPath.DIAGRAM_OF_FULL_BATCHES
+SIX = Filter.ALL | Filter.DIAGRAM
 
 
 def large(rng, count, **kind):
@@ -208,8 +210,44 @@ def test_a_full_machine_with_wide_windows_falls_back_on_trees(ran):
 @pytest.mark.parametrize("path", FastPath, ids=lambda path: path.name)
 def test_each_path_runs_on_the_machine_that_measures_it_and_changes_nothing(path, ran):
     with_it, without = (CASES[path][1]()[0] for _ in range(2))
-    assert outcome(with_it, FastPath.ALL) == outcome(without, FastPath.ALL & ~path) is not None
+    filters = SIX if path is FULL_BATCHES else Filter.ALL
+    assert outcome(with_it, FastPath.ALL, filters) == outcome(without, FastPath.ALL & ~path, filters) is not None
     ran(path)
+
+
+def plain_oven(rng, count, **options):
+    """One that the diagram of full batches serves."""
+    while True:
+        features = some_features(rng, ("diagonal", "initial_setup", "zeros"))
+        case = rng.choice([draw(rng, count, relations=True, **options), draw_machine(rng, count, features, **options)])
+        use_fast_paths(resource := case.build(), FULL_BATCHES)
+        resource.propagate(Filter.DIAGRAM)
+        if FULL_BATCHES in fast_paths_taken(resource):
+            return case
+
+
+def test_full_batches_give_the_bounds_of_all_batches():
+    verdicts = []
+    for rng in seeds(1000):
+        case = plain_oven(rng, rng.randint(2, 10), slack=rng.choice([4, 12, 30]))
+        case.optional, filters = undecided(rng, len(case)), rng.choice([Filter.DIAGRAM, SIX])
+        verdicts.append(outcome(case.build(), FastPath.ALL, filters))
+        assert verdicts[-1] == outcome(case.build(), FastPath.ALL & ~FULL_BATCHES, filters), case
+    assert 0 < verdicts.count(None) < len(verdicts) / 2
+
+
+def test_full_batches_keep_the_schedule_where_members_are_dropped():
+    for rng in seeds(150):
+        case = plain_oven(rng, rng.choice([14, 40, 100]), slack=rng.choice([6, 30, 90]), jitter=False)
+        resource = case.build()
+        assert resource.propagate(rng.choice([Filter.DIAGRAM, SIX])) and holds_witness(case, resource), case
+
+
+def test_an_overload_is_found_before_not_last_has_crept_through_the_windows():
+    duration = [50 + 7 * i % 23 for i in range(30)]
+    lathe = Resource.unary(duration=duration, release=[0] * 30, deadline=[sum(duration) - 1 - 3 * i for i in range(30)])
+    assert outcome(lathe, FastPath.ALL) is None
+    assert lathe.stats[Filter.NOT_FIRST_NOT_LAST].calls <= 2 or FastPath.IN_SHORTS not in fast_paths_taken(lathe)
 
 
 @pytest.mark.parametrize("count", [5, 100])

@@ -9,10 +9,11 @@ from libc.stdint cimport int64_t
 from batchprop._core.basics.atomics cimport try_acquire
 from batchprop._core.basics.facts cimport IS_ABSENT, IS_PRESENT, PRECEDENCE, SAME_BATCH, Fact, fact_of
 from batchprop._core.basics.journal cimport start_journal
-from batchprop._core.basics.ledger cimport ALL_FILTERS, KNOWN_FILTERS
+from batchprop._core.basics.ledger cimport ALL_FILTERS, DIAGRAM, KNOWN_FILTERS
 from batchprop._core.basics.outcome cimport FAILED, INTERRUPTED, NO_MEMORY, TOO_LARGE, UNCHANGED, Outcome
 from batchprop._core.basics.pulse cimport Pulse, listen
 from batchprop._core.basics.times cimport LONG_AGO, NEVER, Time
+from batchprop._core.engine.short_fixpoint cimport FEW, suits_shorts
 from batchprop._core.entries.c_lifetime cimport clear_handle
 from batchprop._core.handle.calls cimport pop_handle, propagate_handle, push_handle, tell, tell_bounds
 from batchprop._core.handle.handle cimport Handle
@@ -71,6 +72,13 @@ cdef inline int checked_filters(object filters) except -1:
     if filters is EVERY_FILTER:
         return ALL_FILTERS
     return (filters if type(filters) is Filter else inputs.filters(filters))._value_ & KNOWN_FILTERS
+
+
+cdef inline bint is_instant(const Handle* handle, int filters) noexcept:
+    """Whether a propagation is over so soon that letting go of the GIL would be a good part of it."""
+    return handle.engine != NULL and handle.engine.store.count <= FEW and suits_shorts(handle.engine, filters) and (
+        not filters & DIAGRAM
+    )
 
 
 cdef class Stoppable:
@@ -159,8 +167,11 @@ cdef class Propagator(Stoppable):
         cdef Outcome outcome
         cdef Handle* handle = self.acquire()
         self.listen_to(pulse_of(handle))
-        with nogil:
+        if is_instant(handle, chosen):
             outcome = propagate_handle(handle, chosen)
+        else:
+            with nogil:
+                outcome = propagate_handle(handle, chosen)
         self.done()
         if outcome < FAILED:
             self.raise_for(outcome)

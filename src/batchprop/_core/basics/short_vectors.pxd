@@ -9,7 +9,7 @@ cdef extern from * nogil:
     typedef int16_t batchprop_shorts __attribute__((vector_size(32), aligned(2), may_alias));
     #define BATCHPROP_SHORTS 16
     #define batchprop_spread(value) ((batchprop_shorts)_mm256_set1_epi16(value))
-    #define batchprop_exceeds(a, b) ((batchprop_shorts)((a) > (b)))
+    #define batchprop_exceeds(a, b) ((batchprop_shorts)batchprop_mask((a) > (b)))
     #define batchprop_same(a, b) ((batchprop_shorts)((a) == (b)))
     #define batchprop_greater(a, b) ((batchprop_shorts)_mm256_max_epi16((__m256i)(a), (__m256i)(b)))
     #define batchprop_plus(a, b) ((batchprop_shorts)_mm256_adds_epi16((__m256i)(a), (__m256i)(b)))

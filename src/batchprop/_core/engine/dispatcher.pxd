@@ -66,7 +66,7 @@ from batchprop._core.rules.run_limits cimport limit_runs
 from batchprop._core.rules.scratch cimport EdgeScratch, NotLastScratch, Scratch, SweepScratch
 from batchprop._core.rules.setup_chains cimport follow_origin
 from batchprop._core.store.decisions cimport start_afresh
-from batchprop._core.view.view cimport View, covered_by
+from batchprop._core.view.view cimport Stretch, View, covered_by
 
 cdef enum:
     BOTH_WAYS = 3
@@ -109,6 +109,11 @@ cdef inline Outcome run_pass(EngineState* engine, Rule rule, bint backward) noex
     return TIGHTENED if ledger.counters[rule].changes > changes else UNCHANGED
 
 
+cdef inline bint is_busy(const Stretch* stretch, int64_t changes) noexcept nogil:
+    """A rule that has moved so many bounds will find more, so it should go again before a dearer one."""
+    return 8 * changes >= stretch.count
+
+
 cdef inline bint apply_rule(View* view, Scratch* scratch, Rule rule) noexcept nogil:
     if rule == BY_SWEEP:
         return sweep(view, &scratch.sweep) and sweep_added_predecessors(view)
@@ -123,7 +128,7 @@ cdef inline bint apply_rule(View* view, Scratch* scratch, Rule rule) noexcept no
     if rule == BY_ORIGIN:
         return follow_origin(view, scratch.chains)
     if rule == BY_PAIRS:
-        return order_pairs(view, scratch.chains)
+        return order_pairs(view, &scratch.pairs, scratch.chains)
     if rule == BY_LEAST_LOAD:
         return fill_batches(view, &scratch.kin)
     if rule == BY_RUN_LIMIT:

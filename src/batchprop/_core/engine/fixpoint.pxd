@@ -1,13 +1,15 @@
 """Takes the dirty stretches one by one, and runs the passes on each until nothing changes.
 
-A short stretch runs to its own fixpoint, going back to the cheapest rule after any change. A long one gets one
-round of every rule and is then cut up again, since later rounds usually have work in a few places only.
+A short stretch runs to its own fixpoint, going back to the cheapest rule after any change. A long one goes back
+only after a busy rule. After its round it is cut up again, since later rounds usually have work in a few places only.
 """
 
+from libc.stdint cimport int64_t
+
 from batchprop._core.basics.fast_paths cimport PIECES, STRETCHES, takes
-from batchprop._core.basics.ledger cimport EDGE_FINDING
+from batchprop._core.basics.ledger cimport EDGE_FINDING, Ledger
 from batchprop._core.basics.outcome cimport FAILED, TIGHTENED, TOO_LARGE, UNCHANGED, Outcome
-from batchprop._core.engine.dispatcher cimport SHORTS_PASSES, run_pass
+from batchprop._core.engine.dispatcher cimport SHORTS_PASSES, is_busy, run_pass
 from batchprop._core.engine.short_fixpoint cimport settle_in_shorts, suits_shorts
 from batchprop._core.engine.spans cimport Span, next_span
 from batchprop._core.engine.state cimport EngineState
@@ -73,19 +75,25 @@ cdef inline void sort_span(EngineState* engine, Py_ssize_t first, Py_ssize_t end
 
 
 cdef inline Outcome run_passes(EngineState* engine, unsigned passes, unsigned* due) noexcept nogil:
+    cdef const Ledger* ledger = &engine.store.ledger
     cdef Outcome outcome
     cdef int number = 0
+    cdef int64_t changes = 0
     while due[0] >> number:
         if due[0] >> number & 1:
             due[0] &= ~(1u << number)
+            changes -= ledger.counters[number >> 1].changes
             outcome = run_pass(engine, number >> 1, number & 1)
+            changes += ledger.counters[number >> 1].changes
             if outcome <= FAILED:
                 return outcome
             if outcome == TIGHTENED:
                 due[0] = passes
         number += 1
-        if engine.stretch.count <= SHORT and number & 1 == 0:
-            number = next_due(due[0])
+        if number & 1 == 0:
+            if engine.stretch.count <= SHORT or is_busy(&engine.stretch, changes):
+                number = next_due(due[0])
+            changes = 0
     return UNCHANGED
 
 

@@ -4,6 +4,8 @@ They must see every activity that is not absent, and a window that shrinks matte
 go by stretches, but take all that lies around the windows that were touched since they last ran.
 """
 
+from libc.stdint cimport int64_t
+
 from batchprop._core.basics.ledger cimport (
     BY_BATCH_MATES,
     BY_LEAST_LOAD,
@@ -11,11 +13,12 @@ from batchprop._core.basics.ledger cimport (
     BY_PAIRS,
     BY_RUN_LIMIT,
     PRECEDENCE_GRAPH,
+    Counters,
     Rule,
 )
 from batchprop._core.basics.outcome cimport FAILED, TIGHTENED, UNCHANGED, Outcome
 from batchprop._core.basics.times cimport UNBOUNDED, Time
-from batchprop._core.engine.dispatcher cimport run_pass
+from batchprop._core.engine.dispatcher cimport is_busy, run_pass
 from batchprop._core.engine.state cimport EngineState
 from batchprop._core.engine.transfer cimport load_interval, mark_changed, write_back
 from batchprop._core.machine.machine cimport Machine
@@ -43,6 +46,8 @@ cdef inline Outcome settle_neighbours(EngineState* engine) noexcept nogil:
         touched = with_whole_windows(&engine.store, touched, 2 * machine.rules.lookback)
     cdef Time first = min(touched.start, touched.end) - margin, last = max(touched.start, touched.end) + margin
     cdef Outcome outcome = UNCHANGED
+    cdef const Counters* pairs = &engine.store.ledger.counters[BY_PAIRS]
+    cdef int64_t changes
     if from_origin:
         first, last = -UNBOUNDED - margin, max(last, machine.origin.horizon)
     load_interval(engine, first, last)
@@ -51,7 +56,10 @@ cdef inline Outcome settle_neighbours(EngineState* engine) noexcept nogil:
     if from_origin:
         outcome = run_pass(engine, BY_ORIGIN, False)
     if machine.traits.bridged or machine.traits.elastic:
+        changes = pairs.changes
         outcome = run_both_ways(engine, BY_PAIRS, outcome)
+        if is_busy(&engine.stretch, pairs.changes - changes):
+            outcome = run_both_ways(engine, BY_PAIRS, outcome)
     if machine.traits.elastic:
         outcome = run_both_ways(engine, BY_BATCH_MATES, outcome)
     if machine.rules.min_load != NULL:

@@ -20,14 +20,14 @@ cdef enum:
     EXACT = 10  # members, up to which none is dropped
     MAX_WIDTH = 96  # vertices
     MAX_KIN = 7  # that a batch is chosen from
-    URGENT = 8  # members that are looked at for a dead end
+    URGENT = 8  # members that are looked at for a dead end, where a layer is in danger of growing too wide
 
 
 cdef inline void begin_diagram(Diagram* diagram, Time start) noexcept nogil:
     cdef Py_ssize_t layer
-    diagram.vertex_count = diagram.arc_count = diagram.dropped = diagram.exhausted = 0
+    diagram.vertex_count = diagram.arc_count = diagram.dropped = diagram.exhausted = diagram.has_rivals = 0
     for layer in range(diagram.count + 1):
-        diagram.layers[layer] = NO_VERTEX
+        diagram.layers[layer], diagram.widths[layer] = NO_VERTEX, 0
     vertex_for(diagram, 0, ORIGIN, 0, start)
 
 
@@ -57,11 +57,12 @@ cdef inline Py_ssize_t vertex_for(Diagram* diagram, uint64_t done, Py_ssize_t fa
     if not grow(&diagram.vertices, &diagram.vertex_capacity, number + 1, sizeof(Vertex)):
         diagram.exhausted = True
         return NO_VERTEX
-    cdef int* layer = &diagram.layers[size_of(done)]
+    cdef int layer = size_of(done)
     diagram.vertices[number] = Vertex(
-        done, end, UNBOUNDED if done == everyone(diagram) else LONG_AGO, family, run, layer[0], first
+        done, end, UNBOUNDED if done == everyone(diagram) else LONG_AGO, family, run, diagram.layers[layer], first
     )
-    layer[0] = diagram.buckets[bucket] = number
+    diagram.layers[layer] = diagram.buckets[bucket] = number
+    diagram.widths[layer] += 1
     diagram.vertex_count += 1
     return number
 
@@ -80,9 +81,10 @@ cdef inline void thin_layer(View* view, Diagram* diagram, Py_ssize_t layer) noex
     cdef Vertex* vertex
     cdef uint64_t some, every
     cdef Py_ssize_t width, number = diagram.layers[layer]
+    cdef int urgent = URGENT if diagram.widths[layer] > MAX_WIDTH // 2 else 2
     while number != NO_VERTEX:
         vertex = &diagram.vertices[number]
-        if vertex.family != ORIGIN and is_dead_end(view, diagram, vertex):
+        if vertex.family != ORIGIN and is_dead_end(view, diagram, vertex, urgent):
             vertex.end = UNBOUNDED
         number = vertex.next_in_layer
     while diagram.count > EXACT:
@@ -112,15 +114,15 @@ cdef inline void drop_widest(Diagram* diagram, uint64_t among) noexcept nogil:
     diagram.first_relaxed = min(diagram.first_relaxed, diagram.arc_count)
 
 
-cdef inline bint is_dead_end(View* view, const Diagram* diagram, const Vertex* vertex) noexcept nogil:
-    """Whether the most urgent members cannot follow it in time."""
+cdef inline bint is_dead_end(View* view, const Diagram* diagram, const Vertex* vertex, int urgent) noexcept nogil:
+    """Whether so many of the most urgent members cannot follow it in time."""
     cdef Load load = empty_load(view.mirror, vertex.family)
     cdef uint64_t seen = 0, left = everyone(diagram) & ~vertex.done
     cdef const Member* member
     cdef Time deadline = LONG_AGO
     cdef bint dead = False
     cdef int looked_at = 0
-    while left and not dead and looked_at < URGENT:
+    while left and not dead and looked_at < urgent:
         member = &diagram.members[lowest_in(left)]
         seen, left, looked_at = seen | (left & -left), left & (left - 1), looked_at + 1
         add(&load, &member.seen)
@@ -139,17 +141,27 @@ cdef inline Time latest_move(const Diagram* diagram, uint64_t done) noexcept nog
     return diagram.members[lowest_in(~done)].bounds.latest_start
 
 
+cdef inline uint64_t rivals_of(Diagram* diagram, Py_ssize_t number) noexcept nogil:
+    cdef Member* member = &diagram.members[number]
+    cdef uint64_t rivals = 0
+    cdef Py_ssize_t other
+    if not diagram.has_rivals >> number & 1:
+        for other in range(number, diagram.count):
+            rivals |= <uint64_t>(diagram.members[other].bounds.release <= member.bounds.latest_start) << other
+        member.rivals, diagram.has_rivals = rivals, diagram.has_rivals | <uint64_t>1 << number
+    return member.rivals
+
+
 cdef inline uint64_t ready_members(View* view, Diagram* diagram, Py_ssize_t number) noexcept nogil:
     """Those that may be in the next batch. There are none if the vertex has yet to skip some that were dropped."""
     cdef Vertex vertex = diagram.vertices[number]
-    cdef uint64_t kin, ready = 0, left = everyone(diagram) & ~vertex.done
-    cdef Time latest = latest_move(diagram, vertex.done)
+    cdef uint64_t kin, ready = 0, left = rivals_of(diagram, lowest_in(~vertex.done)) & ~vertex.done
     cdef const Member* member
     cdef Py_ssize_t count = 0
-    view.stretch.pulse.steps += diagram.count
+    view.stretch.pulse.steps += 8
     while left:
         member = &diagram.members[lowest_in(left)]
-        if member.bounds.release <= latest and member.predecessors & ~vertex.done == 0:
+        if member.predecessors & ~vertex.done == 0:
             ready, count = ready | (left & -left), count + 1
             kin = ready & member.kin & ~diagram.dropped
             if count > MAX_KIN and diagram.count > EXACT and size_of(kin) >= MAX_KIN:

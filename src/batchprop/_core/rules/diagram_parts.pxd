@@ -21,6 +21,7 @@ cdef struct Member:
     Time longest
     uint64_t predecessors
     uint64_t kin  # on a batch machine: the others of its family
+    uint64_t rivals  # itself and the less urgent ones, as far as they are released by its latest start
 
 cdef struct Vertex:
     uint64_t done
@@ -43,8 +44,10 @@ cdef struct Diagram:
     Member members[MAX_MEMBERS]
     Py_ssize_t count
     uint64_t dropped
+    uint64_t has_rivals  # the members for which those are worked out
     Py_ssize_t first_relaxed  # from this arc on, some activity may be missing
     int layers[MAX_MEMBERS + 1]
+    int widths[MAX_MEMBERS + 1]
     int buckets[1 << BUCKET_BITS]  # an entry counts only if it leads to a vertex of that bucket
     Vertex* vertices
     Arc* arcs

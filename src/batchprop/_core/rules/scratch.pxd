@@ -72,6 +72,10 @@ cdef struct ChainScratch:
     ReachedFamily* by_family
     int64_t serial
 
+cdef struct PairScratch:
+    Time* rooms  # by seat
+    int* in_the_way  # seats
+
 # The activities of one family, by rising release.
 cdef struct Kin:
     const SeenActivity** members
@@ -96,6 +100,7 @@ cdef struct Scratch:
     EdgeScratch edges
     CompositionScratch composition
     ChainScratch chains[2]  # for each direction of time
+    PairScratch pairs
     KinScratch kin
     Diagram* diagram  # NULL until that rule first runs
 
@@ -121,6 +126,9 @@ cdef inline void allocate_scratch(Scratch* scratch, const Machine* machine, Pool
         scratch.chains[backward].sources = <Source*>take_raw(pool, families + 1, sizeof(Source))
         scratch.chains[backward].bridges = <int*>take_raw(pool, count, sizeof(int))
         scratch.chains[backward].by_family = <ReachedFamily*>take(pool, families, sizeof(ReachedFamily))
+    if machine.traits.neighbourly:
+        scratch.pairs.rooms = <Time*>take_raw(pool, count, sizeof(Time))
+        scratch.pairs.in_the_way = <int*>take_raw(pool, count, sizeof(int))
     if machine.rules.min_load != NULL or machine.rules.max_run != NULL:
         scratch.kin.by_family = <Kin*>take_raw(pool, families, sizeof(Kin))
         scratch.kin.members = <const SeenActivity**>take_raw(pool, count, sizeof(SeenActivity*))

@@ -74,12 +74,12 @@ cdef inline Time start_directly_after(View* view, const Source* source, Py_ssize
     return max(start, opening(view.shifts, max(start + duration, view.earliest_end[seat]), setup + duration) + setup)
 
 
-cdef inline Earliest directly_after(const Chain* chain, Py_ssize_t seat) noexcept nogil:
-    """No earlier than `somehow_after`, and far cheaper."""
-    return starting_from(chain.view, seat, start_directly_after(chain.view, chain.sources, seat))
+cdef inline Time directly_after(const Chain* chain, Py_ssize_t seat) noexcept nogil:
+    """A start that is no earlier than that of `somehow_after`, and far cheaper."""
+    return start_directly_after(chain.view, chain.sources, seat)
 
 
-cdef inline Earliest somehow_after(Chain* chain, Py_ssize_t seat, Time enough) noexcept nogil:
+cdef inline Time somehow_after(Chain* chain, Py_ssize_t seat, Time enough) noexcept nogil:
     """A way by which it starts no later than `enough` is as good as the quickest."""
     cdef Time start = chain.horizon
     cdef Py_ssize_t i = 0
@@ -87,7 +87,7 @@ cdef inline Earliest somehow_after(Chain* chain, Py_ssize_t seat, Time enough) n
         start = min(start, start_directly_after(chain.view, &chain.sources[i], seat))
         i += 1
     chain.view.stretch.pulse.steps += i
-    return starting_from(chain.view, seat, start)
+    return start
 
 
 cdef inline bint add_source(Chain* chain) noexcept nogil:
@@ -146,8 +146,8 @@ cdef inline bint follow_origin(View* view, ChainScratch* scratch) noexcept nogil
     take_snapshot(view)
     for i in range(released_before(view, chain.horizon)):
         seat = view.activities[i].seat
-        if directly_after(&chain, seat).start > view.release[seat]:
-            raise_earliest(view, seat, somehow_after(&chain, seat, view.release[seat]))
+        if directly_after(&chain, seat) > view.release[seat]:
+            raise_earliest(view, seat, starting_from(view, seat, somehow_after(&chain, seat, view.release[seat])))
         if interrupted(view.stretch.pulse, 4):
             return False
     return True

@@ -22,7 +22,8 @@ cdef inline void reset_orders(View* view) noexcept nogil:
     cdef Py_ssize_t i, count = view.stretch.count
     for i in range(count):
         view.by_release[i].item = count - 1 - i if view.backward else i
-    view.release_order_stale = view.end_order_stale = view.end_order_unset = view.snapshot_stale = True
+    view.release_order_stale = view.end_order_stale = view.end_order_unset = True
+    view.releases_stale = view.snapshot_stale = True
 
 
 cdef inline void sort_by_release(View* view) noexcept nogil:
@@ -56,32 +57,28 @@ cdef inline void sort_by_earliest_end(View* view) noexcept nogil:
 
 
 cdef inline void take_snapshot(View* view) noexcept nogil:
+    if view.releases_stale:
+        see_releases(view)
+    if view.snapshot_stale:
+        see_deadlines(view)
+    view.releases_stale = view.snapshot_stale = False
+
+
+cdef inline void see_releases(View* view) noexcept nogil:
+    """The order and the envelope, which no deadline has a part in."""
     cdef SeenActivity* activities = view.activities
     cdef const SeenActivity* seats = view.stretch.seats
     cdef const Keyed* order = view.by_release
-    cdef const Time* mirrored = view.mirror.release
     cdef Py_ssize_t i, seat, count = view.stretch.count
-    cdef Time reach = LONG_AGO, end = LONG_AGO, latest_start = -LONG_AGO
-    if not view.snapshot_stale:
-        return
-    view.snapshot_stale = False
+    cdef Time end = LONG_AGO
+    cdef int hidden = GUEST if view.stretch.hides_guests else 0
     sort_by_release(view)
     for i in range(count):
         seat = order[i].item
         activities[i] = seats[seat]
         activities[i].release = order[i].key
-        activities[i].deadline = -mirrored[seat]
         view.position[seat] = i
-        reach = max(reach, -mirrored[seat])
-        end = max(end, order[i].key) + seats[seat].duration
-        view.reach[i] = reach
-        view.envelope[i] = end
-    if view.stretch.hides_guests:
-        hide_guests(view)
-    view.least_latest_start[count] = latest_start
-    for i in range(count - 1, -1, -1):
-        latest_start = min(latest_start, activities[i].deadline - activities[i].duration)
-        view.least_latest_start[i] = latest_start
+        end = view.envelope[i] = max(end, order[i].key) + (0 if seats[seat].marks & hidden else seats[seat].duration)
     if not takes(&view.stretch.paths, STOP_EARLY):
         for i in range(count):
             view.envelope[i] = UNBOUNDED + MAX_WORK
@@ -89,14 +86,20 @@ cdef inline void take_snapshot(View* view) noexcept nogil:
         schedule_envelope(view)
 
 
-cdef inline void hide_guests(View* view) noexcept nogil:
+cdef inline void see_deadlines(View* view) noexcept nogil:
+    cdef SeenActivity* activities = view.activities
+    cdef const Time* mirrored = view.mirror.release
     cdef Py_ssize_t i, count = view.stretch.count
-    cdef Time end = LONG_AGO, late = view.reach[count - 1] + view.machine.longest_duration + view.setups.longest_gap + 1
-    cdef SeenActivity* activity
+    cdef Time reach = LONG_AGO, latest_start = -LONG_AGO
     for i in range(count):
-        activity = &view.activities[i]
-        activity.deadline = late if activity.marks & GUEST else activity.deadline
-        end = view.envelope[i] = max(end, activity.release) + (0 if activity.marks & GUEST else activity.duration)
+        activities[i].deadline = -mirrored[activities[i].seat]
+        reach = view.reach[i] = max(reach, activities[i].deadline)
+    for i in range(count if view.stretch.hides_guests else 0):
+        if activities[i].marks & GUEST:
+            activities[i].deadline = reach + view.machine.longest_duration + view.setups.longest_gap + 1
+    view.least_latest_start[count] = latest_start
+    for i in range(count - 1, -1, -1):
+        latest_start = view.least_latest_start[i] = min(latest_start, activities[i].deadline - activities[i].duration)
 
 
 cdef inline void schedule_envelope(View* view) noexcept nogil:

@@ -70,6 +70,7 @@ cdef struct View:
     bint release_order_stale
     bint end_order_stale
     bint end_order_unset
+    bint releases_stale  # in the snapshot
     bint snapshot_stale
     SeenActivity* activities  # by rising release
     int* position  # of each seat in `activities`
@@ -126,7 +127,8 @@ cdef inline Time deadline_of(const View* view, const SeenActivity* activity) noe
 
 
 cdef inline void note_change(View* view) noexcept nogil:
-    view.release_order_stale = view.end_order_stale = view.snapshot_stale = view.mirror.snapshot_stale = True
+    view.release_order_stale = view.end_order_stale = view.releases_stale = True
+    view.snapshot_stale = view.mirror.snapshot_stale = True
     count_changes(view.stretch.ledger, 1)
 
 
@@ -187,7 +189,7 @@ cdef inline void clear(Load* load, const View* view, Py_ssize_t bottom, Py_ssize
 
 
 cdef inline bint follows_added(const View* view, const SeenActivity* activity) noexcept nogil:
-    return activity.marks & (HAS_SUCCESSORS if view.backward else HAS_PREDECESSORS)
+    return activity.marks & (HAS_SUCCESSORS if view.backward else HAS_PREDECESSORS) != 0
 
 
 cdef inline bint added_before(const View* view, const SeenActivity* first, const SeenActivity* second) noexcept nogil:

@@ -5,8 +5,6 @@ gives each of eight neighbours a lane. `BlockLoads` is to its lanes what `load.p
 alike. Times count from the first release of the stretch.
 """
 
-from libc.stdint cimport int32_t
-
 from batchprop._core.basics.fast_paths cimport STOP_EARLY
 from batchprop._core.basics.times cimport Time
 from batchprop._core.basics.vectors cimport (
@@ -18,6 +16,7 @@ from batchprop._core.basics.vectors cimport (
     lanes_of,
     look_up,
     most,
+    since,
     splat,
 )
 from batchprop._core.machine.batches cimport LARGE, LARGE_BIT, WHOLE_SHARE
@@ -54,10 +53,11 @@ cdef struct BlockLoads:
     Vector ceiling
     Vector beside  # the family that the path goes on to, as a set
     Vector capacity
+    Vector one  # or 0 without setups, like the next
+    Vector stride  # of `paths`
     const Time* paths
     const Time* again  # NULL without tallies
     const Time* levels
-    int32_t stride
     Bins* bins  # by family; NULL on a unary machine
 
 
@@ -100,12 +100,13 @@ cdef inline block_void empty_loads(BlockLoads* loads, Bins* bins, const View* vi
     cdef const Stretch* stretch = view.stretch
     cdef Py_ssize_t family, level
     loads.work = loads.families = loads.path = loads.beside = splat(0)
-    loads.paths, loads.stride, loads.capacity = view.setups.path, 1, splat(stretch.machine.capacity)
+    loads.paths, loads.capacity = view.setups.path, splat(stretch.machine.capacity)
+    loads.one = loads.stride = splat(view.setups.stride > 0)
     loads.bins, loads.again, loads.levels = bins if stretch.machine.traits.batching else NULL, NULL, NULL
     if last != NULL and view.setups.stride:
-        loads.paths, loads.stride, loads.path = view.setups.path_to, view.setups.stride, last.family
+        loads.paths, loads.stride, loads.path = view.setups.path_to, splat(view.setups.stride), last.family
         loads.beside = splat(1) << last.family
-    loads.ceiling = look_up(loads.paths, loads.path + splat(((1 << view.setups.stride) - 1) * loads.stride))
+    loads.ceiling = look_up(loads.paths, loads.path + splat((1 << view.setups.stride) - 1) * loads.stride)
     if stretch.machine.levels != NULL:
         loads.again, loads.levels = view.setups.again, stretch.machine.levels
     for family in range(stretch.machine.families if stretch.machine.traits.batching else 0):
@@ -141,7 +142,7 @@ cdef inline block_void end_lanes_with(
 
 
 cdef inline block_void add_to_lanes(BlockLoads* loads, const SeenActivity* activity, Vector member) noexcept nogil:
-    cdef Vector bit = splat(activity.bit), duration = splat(activity.duration) & member, opens
+    cdef Vector bit = loads.one << splat(activity.family), duration = splat(activity.duration) & member, opens
     if loads.bins == NULL:
         loads.work += duration
         if loads.again != NULL:
@@ -152,7 +153,7 @@ cdef inline block_void add_to_lanes(BlockLoads* loads, const SeenActivity* activ
         loads.work += duration & opens
     else:
         tally_in_lanes(loads, activity, member)
-    loads.path += splat(activity.bit * loads.stride) & member & equal(loads.families & bit, splat(0))
+    loads.path += loads.stride << splat(activity.family) & member & equal(loads.families & bit, splat(0))
     loads.families |= bit & member
 
 
@@ -161,8 +162,9 @@ cdef inline block_void count_in_lanes(
 ) noexcept nogil:
     cdef Bins* bins = &loads.bins[activity.family]
     cdef Vector room = bins.room[level] - (splat(activity.size) & member)
-    cdef Vector without_large = bins.without_large[level] - (splat(activity.bulk >> LARGE_BIT) & member)
-    cdef Vector share = bins.share[level] - (splat(activity.bulk & (LARGE - 1)) & member)
+    cdef Vector bulk = splat(activity.bulk) & member
+    cdef Vector without_large = bins.without_large[level] - (bulk >> LARGE_BIT)
+    cdef Vector share = bins.share[level] - (bulk & splat(LARGE - 1))
     opens[0] = (room | without_large | share) >> 31
     bins.share[level] = share + (splat(WHOLE_SHARE) & opens[0])
     bins.room[level], bins.without_large[level] = room + (loads.capacity & opens[0]), without_large - opens[0]
@@ -217,9 +219,9 @@ cdef inline block_void lack_room(
 
 
 cdef inline block_void handovers(
-    Vector* latest, const View* view, const Block* others, const SeenActivity* activity, Vector room
+    Vector* latest, const View* view, const Block* others, const SeenActivity* activity, Vector room, Vector zero
 ) noexcept nogil:
     """See `handover`."""
     cdef Vector shares = equal(others.family, splat(activity.family)) & ~above(splat(activity.size), room)
     cdef Vector apart = splat(activity.duration) + others.gaps[activity.family if view.setups.stride else 0]
-    latest[0] = splat(activity.deadline - view.activities[0].release) - (apart & ~shares)
+    latest[0] = since(zero, activity.deadline) - (apart & ~shares)

@@ -19,6 +19,7 @@ from batchprop._core.basics.vectors cimport (
     look_up,
     most,
     pick,
+    since,
     splat,
 )
 from batchprop._core.rules.edge_finding cimport (
@@ -85,6 +86,7 @@ cdef inline block_void screen_deadlines(View* view, const Time* limits, Py_ssize
     cdef Block largest[MAX_BLOCK_FAMILIES]  # of the activities that wait, by family
     cdef BlockLoads loads
     cdef Time origin = view.activities[0].release
+    cdef Vector zero = splat(origin)
     cdef Vector given, waiting = splat(0), longest = splat(0), filled = splat(0), member, waits, spare, close
     cdef Vector widest = splat(view.machine.longest_duration + view.setups.longest_gap)
     cdef Py_ssize_t f, i = top, families = view.machine.families if view.machine.traits.batching else view.setups.stride
@@ -96,16 +98,16 @@ cdef inline block_void screen_deadlines(View* view, const Time* limits, Py_ssize
     for f in range(max(families, 1)):
         largest[f].duration = largest[f].size = largest[f].bulk = splat(0)
     empty_loads(&loads, bins, view, NULL)
-    while i and ~found & bits(above(splat(view.envelope[i - 1] - origin) + loads.work + loads.ceiling + widest, limit)):
+    while i and ~found & bits(above(since(zero, view.envelope[i - 1]) + loads.work + loads.ceiling + widest, limit)):
         i -= 1
         activity = &view.activities[i]
-        member = ~above(splat(activity.deadline - origin), limit)
-        waits = ~member & ~above(splat(activity.release + activity.duration - origin), limit)
+        member = ~above(since(zero, activity.deadline), limit)
+        waits = ~member & ~above(since(zero, activity.release) + splat(activity.duration), limit)
         add_to_lanes(&loads, activity, member)
         wait_in_lanes(&largest[activity.family if families else 0], activity, waits)
         filled, waiting = filled | member, waiting | (splat(activity.bit) & waits)
         longest = most(longest, splat(activity.duration + view.setups.again[activity.family]) & waits)
-        spare = limit - splat(activity.release - origin) - loads.work
+        spare = limit - since(zero, activity.release) - loads.work
         close = filled & above(longest + look_up(loads.paths, loads.families | waiting), spare)
         if ~found & bits(close):
             crowded_lanes(&close, &loads, largest, max(families, 1), waiting, spare)

@@ -3,6 +3,7 @@
 The fast path SWEEP_IN_BLOCKS: a propagation of 100 activities in batches takes a fifth longer without it.
 """
 
+from batchprop._core.basics.bits cimport lowest_in
 from batchprop._core.basics.pulse cimport interrupted
 from batchprop._core.basics.times cimport Time
 from batchprop._core.basics.vectors cimport (
@@ -15,6 +16,7 @@ from batchprop._core.basics.vectors cimport (
     lanes_of,
     look_up,
     most,
+    since,
     splat,
 )
 from batchprop._core.rules.fast.blocks cimport (
@@ -55,18 +57,21 @@ cdef inline block_void start_block_after_predecessors(View* view, Block* block, 
     cdef Vector start = block.release, earliest_end = block.release + block.duration, member, offer, found
     cdef Vector room = splat(view.machine.capacity) - block.size
     cdef Time origin = view.activities[0].release
+    cdef Vector zero = splat(origin)
     cdef const SeenActivity* other
     cdef Py_ssize_t lane, i = top
     look_up_gaps(block, view)
     empty_loads(&loads, bins, view, block)
-    while i and bits(above(splat(view.envelope[i - 1] - origin) + loads.work + loads.ceiling, start)):
+    while i and bits(above(since(zero, view.envelope[i - 1]) + loads.work + loads.ceiling, start)):
         i -= 1
         other = &view.activities[i]
-        handovers(&offer, view, block, other, room)
+        handovers(&offer, view, block, other, room, zero)
         member = above(earliest_end, offer) & ~equal(block.position, splat(i))
         add_to_lanes(&loads, other, member)
-        start = most(start, (splat(other.release - origin) + loads.work + look_up(loads.paths, loads.path)) & member)
+        start = most(start, (since(zero, other.release) + loads.work + look_up(loads.paths, loads.path)) & member)
     view.stretch.pulse.steps += 2 * (top - i)
     found = start
-    for lane in range(WIDTH if bits(above(start, block.release)) else 0):
+    cdef int lanes = bits(above(start, block.release))
+    while lanes:
+        lane, lanes = lowest_in(lanes), lanes & (lanes - 1)
         raise_release(view, view.activities[lanes_of(&block.position)[lane]].seat, origin + lanes_of(&found)[lane])

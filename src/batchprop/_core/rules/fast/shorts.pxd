@@ -40,6 +40,7 @@ cdef enum:
     MAX_SMALL = 1536  # activities
     MAX_WIDE = 128  # and if their windows are wide
     ALWAYS_WHOLE = 32  # up to so many, a pass does not look for the part that matters
+    PATIENT_REPEATS = 4  # for each vector. After so many, not-last may be creeping along an overload.
     LATE = 32767  # above every time
 
 # Times count from the first release forwards, and from the last deadline backwards.
@@ -50,6 +51,7 @@ cdef struct Small:
     int16_t live[MAX_SMALL]  # a mask. A guest that has no place loses it.
     int16_t order[2][MAX_SMALL]  # by rising release
     bint sorted[2]
+    int64_t repeats  # that not-last has left before edge-finding takes a turn; negative once it has
     int16_t span
     Py_ssize_t count
     Py_ssize_t vectors
@@ -68,16 +70,21 @@ cdef struct Ranks:
     Py_ssize_t bottom
     Py_ssize_t top
 
+# The activities of one vector, during their scans.
+cdef struct Scanners:
+    Shorts duration
+    Shorts start
+    Shorts deadline
+    Shorts late  # a mask: the deadline has just moved
+    const int16_t* selves  # from [-j] on: LATE in the lane of activity j, and else 0
+
 cdef extern from *:
     """
-    #define BATCHPROP_4(n) n, n + 1, n + 2, n + 3
-    #define BATCHPROP_16(n) BATCHPROP_4(n), BATCHPROP_4(n + 4), BATCHPROP_4(n + 8), BATCHPROP_4(n + 12)
-    #define BATCHPROP_64(n) BATCHPROP_16(n), BATCHPROP_16(n + 16), BATCHPROP_16(n + 32), BATCHPROP_16(n + 48)
-    #define BATCHPROP_256(n) BATCHPROP_64(n), BATCHPROP_64(n + 64), BATCHPROP_64(n + 128), BATCHPROP_64(n + 192)
-    #define BATCHPROP_768(n) BATCHPROP_256(n), BATCHPROP_256(n + 256), BATCHPROP_256(n + 512)
-    static const int16_t batchprop_lane_numbers[] = {BATCHPROP_768(0), BATCHPROP_768(768)};
+    static const int16_t batchprop_lane_numbers[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    static const int16_t batchprop_one_late[2 * 1536] = {[1536] = 32767};
     """
     const int16_t* LANE_NUMBERS "batchprop_lane_numbers"
+    const int16_t* ONE_LATE "batchprop_one_late"  # at MAX_SMALL, with as many zeros on either side
 
 
 cdef inline block_void settle_small(Small* small) noexcept nogil:
@@ -96,34 +103,40 @@ cdef inline block_void take_passes(Small* small, bint noting) noexcept nogil:
     cdef Shorts used
     small.vectors = (small.count + SHORTS - 1) // SHORTS
     for v in range(small.vectors):
-        used = exceeds(spread(small.count), shorts_at(LANE_NUMBERS)[v])
+        used = exceeds(spread(small.count - SHORTS * v), shorts_at(LANE_NUMBERS)[0])
         shorts_at(small.hidden)[v] &= used
         keep_live(small, v, used)
     small.sorted[0] = small.sorted[1] = small.passes = 0
+    small.repeats = PATIENT_REPEATS * small.vectors
     while quiet < 4 and not small.ledger.failed:
         changes = 0
-        if not small.sorted[side] and small.count <= MAX_WIDE:
+        if not small.sorted[side] and (small.count <= ALWAYS_WHOLE or (small.passes == 1 and small.count <= MAX_WIDE)):
             rank_small(small, side)
         elif not small.sorted[side]:
             sort_small(small, side)
         small.sorted[side] = True
-        if quiet < 2:
+        if quiet < 2 and small.repeats:
             sweep_and_not_last(small, side, &changes, noting)
         else:
             find_small_edges(small, side, &changes, noting)
+            changes, small.repeats = changes + (quiet < 2), -1
         quiet, side, small.passes = 0 if changes else quiet + 1, 1 - side, small.passes + 1
 
 
 cdef inline block_void rank_small(Small* small, Py_ssize_t side) noexcept nogil:
     cdef const int16_t* releases = small.release[side]
     cdef int16_t ranks[MAX_WIDE]
-    cdef Shorts rank, release, behind
-    cdef Py_ssize_t v, j
+    cdef Shorts rank, release
+    cdef Py_ssize_t v, j, first, end
     for v in range(small.vectors):
-        rank, release, behind = spread(0), shorts_at(releases)[v], shorts_at(LANE_NUMBERS)[v]
-        for j in range(small.count):
-            rank -= exceeds(release - exceeds(behind, spread(0)), spread(releases[j]))
-            behind -= spread(1)
+        rank, release = spread(0), shorts_at(releases)[v]
+        first, end = SHORTS * v, min(SHORTS * (v + 1), small.count)
+        for j in range(first):
+            rank -= exceeds(release + spread(1), spread(releases[j]))
+        for j in range(first, end):
+            rank -= exceeds(release - exceeds(shorts_at(LANE_NUMBERS)[0], spread(j - first)), spread(releases[j]))
+        for j in range(end, small.count):
+            rank -= exceeds(release, spread(releases[j]))
         shorts_at(ranks)[v] = rank
     for j in range(small.count):
         small.order[side][ranks[j]] = j
@@ -174,52 +187,69 @@ cdef inline bint looks_up(const Small* small, Py_ssize_t rank) noexcept nogil:
 cdef inline block_void sweep_and_not_last(Small* small, Py_ssize_t side, int* changes, bint noting) noexcept nogil:
     """For not-last each lane goes on, against the others as they were, so that no two can leapfrog."""
     cdef PassStart seen
-    cdef Shorts live, own, number, start, earliest_end, deadline, given, late
-    cdef Shorts release, duration, latest_start, others, member, ahead, work, end, latest
-    cdef Py_ssize_t v, rank, j, top = small.count
+    cdef Scanners lanes
+    cdef Shorts live, given
+    cdef Py_ssize_t v, top = small.count
     cdef int16_t found[2][SHORTS]
     cdef int raised = 0, lowered = 0
     see(&seen, small, side, True)
     for v in range(small.vectors):
-        live, own = shorts_at(small.live)[v], shorts_at(small.duration)[v]
-        start, number = shorts_at(seen.release)[v], shorts_at(LANE_NUMBERS)[v]
-        given = deadline = spread(small.span) - shorts_at(small.release[1 - side])[v]
-        late = live
-        move_top(&top, small, side, &seen, deadline & live)
-        while count_of(late):
-            earliest_end, ahead = plus(start, own), spread(0)
-            work = end = latest = spread(0)
-            for rank in range(top - 1, -1, -1):
-                if looks_up(small, rank):
-                    release = spread(seen.envelope[rank])
-                    member = exceeds(plus(release, ahead), start) | exceeds(plus(plus(release, work), own), deadline)
-                    if not count_of(member & late):
-                        break
-                j = small.order[side][rank]
-                release, duration = spread(seen.release[j]), spread(small.duration[j])
-                latest_start, others = spread(seen.limit[j]), same_as(number, spread(LANE_NUMBERS[j]))
-                member = ~others & exceeds(earliest_end, latest_start)
-                ahead = plus(ahead, duration & member)
-                start = greater(start, plus(release, ahead) & member)
-                member = ~others & exceeds(deadline, latest_start)
-                work = plus(work, duration & member)
-                end = greater(end, plus(release, work) & member)
-                latest = greater(latest, latest_start & member)
-            late = live & exceeds(plus(end, own), deadline) & ~exceeds(plus(start, own), deadline)
-            deadline = (latest & late) | (deadline & ~late)
+        live, lanes.duration = shorts_at(small.live)[v], shorts_at(small.duration)[v]
+        lanes.start, lanes.selves = shorts_at(seen.release)[v], ONE_LATE + MAX_SMALL + SHORTS * v
+        given = lanes.deadline = spread(small.span) - shorts_at(small.release[1 - side])[v]
+        move_top(&top, small, side, &seen, given & live)
+        lanes.late = live
+        scan_for_lanes(&lanes, small, side, &seen, top, True)
+        while True:
             if noting:
-                shorts_at(found[0])[0], shorts_at(found[1])[0] = start & live, spread(small.span) - deadline
+                shorts_at(found[0])[0], shorts_at(found[1])[0] = lanes.start & live, spread(small.span) - lanes.deadline
                 note_lanes(small, side, v, found[0], BY_SWEEP)
                 note_lanes(small, 1 - side, v, found[1], BY_NOT_LAST)
-        raised += count_of(live & exceeds(start, shorts_at(seen.release)[v]))
-        lowered += count_of(exceeds(given, deadline))
-        shorts_at(small.release[side])[v] = start
-        shorts_at(small.release[1 - side])[v] = spread(small.span) - deadline
+            if small.repeats == 0 or not count_of(lanes.late):
+                break
+            small.repeats -= 1
+            scan_for_lanes(&lanes, small, side, &seen, top, False)
+        raised += count_of(live & exceeds(lanes.start, shorts_at(seen.release)[v]))
+        lowered += count_of(exceeds(given, lanes.deadline))
+        shorts_at(small.release[side])[v] = lanes.start
+        shorts_at(small.release[1 - side])[v] = spread(small.span) - lanes.deadline
     note_pass(small, side, BY_SWEEP, raised)
     note_pass(small, 1 - side, BY_NOT_LAST, lowered)
     changes[0] = raised + lowered
     if changes[0]:
         drop_misfits(small, side, BY_SWEEP if raised else BY_NOT_LAST, noting)
+
+
+cdef inline block_void scan_for_lanes(
+    Scanners* lanes, const Small* small, Py_ssize_t side, const PassStart* seen, Py_ssize_t top, bint sweeping
+) noexcept nogil:
+    """One step of not-last, and the sweep if it is asked for."""
+    cdef Shorts start = lanes.start, earliest_end = plus(start, lanes.duration), last_start, release, duration
+    cdef Shorts latest_start, member, ahead = spread(0), work = spread(0), end = spread(0), latest = spread(0)
+    cdef Py_ssize_t rank, j
+    last_start = lanes.deadline - lanes.duration
+    for rank in range(top - 1, -1, -1):
+        if looks_up(small, rank):
+            release = spread(seen.envelope[rank])
+            member = exceeds(plus(release, work), last_start)
+            if sweeping:
+                member |= exceeds(plus(release, ahead), start)
+            if not count_of(member & lanes.late):
+                break
+        j = small.order[side][rank]
+        release, duration = spread(seen.release[j]), spread(small.duration[j])
+        latest_start = spread(seen.limit[j]) | shorts_at(lanes.selves - j)[0]
+        if sweeping:
+            member = exceeds(earliest_end, latest_start)
+            ahead = plus(ahead, duration & member)
+            start = greater(start, plus(release, ahead) & member)
+        member = exceeds(lanes.deadline, latest_start)
+        work = plus(work, duration & member)
+        latest = greater(latest, latest_start & member)
+        end = greater(end, plus(release, work) & member)
+    lanes.start = start
+    lanes.late &= exceeds(end, last_start) & ~exceeds(start, last_start)
+    lanes.deadline = (latest & lanes.late) | (lanes.deadline & ~lanes.late)
 
 
 cdef inline block_void find_small_edges(Small* small, Py_ssize_t side, int* changes, bint noting) noexcept nogil:
