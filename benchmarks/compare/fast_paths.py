@@ -72,6 +72,10 @@ CASES = {
         "batches, 10 activities, with the diagram",
         lambda: cold(Machine.batching(10, 1), "narrow", Filter.ALL | Filter.DIAGRAM),
     ),
+    FastPath.LULLS: (
+        "capacity 5, 4,000 activities, full, slack 30",
+        lambda: again(full_machine("capacity 5, five families, slack 30", 4000)),
+    ),
 }
 
 

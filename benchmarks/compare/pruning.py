@@ -96,7 +96,7 @@ def diagram():
         shares = [f"{share:.1%}" for share in removed[:2] / removed[2]] if removed[2] else ["", ""]
         each = duration(times[1] / (seed + 1) / len(window_sets) / count)
         rows.append(
-            [kind, f"{count:,}", *shares, f"{removed[1] / removed[0]:.2f}", f"{times[1] / times[0]:.0f}x", each]
+            [kind, f"{count:,}", *shares, f"{removed[1] / removed[0]:.2f}", f"{times[1] / times[0]:.1f}x", each]
         )
     header = ["five rules", "all six", "width removed, six over five", "time, six over five", "six, for each activity"]
     return table(["machine", "n", *header], rows)

@@ -143,6 +143,31 @@ def test_a_full_machine_is_taken_in_pieces(shape, alike, ran):
     ran(FastPath.PIECES if shape in IN_PIECES else FastPath.STRETCHES)
 
 
+def full_oven(rng):
+    """Its batches are full, with any sizes and lengths, and some windows are wide."""
+    capacity, families, slack = rng.choice([2, 3, 6]), rng.randint(1, 4), rng.choice([8, 20, 30])
+    longest, spread, rows, end = [rng.randint(3, 7) for _ in range(families)], rng.choice([0, 0, 2]), [], 0
+    setup, family = rng.choice([0, 0, 1]) * (1 - np.eye(families, dtype=int)), 0
+    while len(rows) < 1500:
+        previous, family, room = family, rng.randrange(families), capacity
+        start = end + setup[previous, family]
+        end = start + longest[family]
+        while room:
+            size, duration = rng.randint(1, min(room, rng.choice([1, 1, 4]))), longest[family]
+            duration, room = duration - rng.randint(0, spread) * (room < capacity), room - size
+            late = rng.randint(0, slack) * (20 if rng.random() < 0.002 else 1)
+            rows.append((family, size, duration, start - rng.randint(0, slack), end + late))
+    columns = dict(zip(("family", "size", "duration", "release", "deadline"), np.transpose(rows), strict=True))
+    return Resource(capacity=capacity, setup=setup, optional=undecided(rng, len(rows)), **columns)
+
+
+def test_a_scan_finds_nothing_behind_a_lull(ran):
+    for rng in seeds(16):
+        oven, paths = full_oven(rng), FastPath.ALL & ~rng.choice([BLOCKS & ~FastPath.STOP_EARLY, CUTS, FastPath(0)])
+        assert outcome(copy.copy(oven), paths) == outcome(oven, FastPath.ALL & ~FastPath.LULLS & ~CUTS) is not None
+    ran(FastPath.LULLS)
+
+
 @pytest.mark.parametrize("scaled", ["times", "sizes"])
 def test_numbers_around_the_range_of_a_lane(scaled, ran):
     for rng in seeds(150):

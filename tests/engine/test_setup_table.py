@@ -2,7 +2,7 @@ from itertools import pairwise, permutations
 
 import numpy as np
 
-from batchprop import Resource
+from batchprop import Filter, Resource
 from batchprop._engine.native import SetupTables
 from tests.support.instances import closed, seeds
 
@@ -24,4 +24,6 @@ def test_paths_are_the_cheapest_permutations():
 def test_a_thousand_families_count_their_setups():
     setup = np.random.default_rng(0).integers(5, 9, (1000, 1000))
     common = {"duration": [1] * 1000, "family": range(1000), "setup": setup, "release": [0] * 1000}
-    assert not Resource.unary(deadline=[1000 + 5 * 999 - 1] * 1000, **common).propagate()
+    overloaded = Resource.unary(deadline=[1000 + 5 * 999 - 1] * 1000, **common)
+    assert not overloaded.propagate()
+    assert overloaded.stats[Filter.NOT_FIRST_NOT_LAST].calls <= 2

@@ -16,6 +16,7 @@ from batchprop._core.basics.fast_paths cimport (
     EDGES_IN_TREE,
     EDGES_ON_TIMELINE,
     IN_SHORTS,
+    LULLS,
     NOT_LAST_BY_SUMS,
     NOT_LAST_IN_BLOCKS,
     NOT_LAST_IN_LANES,
@@ -89,6 +90,7 @@ FastPath = IntFlag(
         "EDGES_IN_LANES": EDGES_IN_LANES,
         "EDGES_IN_BLOCKS": EDGES_IN_BLOCKS,
         "DIAGRAM_OF_FULL_BATCHES": DIAGRAM_OF_FULL_BATCHES,
+        "LULLS": LULLS,
         "ALL": ALL_FAST_PATHS,
     },
 )

@@ -9,7 +9,7 @@ cdef enum:
     WITHOUT_INDEX = 1 << 2  # engine/short_fixpoint
     STOP_EARLY = 1 << 3  # view/snapshots
     DELEGATE = 1 << 4  # `covered_by` in view/view
-    IN_SHORTS = 1 << 5  # the rest are in rules/fast
+    IN_SHORTS = 1 << 5  # these are in rules/fast
     SWEEP_ON_TIMELINE = 1 << 6
     SWEEP_IN_LANES = 1 << 7
     SWEEP_IN_BLOCKS = 1 << 8
@@ -22,7 +22,8 @@ cdef enum:
     EDGES_IN_LANES = 1 << 15
     EDGES_IN_BLOCKS = 1 << 16
     DIAGRAM_OF_FULL_BATCHES = 1 << 17
-    ALL_FAST_PATHS = (1 << 18) - 1
+    LULLS = 1 << 18  # view/lulls
+    ALL_FAST_PATHS = (1 << 19) - 1
 
 cdef struct FastPaths:
     int allowed

@@ -1,13 +1,14 @@
 """Takes the dirty stretches one by one, and runs the passes on each until nothing changes.
 
-A short stretch runs to its own fixpoint, going back to the cheapest rule after any change. A long one goes back
-only after a busy rule. After its round it is cut up again, since later rounds usually have work in a few places only.
+A short stretch runs to its own fixpoint, going back to the cheapest rule after any change. A long one gets one
+round of every rule, with more sweeps while those are busy. It is then cut up again, since later rounds usually have
+work in a few places only.
 """
 
 from libc.stdint cimport int64_t
 
-from batchprop._core.basics.fast_paths cimport PIECES, STRETCHES, takes
-from batchprop._core.basics.ledger cimport EDGE_FINDING, Ledger
+from batchprop._core.basics.fast_paths cimport LULLS, PIECES, STRETCHES, FastPaths, takes
+from batchprop._core.basics.ledger cimport BY_SWEEP, EDGE_FINDING, Counters
 from batchprop._core.basics.outcome cimport FAILED, TIGHTENED, TOO_LARGE, UNCHANGED, Outcome
 from batchprop._core.engine.dispatcher cimport SHORTS_PASSES, is_busy, run_pass
 from batchprop._core.engine.short_fixpoint cimport settle_in_shorts, suits_shorts
@@ -16,28 +17,32 @@ from batchprop._core.engine.state cimport EngineState
 from batchprop._core.engine.transfer cimport load_span, mark_changed, write_back
 from batchprop._core.store.index cimport mark_range_dirty, reindex
 from batchprop._core.store.store cimport Store
+from batchprop._core.view.lulls cimport may_hide_lulls
 
 cdef enum:
     SHORT = 64  # activities
+    SWEEP_REPEATS = 4  # in a round, since an overload can keep it busy for long
     PACKED = 1200
 
 
 cdef inline Outcome settle_dirty(EngineState* engine, unsigned passes) noexcept nogil:
     """Returns UNCHANGED when nothing is dirty any more."""
     cdef Store* store = &engine.store
+    cdef FastPaths* paths = &engine.stretch.paths
     cdef int filters = engine.stretch.filters
     # The case for cutting rests on the overload check.
-    cdef bint cutting = (filters & EDGE_FINDING or engine.partial) and takes(&engine.stretch.paths, STRETCHES)
-    cdef bint pieced = not cutting or store.machine.traits.plain, shorts = suits_shorts(engine, filters), finished
+    cdef bint cutting = (filters & EDGE_FINDING or engine.partial) and takes(paths, STRETCHES)
+    cdef bint shorts = suits_shorts(engine, filters), finished
+    cdef Py_ssize_t piece = SHORT if cutting and not store.machine.traits.plain else 0  # the next size of them
     cdef Span span, none = Span(0, 0, 0, False), loaded = none
     cdef unsigned left, due = 0
     cdef Outcome outcome
     while next_span(store, &engine.buffer, cutting, &span):
         if due == 0 and loaded.first <= span.first and span.end <= loaded.end:
             continue
-        if not pieced and is_packed(store, span) and takes(&engine.stretch.paths, PIECES):
-            pieced, loaded, due = True, none, 0
-            outcome = settle_pieces(engine, span, passes)
+        if 0 < 3 * piece <= span.covered - span.first and is_packed(store, span) and takes(paths, PIECES):
+            outcome = settle_pieces(engine, span, passes, piece)
+            piece, loaded, due = 4 * piece if store.machine.traits.batching else 0, none, 0
             if outcome != UNCHANGED:
                 return outcome
             continue
@@ -49,7 +54,7 @@ cdef inline Outcome settle_dirty(EngineState* engine, unsigned passes) noexcept 
             return outcome
         if left:
             if span.first != loaded.first or span.end != loaded.end:
-                due = left if load_for_passes(engine, span) else 0
+                due = left if load_for_passes(engine, span, is_packed(store, span)) else 0
             loaded = span
             outcome = run_passes(engine, passes, &due)
             if outcome != UNCHANGED:
@@ -63,9 +68,11 @@ cdef inline Outcome settle_dirty(EngineState* engine, unsigned passes) noexcept 
     return UNCHANGED
 
 
-cdef inline bint load_for_passes(EngineState* engine, Span span) noexcept nogil:
+cdef inline bint load_for_passes(EngineState* engine, Span span, bint packed) noexcept nogil:
     """Returns whether one activity in it can narrow another."""
     load_span(engine, span)
+    if packed and may_hide_lulls(engine.store.machine):
+        engine.stretch.seeks_lulls = takes(&engine.stretch.paths, LULLS)
     return engine.stretch.count > max(engine.stretch.guests, 1)
 
 
@@ -75,25 +82,23 @@ cdef inline void sort_span(EngineState* engine, Py_ssize_t first, Py_ssize_t end
 
 
 cdef inline Outcome run_passes(EngineState* engine, unsigned passes, unsigned* due) noexcept nogil:
-    cdef const Ledger* ledger = &engine.store.ledger
+    cdef const Counters* sweep = &engine.store.ledger.counters[BY_SWEEP]
+    cdef int64_t swept = sweep.changes
+    cdef int number = 0, repeats = SWEEP_REPEATS
     cdef Outcome outcome
-    cdef int number = 0
-    cdef int64_t changes = 0
     while due[0] >> number:
         if due[0] >> number & 1:
             due[0] &= ~(1u << number)
-            changes -= ledger.counters[number >> 1].changes
             outcome = run_pass(engine, number >> 1, number & 1)
-            changes += ledger.counters[number >> 1].changes
             if outcome <= FAILED:
                 return outcome
             if outcome == TIGHTENED:
                 due[0] = passes
         number += 1
-        if number & 1 == 0:
-            if engine.stretch.count <= SHORT or is_busy(&engine.stretch, changes):
-                number = next_due(due[0])
-            changes = 0
+        if number & 1 == 0 and engine.stretch.count <= SHORT:
+            number = next_due(due[0])
+        elif number & 1 == 0 and repeats and is_busy(&engine.stretch, sweep.changes - swept):
+            number, swept, repeats = next_due(due[0]), sweep.changes, repeats - 1
     return UNCHANGED
 
 
@@ -111,8 +116,8 @@ cdef inline bint is_packed(const Store* store, Span span) noexcept nogil:
     )
 
 
-cdef inline Outcome settle_pieces(EngineState* engine, Span span, unsigned passes) noexcept nogil:
-    """On a full machine every scan runs back to the start. Overlapping pieces find most, and that opens cuts.
+cdef inline Outcome settle_pieces(EngineState* engine, Span span, unsigned passes, Py_ssize_t size) noexcept nogil:
+    """On a full machine every scan runs back to the start. Overlapping pieces find most, which opens cuts and lulls.
 
     The fast path PIECES: over 5x on a full batch machine of 10,000 activities.
     """
@@ -122,8 +127,8 @@ cdef inline Outcome settle_pieces(EngineState* engine, Span span, unsigned passe
     cdef unsigned due
     cdef Outcome outcome
     while first < count and first <= last:
-        piece, first = Span(first, 0, min(first + SHORT, count), False), first + 3 * SHORT // 4
-        due = passes if load_for_passes(engine, piece) else 0
+        piece, first = Span(first, 0, min(first + size, count), False), first + size - max(SHORT // 4, size // 8)
+        due = passes if load_for_passes(engine, piece, size > SHORT) else 0
         outcome = run_passes(engine, passes, &due)
         if outcome != UNCHANGED:
             return outcome

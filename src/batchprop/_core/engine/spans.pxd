@@ -20,6 +20,7 @@ from batchprop._core.view.greedy cimport GreedyBatch, surcharge
 
 cdef enum:
     CHUNK = 1024  # dirty activities in a stretch, where there is a choice: so many stay in the cache
+    BUFFERS_IN_CHUNK = 16  # at least, since those are taken twice
 
 cdef struct Span:
     Py_ssize_t first
@@ -55,7 +56,7 @@ cdef inline Span span_around(Store* store, Buffer* buffer, Py_ssize_t dirty) noe
             break
         span.first -= 1
         needed += work_at(store, buffer, span.first)
-    needed = margin
+    needed, chunk_end = margin, max(chunk_end, dirty + BUFFERS_IN_CHUNK * (dirty - span.first))
     buffer.serial += 1
     while span.end < store.count and reach[span.end - 1] + cut > floor[span.end]:
         if reach[dirty] + needed <= floor[span.end]:

@@ -58,6 +58,7 @@ cdef inline void finish_loading(EngineState* engine, Py_ssize_t count, bint hide
             stretch.seats[seat].marks |= GUEST
             guests += 1
     stretch.count, stretch.guests, stretch.hides_guests = count, guests, hide_guests and guests
+    stretch.seeks_lulls = False
     reset_orders(&engine.forward)
     reset_orders(&engine.backward)
     for seat in range(count if store.details != NULL else 0):

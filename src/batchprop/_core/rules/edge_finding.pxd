@@ -14,6 +14,7 @@ from batchprop._core.basics.pulse cimport interrupted
 from batchprop._core.basics.times cimport LONG_AGO, Time
 from batchprop._core.rules.scratch cimport EdgeScratch, WaitingFamily
 from batchprop._core.view.load cimport Load, add, added_work, setup_ceiling, setup_time
+from batchprop._core.view.lulls cimport is_behind_lull
 from batchprop._core.view.seen cimport GUEST, SeenActivity
 from batchprop._core.view.setup_bound cimport ANY_FAMILY
 from batchprop._core.view.snapshots cimport sort_by_release, take_snapshot
@@ -104,6 +105,8 @@ cdef inline Py_ssize_t examine_deadline(View* view, EdgeScratch* scratch, Time l
     cdef bint filled = False
     scratch.serial += 1
     while i and view.envelope[i - 1] + load.work + setup_ceiling(&load) + widest > limit:
+        if i < top and lifted and is_behind_lull(view, i, limit):
+            break
         i -= 1
         activity = &view.activities[i]
         if activity.deadline <= limit:

@@ -13,6 +13,7 @@ from batchprop._core.basics.times cimport LONG_AGO, MAX_WORK, UNBOUNDED, Time
 from batchprop._core.machine.batches cimport pack_greedily
 from batchprop._core.machine.setups cimport passage
 from batchprop._core.view.greedy cimport GreedyBatch, surcharge
+from batchprop._core.view.lulls cimport show_lulls
 from batchprop._core.view.seen cimport GUEST, SeenActivity
 from batchprop._core.view.view cimport Stretch, View
 
@@ -84,6 +85,8 @@ cdef inline void see_releases(View* view) noexcept nogil:
             view.envelope[i] = UNBOUNDED + MAX_WORK
     elif view.machine.traits.batching or not view.setups.tabled or view.stretch.machine.levels != NULL:
         schedule_envelope(view)
+        if view.stretch.seeks_lulls:
+            show_lulls(view)
 
 
 cdef inline void see_deadlines(View* view) noexcept nogil:

@@ -39,6 +39,7 @@ cdef struct Stretch:
     Py_ssize_t count
     Py_ssize_t guests
     bint hides_guests  # the snapshot gives them a late deadline
+    bint seeks_lulls
     SeenActivity* seats  # the windows in here are not kept up
     Time* longest  # with details, by seat: the longest batch that it can be in
     int filters  # that run in this propagation

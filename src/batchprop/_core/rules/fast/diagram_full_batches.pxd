@@ -27,7 +27,7 @@ from batchprop._core.rules.diagram_parts cimport MAX_MEMBERS, NO_VERTEX, Arc, Di
 from batchprop._core.view.view cimport ORIGIN, View, fail_view, has_failed
 
 # The next batch, but for its members.
-cdef struct Opening:
+cdef struct NextBatch:
     View* view
     Diagram* diagram
     Py_ssize_t source
@@ -86,62 +86,62 @@ cdef inline void open_batches(View* view, Diagram* diagram, Py_ssize_t number) n
     """For each family that is ready, at each start that lets more of it take part."""
     cdef Vertex vertex = diagram.vertices[number]
     cdef uint64_t ready = ready_members(view, diagram, number), released, waiting, others
-    cdef Opening opening = Opening(view, diagram, number, everyone(diagram) & ~vertex.done, 0, 0, 0, 0)
+    cdef NextBatch batch = NextBatch(view, diagram, number, everyone(diagram) & ~vertex.done, 0, 0, 0, 0)
     cdef Time latest = latest_move(diagram, vertex.done), next_release
     cdef const Member* member
     cdef int64_t size
     while ready:
         member = &diagram.members[lowest_in(ready)]
-        opening.family, opening.length = member.seen.family, member.seen.duration
-        opening.start = vertex.end + setup_after(view, &vertex, opening.family)
+        batch.family, batch.length = member.seen.family, member.seen.duration
+        batch.start = vertex.end + setup_after(view, &vertex, batch.family)
         waiting, released, size = ready & (member.kin | (ready & -ready)), 0, 0
         ready &= ~waiting
-        while waiting and opening.start <= latest:
-            others, opening.fresh, next_release = waiting, 0, UNBOUNDED
+        while waiting and batch.start <= latest:
+            others, batch.fresh, next_release = waiting, 0, UNBOUNDED
             while others:
                 member = &diagram.members[lowest_in(others)]
-                if member.bounds.release <= opening.start:
-                    opening.fresh, size = opening.fresh | (others & -others), size + member.seen.size
+                if member.bounds.release <= batch.start:
+                    batch.fresh, size = batch.fresh | (others & -others), size + member.seen.size
                 else:
                     next_release = min(next_release, member.bounds.release)
                 others &= others - 1
-            released, waiting = released | opening.fresh, waiting & ~opening.fresh
-            fill_batch(&opening, 0, view.machine.capacity, released, size, INT64_MAX)
-            opening.start = next_release
+            released, waiting = released | batch.fresh, waiting & ~batch.fresh
+            fill_batch(&batch, 0, view.machine.capacity, released, size, INT64_MAX)
+            batch.start = next_release
 
 
 cdef inline void fill_batch(
-    const Opening* opening, uint64_t members, int64_t room, uint64_t offered, int64_t size, int64_t least_passed_over
+    const NextBatch* batch, uint64_t members, int64_t room, uint64_t offered, int64_t size, int64_t least_passed_over
 ) noexcept nogil:
     """An arc for each way to fill the room from the `offered` members, which have this size in all."""
     cdef int64_t own
-    while (members | offered) & opening.fresh and room - size < least_passed_over:
-        opening.view.stretch.pulse.steps += 8
+    while (members | offered) & batch.fresh and room - size < least_passed_over:
+        batch.view.stretch.pulse.steps += 8
         if size <= room:
-            close_batch(opening, members | offered)
+            close_batch(batch, members | offered)
             return
-        own = opening.diagram.members[lowest_in(offered)].seen.size
+        own = batch.diagram.members[lowest_in(offered)].seen.size
         size -= own
         if own <= room:
             fill_batch(
-                opening, members | (offered & -offered), room - own, offered & (offered - 1), size, least_passed_over
+                batch, members | (offered & -offered), room - own, offered & (offered - 1), size, least_passed_over
             )
         offered, least_passed_over = offered & (offered - 1), min(least_passed_over, own)
 
 
-cdef inline void close_batch(const Opening* opening, uint64_t members) noexcept nogil:
+cdef inline void close_batch(const NextBatch* batch, uint64_t members) noexcept nogil:
     """Unless the most urgent member that is left could not follow it."""
-    cdef Diagram* diagram = opening.diagram
-    cdef const View* view = opening.view
+    cdef Diagram* diagram = batch.diagram
+    cdef const View* view = batch.view
     cdef const Member* urgent
-    cdef Time end = opening.start + opening.length
-    cdef Bounds bounds = Bounds(opening.start, diagram.members[lowest_in(members)].bounds.latest_start, end, UNBOUNDED)
-    if opening.left & ~members:
-        urgent = &diagram.members[lowest_in(opening.left & ~members)]
-        if end + gap(&view.setups, opening.family, urgent.seen.family) > urgent.bounds.latest_start:
+    cdef Time end = batch.start + batch.length
+    cdef Bounds bounds = Bounds(batch.start, diagram.members[lowest_in(members)].bounds.latest_start, end, UNBOUNDED)
+    if batch.left & ~members:
+        urgent = &diagram.members[lowest_in(batch.left & ~members)]
+        if end + gap(&view.setups, batch.family, urgent.seen.family) > urgent.bounds.latest_start:
             return
     add_arc(
-        diagram, Arc(members, bounds, opening.length, opening.source, 0), opening.family if view.setups.stride else 0,
+        diagram, Arc(members, bounds, batch.length, batch.source, 0), batch.family if view.setups.stride else 0,
         0, end,
     )
 

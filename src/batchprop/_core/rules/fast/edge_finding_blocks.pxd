@@ -41,6 +41,7 @@ from batchprop._core.rules.fast.blocks cimport (
     fits_in_blocks,
 )
 from batchprop._core.rules.scratch cimport EdgeScratch
+from batchprop._core.view.lulls cimport is_behind_lull
 from batchprop._core.view.seen cimport SeenActivity
 from batchprop._core.view.view cimport View, covered_by, has_failed
 
@@ -99,6 +100,8 @@ cdef inline block_void screen_deadlines(View* view, const Time* limits, Py_ssize
         largest[f].duration = largest[f].size = largest[f].bulk = splat(0)
     empty_loads(&loads, bins, view, NULL)
     while i and ~found & bits(above(since(zero, view.envelope[i - 1]) + loads.work + loads.ceiling + widest, limit)):
+        if i < top and is_behind_lull(view, i, limits[WIDTH - 1]):
+            break
         i -= 1
         activity = &view.activities[i]
         member = ~above(since(zero, activity.deadline), limit)
