@@ -49,7 +49,10 @@ LARGE = ("unary, 1,000 activities, mixed windows", lambda: cold(Machine.unary(10
 OVEN = ("batches, 100 activities, mixed windows", lambda: cold(Machine.batching(100, 1), "mixed"))
 CASES = {
     FastPath.STRETCHES: ("batches, 1,000 activities, search steps", lambda: stepwise(Machine.batching(1000, 1))),
-    FastPath.PIECES: ("capacity 2, 10,000 activities, full", lambda: again(full_machine("capacity 2", 10_000))),
+    FastPath.PIECES: (
+        "capacity 5, 10,000 activities, full",
+        lambda: again(full_machine("capacity 5, five families", 10_000)),
+    ),
     FastPath.WITHOUT_INDEX: ("unary, 10 activities, search steps", lambda: stepwise(Machine.unary(10, 1))),
     FastPath.STOP_EARLY: OVEN,
     FastPath.DELEGATE: OVEN,
@@ -69,13 +72,10 @@ CASES = {
     FastPath.EDGES_IN_LANES: LONG,
     FastPath.EDGES_IN_BLOCKS: OVEN,
     FastPath.DIAGRAM_OF_FULL_BATCHES: (
-        "batches, 10 activities, with the diagram",
-        lambda: cold(Machine.batching(10, 1), "narrow", Filter.ALL | Filter.DIAGRAM),
+        "capacity 10, 10 activities, with the diagram",
+        lambda: cold(Machine.batching(10, 2), "narrow", Filter.ALL | Filter.DIAGRAM),
     ),
-    FastPath.LULLS: (
-        "capacity 5, 4,000 activities, full, slack 30",
-        lambda: again(full_machine("capacity 5, five families, slack 30", 4000)),
-    ),
+    FastPath.LULLS: ("capacity 2, 10,000 activities, full", lambda: again(full_machine("capacity 2", 10_000))),
 }
 
 

@@ -1,4 +1,4 @@
-"""Sixteen 16-bit numbers at a time. What `vectors.pxd` says holds here too."""
+"""Sixteen 16-bit numbers at a time. It builds on `vectors.pxd`, and what that says holds here too."""
 
 from libc.stdint cimport int16_t, int32_t
 

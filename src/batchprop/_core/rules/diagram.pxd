@@ -11,7 +11,6 @@ count for nothing.
 from libc.stdint cimport int64_t, uint64_t
 
 from batchprop._core.basics.bits cimport lowest_in
-from batchprop._core.basics.pulse cimport interrupted
 from batchprop._core.basics.times cimport LONG_AGO, MAX_TIME, MAX_WORK, UNBOUNDED, Time
 from batchprop._core.machine.bounds cimport Bounds, common, hull_of
 from batchprop._core.machine.calendar cimport (
@@ -23,9 +22,16 @@ from batchprop._core.machine.calendar cimport (
     start_to_reach,
 )
 from batchprop._core.machine.machine cimport BARRED, given_setup, least_gap, least_load, run_after
-from batchprop._core.rules.diagram_layers cimport add_arc, begin_diagram, latest_move, ready_members, thin_layer
+from batchprop._core.rules.diagram_layers cimport (
+    add_arc,
+    begin_diagram,
+    has_path,
+    latest_move,
+    next_to_expand,
+    ready_members,
+)
 from batchprop._core.rules.diagram_parts cimport NO_VERTEX, Arc, Diagram, Member, Vertex
-from batchprop._core.view.view cimport ORIGIN, View, fail_view
+from batchprop._core.view.view cimport ORIGIN, View
 
 # What lies between two batches.
 cdef struct Changeover:
@@ -43,22 +49,13 @@ cdef struct Draft:
 
 cdef inline bint draw_diagram(View* view, Diagram* diagram) noexcept nogil:
     """The caller has listed the members. Sets what each has `reached`, unless it is dropped."""
-    cdef Py_ssize_t layer, number
-    begin_diagram(diagram, view.machine.origin.time)
-    for layer in range(diagram.count):
-        thin_layer(view, diagram, layer)
-        number = diagram.layers[layer]
-        while number != NO_VERTEX:
-            if diagram.vertices[number].end != UNBOUNDED:
-                expand_vertex(view, diagram, number)
-            number = diagram.vertices[number].next_in_layer
-        if diagram.exhausted or interrupted(view.stretch.pulse, 16):
-            return False
-    if diagram.layers[diagram.count] == NO_VERTEX:
-        fail_view(view)
-    else:
+    cdef Py_ssize_t number = begin_diagram(diagram, view.machine.origin.time)
+    while number != NO_VERTEX:
+        expand_vertex(view, diagram, number)
+        number = next_to_expand(view, diagram, number)
+    if diagram.layer == diagram.count and has_path(view, diagram):
         walk_back(view, diagram)
-    return True
+    return diagram.layer == diagram.count
 
 
 cdef inline void expand_vertex(View* view, Diagram* diagram, Py_ssize_t number) noexcept nogil:

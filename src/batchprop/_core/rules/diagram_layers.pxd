@@ -8,13 +8,14 @@ from libc.stdint cimport uint64_t
 
 from batchprop._core.basics.bits cimport lowest_in, size_of
 from batchprop._core.basics.memory cimport grow
+from batchprop._core.basics.pulse cimport interrupted
 from batchprop._core.basics.times cimport LONG_AGO, UNBOUNDED, Time
 from batchprop._core.machine.batches cimport no_batches
 from batchprop._core.machine.bounds cimport Bounds
 from batchprop._core.machine.setups cimport gap
 from batchprop._core.rules.diagram_parts cimport BUCKET_BITS, NO_VERTEX, Arc, Diagram, Member, Vertex
 from batchprop._core.view.load cimport Load, add, setup_time
-from batchprop._core.view.view cimport ORIGIN, View, empty_load
+from batchprop._core.view.view cimport ORIGIN, View, empty_load, fail_view
 
 cdef enum:
     EXACT = 10  # members, up to which none is dropped
@@ -23,12 +24,38 @@ cdef enum:
     URGENT = 8  # members that are looked at for a dead end, where a layer is in danger of growing too wide
 
 
-cdef inline void begin_diagram(Diagram* diagram, Time start) noexcept nogil:
+cdef inline Py_ssize_t begin_diagram(Diagram* diagram, Time start) noexcept nogil:
+    """Returns the first vertex, or NO_VERTEX if there is no memory."""
     cdef Py_ssize_t layer
-    diagram.vertex_count = diagram.arc_count = diagram.dropped = diagram.exhausted = diagram.has_rivals = 0
+    diagram.layer = diagram.vertex_count = diagram.arc_count = 0
+    diagram.dropped = diagram.has_rivals = diagram.exhausted = 0
     for layer in range(diagram.count + 1):
         diagram.layers[layer], diagram.widths[layer] = NO_VERTEX, 0
-    vertex_for(diagram, 0, ORIGIN, 0, start)
+    return vertex_for(diagram, 0, ORIGIN, 0, start)
+
+
+cdef inline Py_ssize_t next_to_expand(View* view, Diagram* diagram, Py_ssize_t number) noexcept nogil:
+    """NO_VERTEX at the last layer, or before it after an interruption or without memory."""
+    number = diagram.vertices[number].next_in_layer
+    while number == NO_VERTEX or diagram.vertices[number].end == UNBOUNDED:
+        if number != NO_VERTEX:
+            number = diagram.vertices[number].next_in_layer
+            continue
+        if diagram.exhausted or interrupted(view.stretch.pulse, 16):
+            break
+        diagram.layer += 1
+        if diagram.layer == diagram.count:
+            break
+        thin_layer(view, diagram, diagram.layer)
+        number = diagram.layers[diagram.layer]
+    return number
+
+
+cdef inline bint has_path(View* view, const Diagram* diagram) noexcept nogil:
+    """For a diagram that is drawn to its last layer. Without a path, the view fails."""
+    if diagram.layers[diagram.count] == NO_VERTEX:
+        fail_view(view)
+    return diagram.layers[diagram.count] != NO_VERTEX
 
 
 cdef inline uint64_t everyone(const Diagram* diagram) noexcept nogil:

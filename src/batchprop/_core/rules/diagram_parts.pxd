@@ -46,6 +46,7 @@ cdef struct Diagram:
     uint64_t dropped
     uint64_t has_rivals  # the members for which those are worked out
     Py_ssize_t first_relaxed  # from this arc on, some activity may be missing
+    Py_ssize_t layer  # that is being expanded
     int layers[MAX_MEMBERS + 1]
     int widths[MAX_MEMBERS + 1]
     int buckets[1 << BUCKET_BITS]  # an entry counts only if it leads to a vertex of that bucket

@@ -3,7 +3,7 @@
 A set that reaches back past a lull ends no later than its part from there on, so a scan can stop at it. The greedy
 envelope shows most lulls. But on a full batch machine it never makes up for the room that it wastes, and shows none.
 
-The fast path LULLS: a full batch machine of 4,000 activities with wide windows takes half as long again without it.
+The fast path LULLS: a full batch machine of 10,000 activities takes over a third longer without it.
 """
 
 from batchprop._core.basics.times cimport Time

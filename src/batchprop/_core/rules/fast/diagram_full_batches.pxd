@@ -4,14 +4,13 @@ On a machine without details, moving an activity into an earlier batch of its fa
 reach every earliest start, and in the mirror every latest one. That takes two diagrams, each far smaller than the one
 of all batches. Up to EXACT members the windows are the same. Past that, other members may be dropped, and mostly fewer.
 
-The fast path DIAGRAM_OF_FULL_BATCHES: 3x on 10 activities in batches.
+The fast path DIAGRAM_OF_FULL_BATCHES: nearly 2x on 10 activities in batches, and more the wider their windows are.
 """
 
 from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 
 from batchprop._core.basics.bits cimport lowest_in
 from batchprop._core.basics.order cimport Keyed, repair
-from batchprop._core.basics.pulse cimport interrupted
 from batchprop._core.basics.times cimport LONG_AGO, UNBOUNDED, Time
 from batchprop._core.machine.bounds cimport Bounds
 from batchprop._core.machine.setups cimport gap
@@ -19,12 +18,13 @@ from batchprop._core.rules.diagram_layers cimport (
     add_arc,
     begin_diagram,
     everyone,
+    has_path,
     latest_move,
+    next_to_expand,
     ready_members,
-    thin_layer,
 )
 from batchprop._core.rules.diagram_parts cimport MAX_MEMBERS, NO_VERTEX, Arc, Diagram, Member, Vertex
-from batchprop._core.view.view cimport ORIGIN, View, fail_view, has_failed
+from batchprop._core.view.view cimport ORIGIN, View, has_failed
 
 # The next batch, but for its members.
 cdef struct NextBatch:
@@ -59,22 +59,13 @@ cdef inline bint draw_full_batches(View* view, Diagram* diagram) noexcept nogil:
 
 
 cdef inline bint raise_members(View* view, Diagram* diagram) noexcept nogil:
-    cdef Py_ssize_t layer, number
-    begin_diagram(diagram, LONG_AGO)
-    for layer in range(diagram.count):
-        thin_layer(view, diagram, layer)
-        number = diagram.layers[layer]
-        while number != NO_VERTEX:
-            if diagram.vertices[number].end != UNBOUNDED:
-                open_batches(view, diagram, number)
-            number = diagram.vertices[number].next_in_layer
-        if diagram.exhausted or interrupted(view.stretch.pulse, 16):
-            return False
-    if diagram.layers[diagram.count] == NO_VERTEX:
-        fail_view(view)
-    else:
+    cdef Py_ssize_t number = begin_diagram(diagram, LONG_AGO)
+    while number != NO_VERTEX:
+        open_batches(view, diagram, number)
+        number = next_to_expand(view, diagram, number)
+    if diagram.layer == diagram.count and has_path(view, diagram):
         take_first_starts(view, diagram)
-    return True
+    return diagram.layer == diagram.count
 
 
 cdef inline Time setup_after(const View* view, const Vertex* vertex, Py_ssize_t family) noexcept nogil:
