@@ -43,6 +43,7 @@ def repacked(path, changes):
 
 
 @pytest.mark.parametrize("saver", ["LibreOffice", "openpyxl", "openpyxl, from 1904"])
+@pytest.mark.filterwarnings("error:.*load_merged_cells")
 def test_a_workbook_reads_like_the_same_tables_in_text(saver):
     book = make.plant()
     if "1904" in saver:

@@ -1,5 +1,6 @@
 """The sheets of an .xlsx file as grids. python-calamine reads the cells, once `sheet_xml` has looked at them."""
 
+import inspect
 import io
 import posixpath
 import re
@@ -132,7 +133,10 @@ class Workbook:
             for path, content in (parts | {self._paths[sheet]: xml}).items():
                 archive.writestr(self._parts[path].filename, content)
         file.seek(0)
-        rows = self._calamine.load_workbook(file).get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+        get_sheet = self._calamine.load_workbook(file).get_sheet_by_name
+        # From 0.12 on it warns unless it is told what to do with merged cells, which we fill ourselves.
+        flags = dict.fromkeys(inspect.signature(get_sheet).parameters.keys() & {"load_merged_cells"}, False)
+        rows = get_sheet(sheet, **flags).to_python(skip_empty_area=False)
         self._show_formats(xml, rows)
         return _tidied([list(map(_length_in_1904, row)) for row in rows] if self._from_1904 else rows)
 
