@@ -4,6 +4,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+from batchprop import Machine
 from batchprop._engine.snapshot import problem_of
 from benchmarks.compare import public_data
 from benchmarks.compare.report import duration, geometric_mean, table
@@ -25,7 +26,7 @@ def words_of(resource):
     setup = None if own.setup is None else own.setup.matrix.tolist()
     columns = given.duration, given.family, given.size, None, given.release, None, None, given.deadline, None
     return [
-        *wire.machine(0 if own.unary else own.capacity, own.families, setup, None, [], "avoid"),
+        *wire.machine(Machine("without rules"), 0 if own.unary else own.capacity, range(own.families), setup, None),
         *wire.activities(len(resource), *columns),
     ]
 

@@ -10,6 +10,7 @@ from benchmarks.compare.report import ROOT, best_of, duration, geometric_mean, s
 from benchmarks.suite.instances import Machine, propagate_all
 
 SIZES = (10, 30, 100, 1000, 10_000)
+ROUNDS = 7
 SEEDS = range(3)
 
 
@@ -30,7 +31,7 @@ def cell(shape, count):
         assert_as_tight(*unary)
         theirs = partial(gecode.propagate, machines[0].duration, unary[1])
         timers = partial(seconds, propagate_all, *unary), partial(seconds, propagate_all, *batch)
-        totals += best_of(3, lambda theirs=theirs: theirs()[0], *timers)
+        totals += best_of(ROUNDS, lambda theirs=theirs: theirs()[0], *timers)
     return totals / sets / len(SEEDS)
 
 
@@ -76,6 +77,8 @@ def search_states():
         for resource, window_sets in machines:
             assert_as_tight(resource, window_sets)
             theirs = partial(gecode.propagate, resource.duration, window_sets)
-            times += best_of(3, lambda run=theirs: run()[0], partial(seconds, propagate_all, resource, window_sets))
+            times += best_of(
+                ROUNDS, lambda run=theirs: run()[0], partial(seconds, propagate_all, resource, window_sets)
+            )
         rows.append([name, f"{count:,}", *map(duration, times / count), f"{times[0] / times[1]:.1f}x"])
     return table(["met in", "states", "Gecode", "batchprop", "faster by"], rows)
