@@ -27,7 +27,7 @@ geometric_mean = statistics.geometric_mean
 
 
 def duration(value):
-    unit, scale = next(pair for pair in (("s", 1), ("ms", 1e3), ("µs", 1e6), ("ns", 1e9)) if value * pair[1] >= 1)
+    unit, scale = next(pair for pair in (("s", 1), ("ms", 1e3), ("µs", 1e6), ("ns", 1e9)) if value * pair[1] >= 0.9995)
     return f"{value * scale:.{1 if value * scale < 100 else 0}f} {unit}"
 
 
